@@ -1,0 +1,49 @@
+"""The errors that AlphaBC raises on purpose. Each message is one line, fit to show to a user."""
+
+import difflib
+import importlib.util
+from collections.abc import Iterable
+
+
+class AlphaBCError(Exception):
+    """Base of every error that names a cause the user can act on."""
+
+
+class InputError(AlphaBCError, ValueError):
+    """An array or an option cannot be used."""
+
+
+class ReadError(AlphaBCError, ValueError):
+    """A file cannot be read, or could be read in more than one way."""
+
+
+class ModelError(AlphaBCError, ValueError):
+    """A model is unknown, damaged or too new."""
+
+
+class MissingExtraError(AlphaBCError, ImportError):
+    """An optional part of AlphaBC is not installed."""
+
+
+class AlphaBCWarning(UserWarning):
+    """A result was produced, with a reservation."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """Word a mistyped name, with the nearest right one or else all of them."""
+    choices = sorted(known)
+    near = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    if near:
+        return f"unknown {what} {name!r}; did you mean {near[0]!r}?"
+    if len(choices) > 12:
+        return f"unknown {what} {name!r}; `alphabc methods` lists the choices"
+    return f"unknown {what} {name!r}; " + (f"choose from {', '.join(choices)}" if choices else "there are none")
+
+
+def require_extra(extra: str, *modules: str) -> None:
+    """Say what to install if one of `modules` is absent, without importing any."""
+    for module in modules:
+        if importlib.util.find_spec(module) is None:
+            raise MissingExtraError(
+                f"this needs {module}: in the AlphaBC folder, run  pip install \".[{extra}]\""
+            )

@@ -1,0 +1,1 @@
+"""The trained models, run with ONNX Runtime."""

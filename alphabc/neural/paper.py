@@ -1,0 +1,42 @@
+"""The paper model, with the resampling that Liu (2020) leaves to the user."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphabc.neural.folder import ModelFolder
+from alphabc.neural.runtime import session
+from alphabc.neural.widths import peak_widths
+from alphabc.neural.windows import WINDOW, slide
+from alphabc.resampling import shrink, stretch
+from alphabc.types import Floats
+
+#: Full width at half height, in points, that resampling gives a trace's wide peaks.
+TARGET_WIDTH = 6.0
+
+
+@dataclass(frozen=True)
+class PaperModel:
+    model: ModelFolder
+    device: str = "cpu"
+    resample: bool = True
+
+    def _predict(self, windows: Floats) -> Floats:
+        return session(self.model, "model.onnx", self.device).run(None, {"windows": windows})[0]
+
+    def lengths(self, y: Floats) -> Floats:
+        """The length at which the network sees each row."""
+        if not self.resample:
+            return np.full(len(y), max(y.shape[1], WINDOW))
+        wanted = y.shape[1] * TARGET_WIDTH / peak_widths(y)
+        # Half-octave steps, so that the rows of a batch share a few lengths.
+        stepped = np.round(WINDOW * 2 ** (np.round(2 * np.log2(wanted / WINDOW)) / 2))
+        return np.maximum(np.minimum(stepped, y.shape[1]), WINDOW)
+
+    def __call__(self, y: Floats) -> Floats:
+        baseline, lengths = np.empty(y.shape), self.lengths(y)
+        for length in np.unique(lengths):
+            rows = lengths == length
+            level = y[rows, :1]
+            baseline[rows] = level + stretch(slide(shrink(y[rows] - level, int(length)), self._predict), y.shape[1])
+        return baseline

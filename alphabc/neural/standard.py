@@ -1,0 +1,133 @@
+"""The standard model: networks decide which stretches are baseline, and least squares draws it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.neural import spline
+from alphabc.neural.bins import BINS, Bins, Frame, bin_position, split, to_bins
+from alphabc.neural.features import Evidence, Problem, gather_evidence, high_pass, log_band, pose, refine_inputs
+from alphabc.neural.folder import ModelFolder
+from alphabc.neural.runtime import session
+from alphabc.types import SIGNS, Anchors, Fit, Floats, Ints, Rows
+
+#: A trace whose logit of being upright is above this is not tried upside down.
+CERTAIN = 3.0
+#: Peaks are taken to point down only if that beats up by this many logits.
+EVIDENCE = 2.0
+
+
+class _Draft(NamedTuple):
+    signs: Floats  # (rows, 1), +1 or -1
+    seen: Evidence
+    per_bin: Floats
+    per_knot: Floats
+    state: Floats
+
+
+class _Decision(NamedTuple):
+    frame: Frame  # its scale carries the sign
+    signs: Ints
+    mean: Floats
+    noise: Floats
+    problem: Problem
+    band: Floats  # (rows, SEGMENTS)
+
+
+def _solve(problem: Problem, frame: Frame, anchors: Anchors | None, points: int) -> Floats:
+    if anchors is None:
+        return spline.fit(*problem)
+    return spline.fit_through(*problem, bin_position(anchors.at, points), frame.enter(anchors.values, anchors.at))
+
+
+def _draw(coefficients: Floats, frame: Frame, points: int) -> Floats:
+    # A spline is a straight line when its coefficients are, so the tilt costs no pass over the points.
+    ends = bin_position(np.array([0.0, 1.0]), points)
+    index = ((np.arange(spline.COEFFICIENTS) - 1) * (BINS / spline.SEGMENTS) - ends[0]) / (ends[1] - ends[0])
+    curves = spline.at_points(coefficients * frame.scale + frame.slope * index, points)
+    curves += frame.level
+    return curves
+
+
+def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
+    edges = band[:, [0, 0, *range(spline.SEGMENTS), -1, -1]]
+    return spline.at_points(0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1]), points)
+
+
+@dataclass(frozen=True)
+class StandardModel:
+    model: ModelFolder
+    device: str = "cpu"
+
+    def _run_draft(self, bins: Bins, signs: Floats, both: bool = False) -> tuple[_Draft, Floats]:
+        seen = gather_evidence(bins.turned(signs), float(both))
+        network = session(self.model, "draft.onnx", self.device)
+        per_bin, per_knot, upright, state = network.run(None, {"inputs": seen.inputs[None]})
+        return _Draft(signs, seen, per_bin, per_knot, state), upright
+
+    def _draft(self, bins: Bins, polarity: str) -> _Draft:
+        if polarity != "auto":
+            signs = np.full((len(bins.mean), 1), SIGNS[polarity] or 1.0)
+            return self._run_draft(bins, signs, polarity == "both")[0]
+        # Skew is usually right, and turns a trace and its opposite into the very same input.
+        fast = high_pass(bins.mean)
+        signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
+        draft, upright = self._run_draft(bins, signs)
+        doubtful = (upright < CERTAIN) | ~fast.any(axis=1)
+        if doubtful.any():
+            other, opposite = self._run_draft(bins.pick(doubtful), -signs[doubtful])
+            lead_of_down = other.signs[:, 0] * (upright[doubtful] - opposite)
+            better = np.where(lead_of_down > EVIDENCE, -1, 1) == other.signs[:, 0]
+            rows = np.flatnonzero(doubtful)[better]
+            draft = draft._replace(seen=Evidence(*(np.array(field) for field in draft.seen)))
+            for kept, turned in zip((signs, *draft.seen, *draft[2:]), (other.signs, *other.seen, *other[2:]), strict=True):
+                kept[..., rows, :] = turned[..., better, :]
+        return draft
+
+    def _decide(self, rows: Rows, polarity: str) -> _Decision:
+        bins, frame = to_bins(rows.y, rows.valid)
+        signs, seen, per_bin, per_knot, state = self._draft(bins, polarity)
+        frame = frame._replace(scale=frame.scale * signs)
+        draft = _solve(pose(np, seen, per_bin, per_knot, seen.size), frame, rows.anchors, rows.y.shape[1])
+        inputs, residual, size = refine_inputs(np, seen, spline.at_bins(draft))
+        network = session(self.model, "model.onnx", self.device)
+        per_bin, per_knot = network.run(None, {"inputs": inputs[None], "state": state})
+        problem = pose(np, seen, per_bin, per_knot, size, residual)
+        reported = signs[:, 0].astype(np.int8) * (polarity != "both")
+        return _Decision(frame, reported, seen.mean, seen.noise, problem, np.exp(log_band(np, per_knot, size)))
+
+    def find_signs(self, rows: Rows) -> Ints:
+        """+1 where a row's peaks point up or there is no evidence, -1 where they point down."""
+        return self._draft(to_bins(rows.y, rows.valid)[0], "auto").signs[:, 0].astype(np.int8)
+
+    def fit(self, rows: Rows, polarity: str) -> Fit:
+        decision, points = self._decide(rows, polarity), rows.y.shape[1]
+        coefficients = _solve(decision.problem, decision.frame, rows.anchors, points)
+        band = _draw_band(decision.band, decision.frame.scale, points)
+        return Fit(_draw(coefficients, decision.frame, points), decision.signs, band)
+
+    def fit_series(self, rows: Rows, polarity: str, reference: Rows) -> Fit:
+        """Fit every row with the one linear operator that the networks choose for `reference`."""
+        count, points = rows.y.shape
+        decision, index = self._decide(reference, polarity), np.arange(points, dtype=float)
+        weights, target = (field.astype(float) for field in decision.problem)
+        # Rows are not despiked, which is not linear; bins with a spike in the reference are left out instead.
+        typical = split(decision.frame.enter(reference.y, index)).mean(axis=1)
+        weights[:, :BINS] *= np.where(np.abs(typical - decision.mean) < 5 * decision.noise, 1, 1e-9)
+        weights = np.repeat(weights, count, axis=0)
+        if rows.valid is not None:
+            weights[:, :BINS] *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
+
+        def signal(mean: Floats) -> Floats:
+            return mean - (spline.bin_basis() @ spline.fit(weights, mean).T).T
+
+        # Each row gets the reference's offsets in proportion to how much of its signal it holds.
+        scale = np.abs(decision.frame.scale).item() or 1.0
+        own = Frame(rows.y.mean(axis=1, keepdims=True), np.zeros((count, 1)), np.full((count, 1), scale))
+        mean, pattern = split(own.enter(rows.y, index)).mean(axis=1), signal(np.repeat(typical, count, axis=0))
+        share = (signal(mean) * pattern).sum(axis=1, keepdims=True)
+        share /= (pattern * pattern).sum(axis=1, keepdims=True) + 1e-12
+        coefficients = _solve(Problem(weights, mean - share * (decision.mean - target)), own, rows.anchors, points)
+        band = _draw_band(decision.band * np.maximum(np.abs(share), 0.5), decision.frame.scale, points)
+        return Fit(_draw(coefficients, own, points), np.repeat(decision.signs, count), band)

@@ -1,0 +1,154 @@
+"""The one input boundary: from whatever a caller passes to clean rows, and back again."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from alphabc.errors import InputError
+from alphabc.grid import Grid
+from alphabc.types import Anchors, Bools, Floats, Ints, Rows
+
+#: How far, as a share of the trace, a curve is bent to meet an anchor.
+ANCHOR_REACH = 0.1
+
+
+def numbers(values: ArrayLike, name: str) -> NDArray[Any]:
+    """A real array, copied only where it must be. Masked entries and None become NaN."""
+    try:
+        if isinstance(values, np.ma.MaskedArray) and values.dtype.kind != "c":
+            values = values.astype(float).filled(np.nan)
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = array.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers, with rows of equal length") from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} is complex; pass its real part or its magnitude")
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"{name} must hold numbers, not {array.dtype}")
+    return array
+
+
+def grid_for(x: ArrayLike | None, points: int) -> Grid:
+    return Grid.of(None if x is None else numbers(x, "x").astype(float), points)
+
+
+def checked_axis(axis: int, dimensions: int) -> int:
+    if dimensions == 0:
+        raise InputError("y must be an array, not a single number")
+    if not isinstance(axis, int | np.integer) or not -dimensions <= axis < dimensions:
+        raise InputError(f"axis {axis!r} is not one of y's {dimensions} dimensions")
+    return int(axis) % dimensions
+
+
+def as_rows(array: NDArray[Any], axis: int) -> NDArray[Any]:
+    return np.moveaxis(array, axis, -1).reshape(-1, array.shape[axis])
+
+
+def from_rows(rows: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArray[Any]:
+    return np.moveaxis(rows.reshape(*shape[:axis], *shape[axis + 1 :], shape[axis]), -1, axis)
+
+
+def _flag_rows(flags: Bools, name: str, shape: tuple[int, ...], axis: int) -> Bools:
+    """Boolean marks as (1 or rows, points)."""
+    if flags.shape == (shape[axis],):
+        return flags[None]
+    try:
+        return as_rows(np.broadcast_to(flags, shape), axis)
+    except ValueError:
+        raise InputError(f"{name} has shape {flags.shape}, which does not fit y's {shape}") from None
+
+
+def mask_rows(mask: ArrayLike | None, grid: Grid, shape: tuple[int, ...], axis: int) -> Bools | None:
+    """The points to leave out, (1 or rows, points), from booleans or (start, end) pairs."""
+    if mask is None or not (given := numbers(mask, "mask")).size:
+        return None
+    if given.dtype.kind == "b":
+        return _flag_rows(given, "mask", shape, axis)
+    if given.ndim != 2 or given.shape[1] != 2 or np.isnan(given).any():
+        raise InputError("mask must be a boolean array, or a list of (start, end) pairs in x units")
+    flags = np.zeros(len(grid.x), bool)
+    for start, end in np.sort(given, axis=1):
+        if end < grid.distinct[0] or start > grid.distinct[-1]:
+            raise InputError(f"mask {start:g} to {end:g} is outside x ({_extent(grid)})")
+        flags |= (grid.x >= start) & (grid.x <= end)
+    return flags[None]
+
+
+def _extent(grid: Grid) -> str:
+    return f"{grid.distinct[0]:g} to {grid.distinct[-1]:g}"
+
+
+@dataclass(frozen=True, eq=False)
+class AnchorSpec:
+    """Anchors as the caller gave them, each at a point of the trace or at a height of its own."""
+
+    x: Floats  # (anchors,) ascending
+    points: Ints | None = None  # (anchors,) where the trace gives the heights
+    heights: Floats | None = None
+    chosen: Bools | None = None  # (rows, anchors) where rows differ
+
+    @classmethod
+    def of(cls, anchors: ArrayLike | None, grid: Grid, shape: tuple[int, ...], axis: int) -> "AnchorSpec | None":
+        if anchors is None or not (given := np.atleast_1d(numbers(anchors, "anchors"))).size:
+            return None
+        if given.dtype.kind == "b":
+            flags = _flag_rows(given, "anchors", shape, axis)
+            return cls._at_points(np.flatnonzero(flags.any(axis=0)), grid, flags if len(flags) > 1 else None)
+        if given.shape[1:] not in ((), (2,)) or not np.isfinite(given).all():
+            raise InputError("anchors must be finite positions in x units, (x, y) pairs, or a boolean array")
+        x = given if given.ndim == 1 else given[:, 0]
+        slack = 0.5 * (grid.distinct[-1] - grid.distinct[0]) / (len(grid.distinct) - 1)
+        outside = (x < grid.distinct[0] - slack) | (x > grid.distinct[-1] + slack)
+        if outside.any():
+            raise InputError(f"anchor {x[outside][0]:g} is outside x ({_extent(grid)})")
+        if given.ndim == 1:
+            return cls._at_points(np.array([np.abs(grid.x - at).argmin() for at in x]), grid, None)
+        pairs = np.unique(np.column_stack([x.clip(grid.distinct[0], grid.distinct[-1]), given[:, 1]]), axis=0)
+        if (repeated := np.diff(pairs[:, 0]) == 0).any():
+            raise InputError(f"two anchors at x = {pairs[1:][repeated][0, 0]:g} have different heights")
+        return cls(pairs[:, 0], heights=pairs[:, 1])
+
+    @classmethod
+    def _at_points(cls, points: Ints, grid: Grid, flags: Bools | None) -> "AnchorSpec | None":
+        x, first = np.unique(grid.x[points], return_index=True)
+        return cls(x, points[first], chosen=None if flags is None else flags[:, points[first]]) if len(x) else None
+
+    def values(self, y: Floats, rows: slice) -> Floats:
+        if self.heights is not None:
+            return np.broadcast_to(self.heights, (len(y), len(self.x)))
+        values = y[:, self.points]
+        return np.where(np.isfinite(values) & (True if self.chosen is None else self.chosen[rows]), values, np.nan)
+
+
+def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | None, rows: slice) -> Rows:
+    """The float rows `y`, which are `rows` of the whole array, as a method takes them."""
+    valid = np.isfinite(y)
+    if mask is not None:
+        measured = valid.any(axis=1)
+        valid &= ~(mask if len(mask) == 1 else mask[rows])
+        if (measured & ~valid.any(axis=1)).any():
+            raise InputError("the mask leaves no point of the trace to fit")
+    entered, kept = grid.enter(y, None if valid.all() else valid)
+    return Rows(entered, kept, None if anchors is None else Anchors(grid.locate(anchors.x), anchors.values(y, rows)))
+
+
+def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> None:
+    """Bend baselines (at the user's x), in place, by whatever still parts them from their anchors."""
+    from scipy.interpolate import PchipInterpolator
+
+    reach = ANCHOR_REACH * (grid.distinct[-1] - grid.distinct[0])
+    ordered = grid.x[grid.order]
+    for curve, wanted in zip(baseline, values, strict=True):
+        at, heights = x[np.isfinite(wanted)], wanted[np.isfinite(wanted)]
+        if not len(at):
+            continue
+        apart = np.diff(at, prepend=-np.inf, append=np.inf) > 2.1 * reach
+        rests = np.concatenate([at[apart[:-1]] - reach, at[apart[1:]] + reach, [at[0] - 2 * reach, at[-1] + 2 * reach]])
+        knots = np.concatenate([at, rests])
+        order = knots.argsort()
+        for _ in range(3):  # an anchor between two points is met by the line that joins them
+            gaps = np.append(heights - np.interp(at, ordered, curve[grid.order]), np.zeros(len(rests)))
+            curve += np.nan_to_num(PchipInterpolator(knots[order], gaps[order], extrapolate=False)(grid.x))

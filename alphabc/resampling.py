@@ -1,0 +1,29 @@
+"""Change the length of evenly spaced rows. First and last points keep their places."""
+
+import numpy as np
+
+from alphabc.types import Floats
+
+
+def sample(rows: Floats, place: Floats) -> Floats:
+    """Linear interpolation of (rows, points) at fractional indices."""
+    left = np.minimum(place.astype(np.intp), rows.shape[1] - 2)
+    start = rows.take(left, axis=1)
+    return start + (rows.take(left + 1, axis=1) - start) * (place - left).astype(rows.dtype, copy=False)
+
+
+def stretch(rows: Floats, points: int) -> Floats:
+    return rows if points == rows.shape[1] else sample(rows, np.linspace(0, rows.shape[1] - 1, points))
+
+
+def shrink(rows: Floats, points: int) -> Floats:
+    """As `stretch`, but each new point averages the old ones around it, so noise falls and no peak is skipped."""
+    old = rows.shape[1]
+    if points >= old:
+        return stretch(rows, points)
+    centres = np.linspace(0.5, old - 0.5, points)
+    # Windows narrow to stay centred at the ends, where a one-sided mean would be biased by any slope.
+    reach = np.minimum(0.5 * (old - 1) / (points - 1), np.minimum(centres, old - centres))
+    totals = np.zeros((len(rows), old + 1))
+    np.cumsum(rows, axis=1, out=totals[:, 1:])
+    return (sample(totals, centres + reach) - sample(totals, centres - reach)) / (2 * reach)

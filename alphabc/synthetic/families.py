@@ -1,0 +1,250 @@
+"""Kinds of measurement. What goes together in a real trace goes together here: those are the cues
+by which a network tells a broad band from a hump of the baseline."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.synthetic import baselines as shapes
+from alphabc.synthetic.draw import Rng, chance, either_sign, log_uniform, random_field
+from alphabc.synthetic.peaks import bands, heights, lines, positions, tailing, without_pedestal
+from alphabc.types import Floats
+
+
+class Scene(NamedTuple):
+    """A trace before noise. The tallest peak is about 1."""
+
+    signal: Floats
+    baseline: Floats
+    noise: float  # standard deviation
+    counting: float = 0.2  # the chance that noise grows with intensity
+
+
+def _tallest_is_one(signal: Floats) -> Floats:
+    return signal / max(signal.max(), 1e-3)
+
+
+def _count(rng: Rng, low: int, high: int) -> int:
+    return int(log_uniform(rng, low, high + 1))
+
+
+def _fluorescence(rng: Rng, t: Floats) -> Floats:
+    kinds = (shapes.hump, shapes.hump, shapes.hump, shapes.wave, shapes.polynomial, shapes.decay)
+    curve = shapes.blend(rng, t, (*kinds, shapes.onset, shapes.ramps, shapes.sigmoid))
+    return shapes.with_ripple(rng, t, curve) if chance(rng, 0.65) else curve
+
+
+def _behind_filter(rng: Rng, t: Floats, scene: Scene) -> Scene:
+    edge = shapes.filter_edge(rng, t)
+    pedestal = np.ptp(scene.baseline) * rng.uniform(0, 1)
+    return scene._replace(signal=scene.signal * edge, baseline=(scene.baseline + pedestal) * edge)
+
+
+def raman(rng: Rng, t: Floats) -> Scene:
+    """Crystals: bands of like width, on fluorescence that may dwarf them."""
+    count, width = _count(rng, 3, 45), log_uniform(rng, 0.003, 0.035)
+    widths = width * np.exp(rng.normal(0, rng.uniform(0.15, 0.5), count))
+    tops = heights(rng, count, rng.uniform(0.5, 1.5))
+    if chance(rng, 0.3):
+        wide = rng.random(count) < 0.2
+        widths, tops = np.where(wide, 3 * widths, widths), np.where(wide, 0.5 * tops, tops)
+    skew = rng.normal(0, 0.2, count).clip(-0.5, 0.5) if chance(rng, 0.4) else None
+    signal = bands(t, positions(rng, count), np.minimum(widths, 0.11), tops, rng.uniform(0.1, 1), skew)
+    if chance(rng, 0.5):
+        signal = without_pedestal(signal, max(6 * width, rng.uniform(0.08, 0.3)))
+    signal = _tallest_is_one(signal)
+    if chance(rng, 0.4):  # lines too weak to count one by one
+        clutter = np.abs(random_field(rng, len(t), width * rng.uniform(0.2, 0.8)))
+        signal = signal + log_uniform(rng, 0.001, 0.03) * clutter
+    scene = Scene(signal, log_uniform(rng, 0.08, 50) * _fluorescence(rng, t), log_uniform(rng, 5e-4, 0.08))
+    return _behind_filter(rng, t, scene) if chance(rng, 0.07) else scene
+
+
+def _organic_bands(rng: Rng, t: Floats, low: float, high: float, hydroxyl: float, narrow: float) -> Floats:
+    """The group frequencies of organic matter between two wavenumbers."""
+    count = _count(rng, 6, 45)
+    centres = [rng.uniform(400, 1750, count)]
+    widths = [narrow * np.exp(rng.normal(0, 0.45, count))]
+    tops = [heights(rng, count, rng.uniform(0.6, 1.3))]
+
+    def add(number: int, at: tuple[float, float], width: tuple[float, float], top: float) -> None:
+        centres.append(rng.uniform(*at, number))
+        widths.append(rng.uniform(*width, number))
+        tops.append(top * rng.uniform(0.3, 1, number))
+
+    if chance(rng, 0.85):  # C-H
+        add(_count(rng, 2, 5), (2830, 3050), (12, 35 + narrow), log_uniform(rng, 0.03, 4))
+    if chance(rng, 0.4):  # C=O
+        add(1, (1690, 1770), (15, 50), log_uniform(rng, 0.3, 2.5))
+    if chance(rng, 0.15):  # triple bonds and overtones
+        add(_count(rng, 1, 4), (1800, 2700), (15, 90), log_uniform(rng, 0.01, 0.3))
+    if chance(rng, hydroxyl):  # O-H, with the wide bands of water, sugars and proteins
+        strength = log_uniform(rng, 0.03, 1.5)
+        add(_count(rng, 1, 3), (3220, 3480), (180, 420), strength)
+        add(1, (2850, 3200), (250, 650), strength * rng.uniform(0, 0.5))
+        add(2, (1520, 1680), (45, 120), strength * rng.uniform(0.2, 1.2))
+        add(_count(rng, 1, 3), (950, 1180), (60, 180), strength * log_uniform(rng, 0.3, 2.5))
+        add(2, (1200, 1480), (80, 250), strength * rng.uniform(0, 0.6))
+        add(1, (450, 750), (100, 350), strength * rng.uniform(0, 0.8) * chance(rng, 0.5))
+    span, width = high - low, np.concatenate(widths)
+    place, top = (np.concatenate(centres) - low) / span, np.concatenate(tops)
+    skew, broad = rng.normal(-0.08, 0.18, len(top)).clip(-0.55, 0.55), width > 170
+    sharp = bands(t, place[~broad], width[~broad] / span, top[~broad], rng.uniform(0.2, 1), skew[~broad])
+    if chance(rng, 0.3):
+        sharp = without_pedestal(sharp, rng.uniform(700, 1500) / span)
+    wide = bands(t, place[broad], width[broad] / span, top[broad], rng.uniform(0, 0.2), skew[broad])
+    return _tallest_is_one(sharp + wide)
+
+
+def infrared(rng: Rng, t: Floats) -> Scene:
+    """Absorbance, or transmittance turned over, in which strong bands saturate."""
+    low, high = rng.uniform(350, 750), rng.uniform(3750, 4100)
+    if chance(rng, 0.2):
+        low, high = (rng.uniform(500, 950), rng.uniform(1750, 2100)) if chance(rng, 0.5) else (low, high * 1.3)
+    signal = _organic_bands(rng, t, low, high, 0.7 * (high > 3000), log_uniform(rng, 10, 55))
+    if chance(rng, 0.3):
+        signal = _tallest_is_one(1 - 10 ** (-log_uniform(rng, 0.3, 6) * signal))
+    if chance(rng, 0.35):  # carbon dioxide that the background scan did not cancel
+        doublet = (np.array([2338.0, 2362.0]) - low) / (high - low)
+        size = either_sign(rng) * log_uniform(rng, 0.003, 0.08)
+        signal = signal + size * bands(t, doublet, np.full(2, 22 / (high - low)), np.ones(2), 0)
+    if chance(rng, 0.15):  # an ATR crystal gives bands a dip on one side
+        slope = np.gradient(signal)
+        signal = signal + slope * (rng.uniform(0.03, 0.25) / max(np.abs(slope).max(), 1e-9))
+    if chance(rng, 0.08):  # fringes of a thin film
+        fringes = np.sin(t * rng.uniform(150, 600)) * (1 + 0.4 * random_field(rng, len(t), 0.3))
+        signal = signal + log_uniform(rng, 0.003, 0.06) * fringes
+    baseline = log_uniform(rng, 0.03, 4) * _fluorescence(rng, t)
+    return Scene(signal, baseline, log_uniform(rng, 1e-4, 0.02), counting=0.05)
+
+
+def bio_raman(rng: Rng, t: Floats) -> Scene:
+    """Cells, polymers and tablets: a crowded fingerprint region and a quiet one."""
+    low = rng.uniform(50, 600)
+    high = rng.uniform(1750, 2700) if chance(rng, 0.55) else rng.uniform(3100, 3700)
+    signal = _organic_bands(rng, t, low, high, 0.25, log_uniform(rng, 8, 40))
+    scene = Scene(signal, log_uniform(rng, 0.2, 40) * _fluorescence(rng, t), log_uniform(rng, 1e-3, 0.08), 0.5)
+    return _behind_filter(rng, t, scene) if chance(rng, 0.15) else scene
+
+
+def diffraction(rng: Rng, t: Floats) -> Scene:
+    """Powder patterns: lines whose tails merge, on air scatter and amorphous halos."""
+    count, width = _count(rng, 10, 500), log_uniform(rng, 5e-4, 0.007)
+    centres = rng.uniform(0, 0.2) + rng.random(count) ** rng.uniform(0.6, 1.1)
+    tops = heights(rng, count, rng.uniform(0.9, 1.8)) * np.exp(-rng.uniform(0, 3) * centres)
+    signal = lines(len(t), centres, tops, width, rng.uniform(1, 3), rng.uniform(0.2, 1))
+    if chance(rng, 0.3):  # a poorly crystalline second phase
+        second = lines(len(t), rng.random(12), heights(rng, 12, 0.8), min(4 * width, 0.02), 1.5, 0.6)
+        signal = signal + second * signal.max() * log_uniform(rng, 0.02, 0.3)
+    kinds = (shapes.decay, shapes.decay, shapes.decay, shapes.polynomial, shapes.halo, shapes.wave)
+    baseline = log_uniform(rng, 0.008, 1.5) * shapes.blend(rng, t, kinds)
+    return Scene(_tallest_is_one(signal), baseline, log_uniform(rng, 5e-4, 0.04), counting=0.75)
+
+
+def chromatogram(rng: Rng, t: Floats) -> Scene:
+    """Tailing peaks of very unlike heights, a disturbance at injection, and a gradient."""
+    count, width = _count(rng, 2, 150), log_uniform(rng, 7e-4, 0.014)
+    tops = heights(rng, count, rng.uniform(0.8, 2.3))
+    signal = lines(len(t), positions(rng, count), tops, width, log_uniform(rng, 0.8, 2.5), rng.random() ** 3 / 3)
+    if chance(rng, 0.7):
+        share = 1.0 if chance(rng, 0.5) else rng.uniform(0.05, 0.4)
+        signal = (1 - share) * signal + share * tailing(signal, width * log_uniform(rng, 0.2, 2 / share**0.7))
+    signal = _tallest_is_one(signal)
+    if chance(rng, 0.35):
+        blips = _count(rng, 1, 4)
+        place = rng.uniform(0.02, 0.2) + rng.uniform(0, 0.04, blips)
+        sizes = log_uniform(rng, 0.003, 0.2) * rng.normal(-0.2, 1, blips).clip(-1.5, 1.5)
+        signal = signal + bands(t, place, width * rng.uniform(0.5, 1.5, blips), sizes, 0)
+    kinds = (shapes.gradient,) * 5 + (shapes.wave, shapes.sigmoid, shapes.decay, shapes.halo, shapes.polynomial)
+    curve = shapes.blend(rng, t, kinds, most=2)
+    curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.3) else curve
+    return Scene(signal, log_uniform(rng, 0.008, 6) * curve, log_uniform(rng, 3e-5, 0.03), counting=0.05)
+
+
+def line_spectrum(rng: Rng, t: Floats) -> Scene:
+    """MALDI, LIBS, X-ray and gamma spectra: up to thousands of lines on a continuum."""
+    count = _count(rng, 8, 1500)
+    width = log_uniform(rng, 2e-4, min(0.012, 0.6 / count))
+    centres = positions(rng, count)
+    tops = heights(rng, count, rng.uniform(0.9, 1.8)) * np.exp(-rng.uniform(0, 4) * centres.clip(0, 1))
+    signal = lines(len(t), centres, tops, width, rng.uniform(1, 4), rng.random() ** 2)
+    kinds = (shapes.decay, shapes.decay, shapes.onset, shapes.onset, shapes.hump, shapes.halo, shapes.wave)
+    curve = shapes.blend(rng, t, kinds)
+    curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.4) else curve
+    if chance(rng, 0.15):
+        curve = curve + log_uniform(rng, 0.05, 0.5) * shapes.detector_steps(rng, t)
+    scene = Scene(_tallest_is_one(signal), log_uniform(rng, 0.01, 3) * curve, log_uniform(rng, 3e-4, 0.03), 0.7)
+    return _behind_filter(rng, t, scene) if chance(rng, 0.25) else scene
+
+
+def nmr(rng: Rng, t: Floats) -> Scene:
+    """Multiplets of Lorentzian lines, slightly out of phase, on a gentle roll."""
+    groups, width = _count(rng, 3, 60), log_uniform(rng, 1e-4, 0.002)
+    members = rng.integers(groups, size=4 * groups)
+    centres = (0.05 + 0.9 * positions(rng, groups))[members] + rng.normal(0, 4 * width, len(members))
+    tops = heights(rng, groups, rng.uniform(1, 2))[members] * rng.uniform(0.2, 1, len(members))
+    signal = _tallest_is_one(lines(len(t), centres, tops, width, 1, rng.uniform(0.6, 1)))
+    if chance(rng, 0.3):
+        signal = signal + rng.normal(0, 0.02) * np.fft.irfft(1j * np.fft.rfft(signal), len(t))
+    curve = shapes.blend(rng, t, (shapes.wave, shapes.polynomial, shapes.hump, shapes.halo))
+    return Scene(signal, log_uniform(rng, 5e-4, 0.5) * curve, log_uniform(rng, 3e-5, 0.01), counting=0)
+
+
+def isolated(rng: Rng, t: Floats) -> Scene:
+    """A few sharp peaks with no tails over long, noisy stretches of bare baseline."""
+    count = _count(rng, 2, 80)
+    tops = heights(rng, count, rng.uniform(0.5, 1.5))
+    signal = lines(len(t), positions(rng, count), tops, log_uniform(rng, 4e-4, 0.006), rng.uniform(1, 2), 0.3)
+    signal = _tallest_is_one(np.maximum(_tallest_is_one(signal) - log_uniform(rng, 0.02, 0.25), 0))
+    kinds = (shapes.decay, shapes.onset, shapes.wave, shapes.wave, shapes.halo, shapes.hump, shapes.polynomial)
+    baseline = log_uniform(rng, 0.004, 2) * shapes.blend(rng, t, kinds, most=4)
+    return Scene(signal, baseline, log_uniform(rng, 3e-4, 0.05), counting=0.1)
+
+
+def textbook(rng: Rng, t: Floats) -> Scene:
+    """Ideal bands of unlike widths on one simple curve."""
+    count, width = _count(rng, 2, 22), log_uniform(rng, 0.006, 0.045)
+    widths = np.minimum(width * np.exp(rng.normal(0, rng.uniform(0.1, 0.75), count)), 0.14)
+    centres = rng.uniform(0.02, 0.98, count) if chance(rng, 0.5) else positions(rng, count)
+    lorentzian = 0.0 if chance(rng, 0.6) else min(1.0, rng.uniform(0, 1.4))
+    signal = bands(t, centres, widths, heights(rng, count, rng.uniform(0.2, 1)), lorentzian)
+    kinds = (shapes.polynomial, shapes.decay, shapes.hump, shapes.sigmoid, shapes.wave)
+    curve = shapes.blend(rng, t, kinds, most=1 if chance(rng, 0.75) else 3)
+    drift = 0.0 if chance(rng, 0.05) else log_uniform(rng, 0.1, 20)
+    return Scene(_tallest_is_one(signal), drift * curve, log_uniform(rng, 5e-4, 0.08), counting=0.1)
+
+
+def glass(rng: Rng, t: Floats) -> Scene:
+    """Glasses, liquids and UV-Vis: only broad bands, far above a gentle baseline."""
+    count = _count(rng, 1, 8)
+    widths = np.minimum(log_uniform(rng, 0.035, 0.13) * np.exp(rng.normal(0, 0.4, count)), 0.18)
+    skew = rng.normal(0, 0.3, count).clip(-0.6, 0.6)
+    signal = bands(t, rng.uniform(0.08, 0.92, count), widths, heights(rng, count, 0.9), rng.random() ** 2 / 2, skew)
+    signal = _tallest_is_one(signal)
+    if chance(rng, 0.2):  # the detector saturates
+        signal = _tallest_is_one(np.tanh(signal * rng.uniform(1, 4)))
+    curve = shapes.blend(rng, t, (shapes.polynomial, shapes.decay), most=2)
+    return Scene(signal, log_uniform(rng, 0.02, 1.5) * curve, log_uniform(rng, 2e-4, 0.03))
+
+
+def blank(rng: Rng, t: Floats) -> Scene:
+    """No peaks at all."""
+    curve = _fluorescence(rng, t) if chance(rng, 0.6) else shapes.gradient(rng, t)
+    return Scene(np.zeros(len(t)), curve * (0.0 if chance(rng, 0.15) else 1.0), log_uniform(rng, 3e-4, 0.2))
+
+
+#: Each family and its share of the training traces.
+FAMILIES: dict[str, tuple[Callable[[Rng, Floats], Scene], float]] = {
+    "raman": (raman, 0.22),
+    "infrared": (infrared, 0.15),
+    "bio_raman": (bio_raman, 0.06),
+    "diffraction": (diffraction, 0.10),
+    "chromatogram": (chromatogram, 0.14),
+    "line_spectrum": (line_spectrum, 0.06),
+    "nmr": (nmr, 0.025),
+    "isolated": (isolated, 0.08),
+    "textbook": (textbook, 0.12),
+    "glass": (glass, 0.025),
+    "blank": (blank, 0.02),
+}

@@ -1,0 +1,73 @@
+"""Peak shapes and where peaks fall. Positions and widths are shares of the trace."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from alphabc.synthetic.draw import Rng, chance, log_uniform
+from alphabc.types import Floats
+
+
+def positions(rng: Rng, count: int) -> Floats:
+    """Places for peaks: spread evenly, or crowded into a few stretches."""
+    start, end = (rng.uniform(0, 0.35), rng.uniform(0.55, 1)) if chance(rng, 0.4) else (-0.005, 1.005)
+    spread = rng.uniform(start, end, count)
+    if chance(rng, 0.35):
+        return spread
+    clusters = rng.uniform(start, end, rng.integers(1, 7))
+    crowded = clusters[rng.integers(len(clusters), size=count)]
+    crowded = crowded + rng.normal(0, log_uniform(rng, 0.015, 0.15), count)
+    return np.where(rng.random(count) < rng.uniform(0.4, 1), crowded, spread)
+
+
+def heights(rng: Rng, count: int, spread: float) -> Floats:
+    values = np.exp(rng.normal(0, spread, count))
+    return values / values.max()
+
+
+def bands(
+    t: Floats, centres: Floats, widths: Floats, tops: Floats, lorentzian: float, skew: Floats | None = None
+) -> Floats:
+    """A sum of pseudo-Voigt bands, each with its own full width at half height."""
+    widths = np.maximum(widths, 1.5 / len(t))
+    u = t.astype(np.float32) - centres.astype(np.float32)[:, None]  # (bands, points)
+    u *= (2 / widths).astype(np.float32)[:, None]
+    if skew is not None:
+        u /= 1 + skew.astype(np.float32)[:, None] * np.tanh(0.5 * u)
+    u *= u
+    tops = tops.astype(np.float32)
+    total = (1 - lorentzian) * (tops @ np.exp2(-np.minimum(u, 40)))  # the cap avoids slow subnormal numbers
+    if lorentzian:
+        total += lorentzian * (tops @ (1 / (1 + u)))
+    return total.astype(float)
+
+
+def lines(
+    points: int, centres: Floats, tops: Floats, width: float, growth: float, lorentzian: float
+) -> Floats:
+    """Many narrow lines, `growth` times wider at the end than at the start. By FFT, so any count is cheap."""
+    inside = (centres >= 0) & (centres < 1)
+    centres, tops = centres[inside], tops[inside]
+    places, frequency = (centres * points).astype(int), fft.rfftfreq(2 * points)
+    spectrum = np.zeros(points + 1, complex)
+    for share, factor in ((1 - centres, 1.0), (centres, growth)):
+        full = max(width * factor * points, 2.2)
+        gauss = 1.0645 * full * np.exp(-np.minimum(3.56 * (full * frequency) ** 2, 60))
+        lorentz = 0.5 * np.pi * full * np.exp(-np.minimum(np.pi * full * frequency, 60))
+        sticks = np.bincount(places, tops * share, 2 * points)
+        spectrum += fft.rfft(sticks) * ((1 - lorentzian) * gauss + lorentzian * lorentz)
+    return np.maximum(fft.irfft(spectrum)[:points], 0)
+
+
+def tailing(signal: Floats, length: float) -> Floats:
+    """Convolve with a one-sided exponential, as a column or a detector does."""
+    size = 2 * len(signal)
+    keep = np.exp(-1 / (length * len(signal)))
+    response = (1 - keep) / (1 - keep * np.exp(-2j * np.pi * fft.rfftfreq(size)))
+    return fft.irfft(fft.rfft(signal, size) * response)[: len(signal)]
+
+
+def without_pedestal(signal: Floats, width: float) -> Floats:
+    """Drop whatever is wider than `width`, leaving peaks that come down to the baseline between groups."""
+    size = max(3, int(width * len(signal)))
+    floor = ndimage.uniform_filter1d(ndimage.grey_opening(signal, size), size)
+    return np.maximum(signal - np.maximum(floor, 0), 0)

@@ -1,0 +1,121 @@
+"""Between Lightning modules and model folders."""
+
+import io
+import json
+import pickle
+import warnings
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.torch
+import torch
+from torch import Tensor, nn
+
+from alphabc._version import __version__
+from alphabc.errors import ModelError
+from alphabc.files import atomic_folder
+from alphabc.neural import folder
+from alphabc.neural.runtime import open_session
+from alphabc.training.batches import Batch
+from alphabc.training.modules import MODULES, BaselineModule, as_tensors
+
+#: Largest difference between torch and ONNX Runtime, over the outputs' size where that exceeds 1.
+TOLERANCE = 1e-5
+#: The key under which a checkpoint holds what its card will say.
+PROVENANCE = "alphabc"
+
+
+def validate(module: BaselineModule, batches: list[Batch] | None = None) -> dict[str, float]:
+    """The module's figures, averaged over `batches` or else its fixed validation set."""
+    figures, training = defaultdict(list), module.training
+    module.eval()
+    with torch.no_grad():
+        for batch in batches or module.validation_set():
+            for name, value in module.assess(as_tensors(batch, module.device))[1].items():
+                figures[name].append(value.item())
+    module.train(training)
+    return {name: round(float(np.mean(values)), 6) for name, values in figures.items()}
+
+
+def _to_onnx(network: nn.Module, inputs: dict[str, Tensor]) -> bytes:
+    """Export with any number of rows, and check the result on another number than was traced."""
+    axis = {name: max(0, value.ndim - 2) for name, value in inputs.items()}
+    traced = tuple(value.narrow(axis[name], 0, 2) for name, value in inputs.items())
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the tracer's cautions are answered by the check below
+        torch.onnx.export(
+            network,
+            traced,
+            stream,  # type: ignore[arg-type]
+            input_names=list(inputs),
+            dynamic_axes={name: {place: "rows"} for name, place in axis.items()},
+            opset_version=17,
+            dynamo=False,
+        )
+    expected = network(*inputs.values())
+    found = open_session(stream.getvalue()).run(None, {name: value.numpy() for name, value in inputs.items()})
+    for ours, theirs in zip(expected if isinstance(expected, tuple) else (expected,), found, strict=True):
+        difference = np.abs(ours.numpy() - theirs).max() / max(1.0, np.abs(theirs).max())
+        if not difference <= TOLERANCE:
+            raise ModelError(f"the exported network differs from torch's by {difference:.2g}; nothing was written")
+    return stream.getvalue()
+
+
+def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> dict[str, Any]:
+    """Write a model folder and return its card. `provenance` holds the config, seed and commit."""
+    folder.check_replaceable(path)
+    module.cpu().eval()
+    validation = module.validation_set()
+    with torch.no_grad():
+        files = {name: _to_onnx(*graph) for name, graph in module.graphs(as_tensors(validation[0])).items()}
+    weights = {name: value.contiguous() for name, value in module.network.state_dict().items()}
+    files[folder.WEIGHTS] = safetensors.torch.save(weights)
+    figures = validate(module, validation)
+    card = {
+        "format_version": folder.FORMAT_VERSION,
+        "architecture": module.architecture,
+        "alphabc_version": __version__,
+        "torch_version": str(torch.__version__),
+        "parameters": sum(value.numel() for value in weights.values()),
+        "samples_seen": int(module.samples_seen),
+        "validation_error": figures.pop("error"),
+        **{f"validation_{name}": value for name, value in figures.items()},
+        **provenance,
+        "files": {name: folder.digest(content) for name, content in files.items()},
+    }
+    with atomic_folder(path) as draft:
+        for name, content in {**files, folder.CARD: json.dumps(card, indent=2).encode() + b"\n"}.items():
+            (draft / name).write_bytes(content)
+    return card
+
+
+def load_weights(module: BaselineModule, model: folder.ModelFolder) -> None:
+    if model.architecture != module.architecture:
+        raise ModelError(f"{model.name}: is a {model.architecture} model, not a {module.architecture} one")
+    try:
+        module.network.load_state_dict(safetensors.torch.load(model.files[folder.WEIGHTS]))
+    except (RuntimeError, safetensors.SafetensorError):
+        raise ModelError(f"{model.name}: damaged model: {folder.WEIGHTS} does not fit the network") from None
+    module.samples_seen.fill_(model.card.get("samples_seen", 0))
+
+
+def read_checkpoint(path: Path) -> dict[str, Any]:
+    """Load a checkpoint's tensors and plain values. Anything that could run code is refused."""
+    try:
+        checkpoint = torch.load(path, map_location="cpu", weights_only=True)
+    except (pickle.UnpicklingError, RuntimeError, EOFError, IndexError, KeyError, ValueError):
+        checkpoint = None
+    if not isinstance(checkpoint, dict) or PROVENANCE not in checkpoint:
+        raise ModelError(f"{path}: damaged, or not a checkpoint of `alphabc train`")
+    return checkpoint
+
+
+def export_checkpoint(path: Path, output: Path) -> dict[str, Any]:
+    checkpoint = read_checkpoint(path)
+    provenance = dict(checkpoint[PROVENANCE])
+    module = MODULES[provenance.pop("architecture")].from_settings(provenance["config"]["model"]["init_args"])
+    module.load_state_dict(checkpoint["state_dict"])
+    return export(module, output, provenance)

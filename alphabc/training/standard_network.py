@@ -1,0 +1,116 @@
+"""The standard model's two U-Nets.
+
+Tensors are (1, channels, rows, length): a batch is one picture whose lines never mix. Torch and
+ONNX Runtime both have much faster kernels for that than for batches of 1-D convolutions.
+"""
+
+from itertools import pairwise
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from alphabc.neural.features import DRAFT_INPUTS, REFINE_INPUTS
+
+DRAFT_WIDTHS = (32, 48, 64, 64)  # at lengths 64, 32, 16, 8
+REFINE_WIDTHS = (32, 48, 48, 64, 64)  # at lengths 128 to 8
+
+
+def _conv(inputs: int, outputs: int, kernel: int, stride: int = 1, gain: float = 1.0) -> nn.Conv2d:
+    layer = nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, (kernel - stride) // 2))
+    nn.init.normal_(layer.weight, std=gain / (inputs * kernel) ** 0.5)
+    assert layer.bias is not None
+    nn.init.zeros_(layer.bias)
+    return layer
+
+
+def _doubled(x: Tensor) -> Tensor:
+    return functional.interpolate(x, scale_factor=(1.0, 2.0))
+
+
+def _head(layer: nn.Module, x: Tensor) -> Tensor:
+    with torch.autocast(x.device.type, enabled=False):  # bfloat16 is too coarse for the offsets
+        return layer(x.float())[0]
+
+
+def _unfolded(x: Tensor, each: int) -> Tensor:
+    """(channels * each, rows, length) -> (channels, rows, length * each)"""
+    channels, length = int(x.shape[0]) // each, int(x.shape[2])
+    return x.reshape(channels, each, -1, length).permute(0, 2, 3, 1).reshape(channels, -1, length * each)
+
+
+class Residual(nn.Module):
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.conv = _conv(width, width, 3, gain=0.5)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return torch.relu(self.conv(x) + x)
+
+
+class UNet(nn.Module):
+    """Halves the length at each level, down to 8, where a mean gives every place a view of the whole."""
+
+    def __init__(self, widths: tuple[int, ...]) -> None:
+        super().__init__()
+        self.encode = nn.ModuleList(Residual(width) for width in widths)
+        self.down = nn.ModuleList(_conv(upper, lower, 4, 2, 1.4) for upper, lower in pairwise(widths))
+        self.overview = _conv(widths[-1], widths[-1], 1)
+        self.bottom = Residual(widths[-1])
+        self.up = nn.ModuleList(_conv(lower, upper, 1, gain=0.7) for upper, lower in pairwise(widths))
+        self.decode = nn.ModuleList(Residual(width) for width in widths[:-1])
+
+    def forward(self, x: Tensor, hint: Tensor | None = None) -> tuple[Tensor, Tensor]:
+        """Return the top level's features and the overview. `hint` joins at the second level."""
+        skips = []
+        for level, down in enumerate(self.down):
+            skips.append(self.encode[level](x))
+            x = down(skips[-1])
+            x = torch.relu(x + hint if hint is not None and level == 0 else x)
+        x = self.encode[-1](x)
+        overview = torch.relu(self.overview(functional.avg_pool2d(x, (1, 8))))
+        x = self.bottom(x + functional.interpolate(overview, scale_factor=(1.0, 8.0)))
+        for level in reversed(range(len(skips))):
+            x = self.decode[level](skips[level] + _doubled(self.up[level](x)))
+        return x, overview
+
+
+class Draft(nn.Module):
+    """First pass: a coarse fit, and whether the trace is the right way up."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stem = _conv(DRAFT_INPUTS, DRAFT_WIDTHS[0], 12, 8, 1.4)
+        self.body = UNet(DRAFT_WIDTHS)
+        self.head = _conv(DRAFT_WIDTHS[0], 3 * 8 + 2 * 2, 1, gain=0.02)
+        self.upright_head = _conv(DRAFT_WIDTHS[-1], 1, 1, gain=0.1)
+
+    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        state, overview = self.body(torch.relu(self.stem(inputs)))  # (1, 32, rows, 64)
+        outputs = _head(self.head, state)
+        upright = _head(self.upright_head, overview).reshape(-1)  # (rows,) logits
+        return _unfolded(outputs[:24], 8), _unfolded(outputs[24:], 2), upright, state
+
+
+class Refine(nn.Module):
+    """Second pass: the final fit and its uncertainty, from the draft's residual and features."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stem = _conv(REFINE_INPUTS, REFINE_WIDTHS[0], 8, 4, 1.4)
+        self.hint = _conv(DRAFT_WIDTHS[0], REFINE_WIDTHS[1], 1, gain=0.3)
+        self.body = UNet(REFINE_WIDTHS)
+        self.last = Residual(REFINE_WIDTHS[0])
+        self.head = _conv(REFINE_WIDTHS[0], 4 * 4 + 3, 1, gain=0.02)
+
+    def forward(self, inputs: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        features, _ = self.body(torch.relu(self.stem(inputs)), self.hint(state))  # (1, 32, rows, 128)
+        outputs = _head(self.head, self.last(features))
+        return _unfolded(outputs[:16], 4), outputs[16:]
+
+
+class StandardNetwork(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.draft = Draft()
+        self.refine = Refine()

@@ -1,0 +1,77 @@
+"""The records that pass between AlphaBC's layers."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Polarity: TypeAlias = Literal["auto", "up", "down", "both"]
+
+#: How a polarity is held in arrays: the sign that makes peaks point up, or 0 for peaks of both signs.
+SIGNS = {"up": 1, "down": -1, "both": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One measured curve, in its file's own order.
+
+    Attributes
+    ----------
+    x, y : ndarray, shape (points,)
+        `x` counts from 0 where the file has no axis.
+    name : str
+    polarity : {"auto", "down"}
+        "down" where the file says that it holds transmittance.
+    """
+
+    x: Floats
+    y: Floats
+    name: str = ""
+    polarity: Polarity = "auto"
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """The result of `alphabc.correct`. Arrays have the shape, order and labels of its `y`.
+
+    Attributes
+    ----------
+    baseline, corrected : array
+        ``corrected = y - baseline``. Both are NaN where `y` is not finite.
+    uncertainty : array or None
+        Half the width of a 90% band around the baseline; None where the method has none.
+    polarity : str or array of str
+        "up", "down" or "both": a string for one trace, else one a trace.
+    """
+
+    baseline: Any
+    corrected: Any
+    uncertainty: Any
+    polarity: Any
+
+
+class Anchors(NamedTuple):
+    """Points that baselines must pass through."""
+
+    at: Floats  # (anchors,) ascending, in grid steps from the first point
+    values: Floats  # (rows, anchors); NaN where a row has no such anchor
+
+
+class Rows(NamedTuple):
+    """What a method is given: finite rows on an even, ascending grid."""
+
+    y: Floats  # (rows, points), gaps bridged by straight lines
+    valid: Bools | None = None  # (rows, points), False on the bridges; None if there are none
+    anchors: Anchors | None = None
+
+
+class Fit(NamedTuple):
+    """What a method returns."""
+
+    baseline: Floats  # (rows, points)
+    signs: Ints  # (rows,), values of SIGNS
+    uncertainty: Floats | None = None  # (rows, points)

@@ -1,0 +1,16 @@
+# The shipped standard model.
+seed_everything: 0
+output: models/standard
+run_dir: runs/standard
+threads: 1
+model:
+  class_path: alphabc.training.modules.StandardModule
+  init_args:
+    batch_size: 64
+    learning_rate: 0.003
+    weight_decay: 0.02
+    reuse: 4
+    bfloat16: true
+trainer:
+  max_steps: 70000
+  val_check_interval: 2500
