@@ -1,2 +1,58 @@
+"""AlphaBC removes baseline drift from 1-D spectra, with no parameters to tune.
+
+The public interface is what `__all__` lists, and `alphabc.sklearn.BaselineCorrector`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from alphabc._version import __version__
-from alphabc.pipeline import correct_array as correct
+from alphabc.errors import AlphaBCError, AlphaBCWarning, InputError, MissingExtraError, ModelError, ReadError
+
+if TYPE_CHECKING:
+    from alphabc.api import correct, detect_regions
+    from alphabc.classical.sparse import Dictionaries
+    from alphabc.io.reading import read
+    from alphabc.peaks import Peak, find_peaks
+    from alphabc.types import Correction, Trace
+
+__all__ = [
+    "AlphaBCError",
+    "AlphaBCWarning",
+    "Correction",
+    "Dictionaries",
+    "InputError",
+    "MissingExtraError",
+    "ModelError",
+    "Peak",
+    "ReadError",
+    "Trace",
+    "__version__",
+    "correct",
+    "detect_regions",
+    "find_peaks",
+    "read",
+]
+
+# Imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "correct": "api",
+    "detect_regions": "api",
+    "Dictionaries": "classical.sparse",
+    "read": "io.reading",
+    "Peak": "peaks",
+    "find_peaks": "peaks",
+    "Correction": "types",
+    "Trace": "types",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'alphabc' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"alphabc.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

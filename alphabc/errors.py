@@ -37,7 +37,9 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
         return f"unknown {what} {name!r}; did you mean {near[0]!r}?"
     if len(choices) > 12:
         return f"unknown {what} {name!r}; `alphabc methods` lists the choices"
-    return f"unknown {what} {name!r}; " + (f"choose from {', '.join(choices)}" if choices else "there are none")
+    return f"unknown {what} {name!r}; " + (
+        f"choose from {', '.join(choices)}" if choices else "there are none"
+    )
 
 
 def require_extra(extra: str, *modules: str) -> None:
@@ -45,5 +47,5 @@ def require_extra(extra: str, *modules: str) -> None:
     for module in modules:
         if importlib.util.find_spec(module) is None:
             raise MissingExtraError(
-                f"this needs {module}: in the AlphaBC folder, run  pip install \".[{extra}]\""
+                f'this needs {module}: in the AlphaBC folder, run  pip install ".[{extra}]"'
             )

@@ -21,6 +21,23 @@ def bridge(values: Floats, valid: Bools, place: Floats | None = None) -> None:
         values[row, ~known] = np.interp(place[~known], place[known], values[row, known]) if known.any() else 0
 
 
+def _is_regular(share: Floats) -> bool:
+    """Whether ascending positions from 0 to 1 are even, or a gentle calibration curve of even ones.
+
+    A CCD's pixels and a flight time's ticks are the true sampling: interpolating would only smooth the noise.
+    """
+    count = len(share)
+    index = np.linspace(0, 1, count)
+    if np.abs(share - index).max() * count < 0.25:  # rounding in an export is not unevenness
+        return True
+    if count < 100:
+        return False
+    stride = count // 100
+    curve = np.polynomial.Polynomial.fit(index[::stride], share[::stride], 5)
+    slopes = curve.deriv()(index[::stride])
+    return slopes.max() < 5 * slopes.min() and np.abs(share - curve(index)).max() * count < 0.25
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Maps rows between the order and spacing of `x` and an even grid of `size` points."""
@@ -51,8 +68,7 @@ class Grid:
         if len(distinct) < 2:
             raise InputError("all values of x are the same")
         share = (distinct - distinct[0]) / (distinct[-1] - distinct[0])
-        # Rounding in an export is not unevenness, and interpolating would smooth the noise.
-        even = np.abs(share * (len(share) - 1) - np.arange(len(share))).max() < 0.25
+        even = _is_regular(share)
         size = len(share) if even else round(1 / np.quantile(np.diff(share), 0.2)) + 1
         if even or size > MOST_GROWTH * len(share):
             size, share = len(share), np.linspace(0, 1, len(share))

@@ -14,7 +14,7 @@ from alphabc.errors import InputError
 from alphabc.grid import Grid
 from alphabc.methods import Method, ModelName, choose
 from alphabc.neural.standard import StandardModel
-from alphabc.types import Bools, Correction, Floats, Polarity, Rows
+from alphabc.types import Bools, Correction, Floats, Rows
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
 CHUNK_ROWS = 40
@@ -64,6 +64,10 @@ class Job:
         marks = prepare.mask_rows(mask, grid, shape, axis), prepare.AnchorSpec.of(anchors, grid, shape, axis)
         return cls(chosen, polarity, grid, *marks, threads)
 
+    @property
+    def has_band(self) -> bool:
+        return isinstance(self.method, StandardModel)
+
     def _each_chunk(self, y: NDArray[Any], work: Callable[[slice, Floats, Rows], T]) -> Iterator[T]:
         def run(part: slice) -> T:
             values = np.ascontiguousarray(y[part], float)
@@ -99,9 +103,8 @@ class Job:
 
     def run(self, y: NDArray[Any], reference: Rows | None = None) -> Correction:
         """Correct (rows, points); as a series if there is a `reference`."""
-        has_band = isinstance(self.method, StandardModel)
         baseline, corrected, signs = np.empty(y.shape), np.empty(y.shape), np.empty(len(y), np.int8)
-        uncertainty = np.empty(y.shape) if has_band else None
+        uncertainty = np.empty(y.shape) if self.has_band else None
 
         def work(part: slice, values: Floats, rows: Rows) -> None:
             if reference is not None and isinstance(self.method, StandardModel):
@@ -123,6 +126,16 @@ class Job:
             pass
         return Correction(baseline, corrected, uncertainty, POLARITY_NAMES[signs])
 
+    def run_along(self, array: NDArray[Any], axis: int, reference: Rows | None) -> Correction:
+        """As `run`, for traces along any axis of an array."""
+        flat = self.run(prepare.as_rows(array, axis), reference)
+        baseline, corrected, uncertainty = (
+            None if field is None else prepare.from_rows(field, array.shape, axis)
+            for field in (flat.baseline, flat.corrected, flat.uncertainty)
+        )
+        polarity = flat.polarity.reshape(array.shape[:axis] + array.shape[axis + 1 :])
+        return Correction(baseline, corrected, uncertainty, polarity if polarity.ndim else str(polarity))
+
 
 def correct_array(
     y: ArrayLike, x: ArrayLike | None = None, *, axis: int = -1, series: bool = False, **settings: Any
@@ -131,11 +144,6 @@ def correct_array(
     array = prepare.numbers(y, "y")
     axis = prepare.checked_axis(axis, array.ndim)
     job = Job.of(array.shape, x, axis, series=series, **settings)
-    rows = prepare.as_rows(array, axis)
-    flat = job.run(rows, job.reference(job.totals(rows)) if series else None)
-    baseline, corrected, uncertainty = (
-        None if field is None else prepare.from_rows(field, array.shape, axis)
-        for field in (flat.baseline, flat.corrected, flat.uncertainty)
+    return job.run_along(
+        array, axis, job.reference(job.totals(prepare.as_rows(array, axis))) if series else None
     )
-    polarity = flat.polarity.reshape(array.shape[:axis] + array.shape[axis + 1 :])
-    return Correction(baseline, corrected, uncertainty, polarity if polarity.ndim else str(polarity))

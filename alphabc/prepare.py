@@ -31,6 +31,13 @@ def numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     return array
 
 
+def trace(values: ArrayLike, name: str = "y") -> Floats:
+    array = numbers(values, name)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one trace; its shape is {array.shape}")
+    return array.astype(float)
+
+
 def grid_for(x: ArrayLike | None, points: int) -> Grid:
     return Grid.of(None if x is None else numbers(x, "x").astype(float), points)
 
@@ -91,7 +98,9 @@ class AnchorSpec:
     chosen: Bools | None = None  # (rows, anchors) where rows differ
 
     @classmethod
-    def of(cls, anchors: ArrayLike | None, grid: Grid, shape: tuple[int, ...], axis: int) -> "AnchorSpec | None":
+    def of(
+        cls, anchors: ArrayLike | None, grid: Grid, shape: tuple[int, ...], axis: int
+    ) -> "AnchorSpec | None":
         if anchors is None or not (given := np.atleast_1d(numbers(anchors, "anchors"))).size:
             return None
         if given.dtype.kind == "b":
@@ -114,13 +123,19 @@ class AnchorSpec:
     @classmethod
     def _at_points(cls, points: Ints, grid: Grid, flags: Bools | None) -> "AnchorSpec | None":
         x, first = np.unique(grid.x[points], return_index=True)
-        return cls(x, points[first], chosen=None if flags is None else flags[:, points[first]]) if len(x) else None
+        return (
+            cls(x, points[first], chosen=None if flags is None else flags[:, points[first]])
+            if len(x)
+            else None
+        )
 
     def values(self, y: Floats, rows: slice) -> Floats:
         if self.heights is not None:
             return np.broadcast_to(self.heights, (len(y), len(self.x)))
         values = y[:, self.points]
-        return np.where(np.isfinite(values) & (True if self.chosen is None else self.chosen[rows]), values, np.nan)
+        return np.where(
+            np.isfinite(values) & (True if self.chosen is None else self.chosen[rows]), values, np.nan
+        )
 
 
 def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | None, rows: slice) -> Rows:
@@ -132,7 +147,9 @@ def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | Non
         if (measured & ~valid.any(axis=1)).any():
             raise InputError("the mask leaves no point of the trace to fit")
     entered, kept = grid.enter(y, None if valid.all() else valid)
-    return Rows(entered, kept, None if anchors is None else Anchors(grid.locate(anchors.x), anchors.values(y, rows)))
+    return Rows(
+        entered, kept, None if anchors is None else Anchors(grid.locate(anchors.x), anchors.values(y, rows))
+    )
 
 
 def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> None:
@@ -146,7 +163,9 @@ def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> Non
         if not len(at):
             continue
         apart = np.diff(at, prepend=-np.inf, append=np.inf) > 2.1 * reach
-        rests = np.concatenate([at[apart[:-1]] - reach, at[apart[1:]] + reach, [at[0] - 2 * reach, at[-1] + 2 * reach]])
+        rests = np.concatenate(
+            [at[apart[:-1]] - reach, at[apart[1:]] + reach, [at[0] - 2 * reach, at[-1] + 2 * reach]]
+        )
         knots = np.concatenate([at, rests])
         order = knots.argsort()
         for _ in range(3):  # an anchor between two points is met by the line that joins them

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphabc.types import Floats
+from alphabc.types import Floats, Ints
 
 
 def sample(rows: Floats, place: Floats) -> Floats:
@@ -27,3 +27,14 @@ def shrink(rows: Floats, points: int) -> Floats:
     totals = np.zeros((len(rows), old + 1))
     np.cumsum(rows, axis=1, out=totals[:, 1:])
     return (sample(totals, centres + reach) - sample(totals, centres - reach)) / (2 * reach)
+
+
+def outline(y: Floats, most: int) -> Ints:
+    """Indices of about `most` points that draw like all of `y`: the lowest and highest of each stretch."""
+    if len(y) <= most:
+        return np.arange(len(y))
+    size = -(-2 * len(y) // most)
+    blocks = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
+    gaps, starts = np.isnan(blocks), np.arange(0, len(y), size)
+    low, high = np.where(gaps, np.inf, blocks).argmin(axis=1), np.where(gaps, -np.inf, blocks).argmax(axis=1)
+    return np.unique(np.concatenate([[0, len(y) - 1], starts + low, starts + high]))

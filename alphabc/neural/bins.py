@@ -26,7 +26,10 @@ class Bins(NamedTuple):
         """The bins of the same traces times `signs`, (rows, 1)."""
         if (signs > 0).all():
             return self
-        below, above = np.where(signs > 0, self.below, self.above), np.where(signs > 0, self.above, self.below)
+        below, above = (
+            np.where(signs > 0, self.below, self.above),
+            np.where(signs > 0, self.above, self.below),
+        )
         return self._replace(mean=self.mean * signs.astype(np.float32), below=below, above=above)
 
     def pick(self, rows: Bools) -> "Bins":

@@ -11,6 +11,7 @@ import numpy as np
 
 from alphabc.neural import spline
 from alphabc.neural.bins import BINS, Bins, quantile, second_differences
+from alphabc.neural.envelope import lower_envelope
 from alphabc.types import Floats
 
 Array = Any  # an ndarray or a torch tensor
@@ -49,17 +50,6 @@ def high_pass(mean: Floats) -> Floats:
     return mean - spline.at_bins(spline.solve(_stiff_factor(), spline.project(mean)))
 
 
-def _opening(mean: Floats, doublings: int) -> Floats:
-    """The lower envelope that a flat bar of 2**doublings bins can reach."""
-    reach = 2**doublings - 1
-    level = np.empty((BINS + 2 * reach, len(mean)), np.float32)  # bins first, so that slices are contiguous
-    level[:reach], level[reach:-reach], level[-reach:] = mean[:, 0], mean.T, mean[:, -1]
-    for extreme in (np.minimum, np.maximum):
-        for step in range(doublings):
-            level = extreme(level[2**step :], level[: -(2**step)])
-    return level.T
-
-
 def gather_evidence(bins: Bins, both_signs: Floats | float = 0.0) -> Evidence:
     """Compute the draft network's inputs. `asinh` keeps both the noise and the tallest peak in range."""
     mean = bins.mean
@@ -72,7 +62,7 @@ def gather_evidence(bins: Bins, both_signs: Floats | float = 0.0) -> Evidence:
     else:
         quiet = quantile(bend_size, 0.3)
     noise = quiet + np.float32(0.003) * bend_size.mean(axis=1, keepdims=True) + np.float32(1e-5)
-    fast, wide = high_pass(mean), mean - _opening(mean, 6)
+    fast, wide = high_pass(mean), mean - lower_envelope(mean, 6)
     fast_size = np.abs(fast).mean(axis=1, keepdims=True) + noise
     wide_size = wide.mean(axis=1, keepdims=True) + noise
 
@@ -86,7 +76,7 @@ def gather_evidence(bins: Bins, both_signs: Floats | float = 0.0) -> Evidence:
         4: (inputs[4], 4 * noise),
         5: (fast, 2 * noise),
         6: (fast, fast_size),
-        7: (mean - _opening(mean, 4), 4 * noise),
+        7: (mean - lower_envelope(mean, 4), 4 * noise),
         8: (wide, 0.5 * wide_size),
     }
     for channel, (values, unit) in ratios.items():
@@ -123,7 +113,9 @@ def refine_inputs(xp: Any, seen: Evidence, draft: Array) -> tuple[Array, Array, 
     return xp.stack((*seen.inputs[:SHARED_INPUTS], *own)), residual, size
 
 
-def pose(xp: Any, seen: Evidence, per_bin: Array, per_knot: Array, size: Array, residual: Array = None) -> Problem:
+def pose(
+    xp: Any, seen: Evidence, per_bin: Array, per_knot: Array, size: Array, residual: Array = None
+) -> Problem:
     """Turn a network's outputs, (channels, rows, BINS) and (channels, rows, SEGMENTS), into a fit."""
     weight = xp.exp(8 * xp.tanh(per_bin[0] * 0.25))
     # Offsets serve stretches that never touch the baseline: between dense lines, or under long tails.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from alphabc.errors import ModelError, unknown
-from alphabc.files import bundled
+from alphabc.files import atomic_folder, bundled
 
 FORMAT_VERSION = 1
 CARD = "card.json"
@@ -54,7 +54,9 @@ def _read_card(path: Path) -> dict[str, Any]:
     if version > FORMAT_VERSION:
         raise ModelError(f"{path}: model format {version} is newer than this AlphaBC reads; upgrade AlphaBC")
     if str(card.get("architecture")) not in GRAPHS:
-        raise ModelError(f"{path}: unknown architecture {card.get('architecture')!r}; a newer AlphaBC may have it")
+        raise ModelError(
+            f"{path}: unknown architecture {card.get('architecture')!r}; a newer AlphaBC may have it"
+        )
     if not isinstance(card.get("files"), dict):
         raise ModelError(f"{path}: damaged model: {CARD} lists no files")
     return card
@@ -100,3 +102,10 @@ def check_replaceable(path: Path) -> None:
     own = {CARD, WEIGHTS, *(name for names in GRAPHS.values() for name in names)}
     if path.exists() and (not path.is_dir() or {file.name for file in path.iterdir()} - own):
         raise ModelError(f"{path}: exists and holds more than a model; choose a new folder")
+
+
+def save_model(model: ModelFolder, path: Path) -> None:
+    check_replaceable(path)
+    with atomic_folder(path) as draft:
+        for name, content in {**model.files, CARD: json.dumps(model.card, indent=2).encode() + b"\n"}.items():
+            (draft / name).write_bytes(content)

@@ -12,7 +12,15 @@ from alphabc.resampling import shrink, stretch
 from alphabc.types import Floats
 
 #: Full width at half height, in points, that resampling gives a trace's wide peaks.
-TARGET_WIDTH = 6.0
+TARGET_WIDTH = 3.0
+
+
+def seen_lengths(y: Floats) -> Floats:
+    """The length at which the network should see each row."""
+    wanted = y.shape[1] * TARGET_WIDTH / peak_widths(y)
+    # Half-octave steps, so that the rows of a batch share a few lengths.
+    stepped = np.round(WINDOW * 2 ** (np.round(2 * np.log2(wanted / WINDOW)) / 2))
+    return np.maximum(np.minimum(stepped, y.shape[1]), WINDOW)
 
 
 @dataclass(frozen=True)
@@ -24,19 +32,13 @@ class PaperModel:
     def _predict(self, windows: Floats) -> Floats:
         return session(self.model, "model.onnx", self.device).run(None, {"windows": windows})[0]
 
-    def lengths(self, y: Floats) -> Floats:
-        """The length at which the network sees each row."""
-        if not self.resample:
-            return np.full(len(y), max(y.shape[1], WINDOW))
-        wanted = y.shape[1] * TARGET_WIDTH / peak_widths(y)
-        # Half-octave steps, so that the rows of a batch share a few lengths.
-        stepped = np.round(WINDOW * 2 ** (np.round(2 * np.log2(wanted / WINDOW)) / 2))
-        return np.maximum(np.minimum(stepped, y.shape[1]), WINDOW)
-
     def __call__(self, y: Floats) -> Floats:
-        baseline, lengths = np.empty(y.shape), self.lengths(y)
+        baseline = np.empty(y.shape)
+        lengths = seen_lengths(y) if self.resample else np.full(len(y), max(y.shape[1], WINDOW))
         for length in np.unique(lengths):
             rows = lengths == length
             level = y[rows, :1]
-            baseline[rows] = level + stretch(slide(shrink(y[rows] - level, int(length)), self._predict), y.shape[1])
+            baseline[rows] = level + stretch(
+                slide(shrink(y[rows] - level, int(length)), self._predict), y.shape[1]
+            )
         return baseline

@@ -4,6 +4,8 @@ import threading
 from functools import lru_cache
 from typing import Any
 
+import onnxruntime
+
 from alphabc.errors import InputError, ModelError, unknown
 from alphabc.neural.folder import ModelFolder
 
@@ -11,14 +13,17 @@ PROVIDERS = {"cpu": "CPUExecutionProvider", "cuda": "CUDAExecutionProvider"}
 _opening = threading.Lock()
 
 
-def open_session(graph: bytes, device: str = "cpu") -> Any:
-    import onnxruntime
-
-    if device not in PROVIDERS:
+def check_device(device: str) -> None:
+    if str(device) not in PROVIDERS:
         raise InputError(unknown("device", device, PROVIDERS))
+    if PROVIDERS[device] not in onnxruntime.get_available_providers():
+        raise InputError(
+            f"device {device!r} is not available; install onnxruntime-gpu in place of onnxruntime"
+        )
+
+
+def open_session(graph: bytes, device: str = "cpu") -> Any:
     provider = PROVIDERS[device]
-    if provider not in onnxruntime.get_available_providers():
-        raise InputError(f"device {device!r} is not available; install onnxruntime-gpu in place of onnxruntime")
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     # The pipeline spreads rows over the cores, which also spreads the work around the network.

@@ -108,7 +108,9 @@ def fit_through(weights: Floats, target: Floats, position: Floats, values: Float
             coupling = rows @ response.T
             # The ridge lets anchors that crowd into one segment pull without swinging the curve.
             coupling[np.diag_indices_from(coupling)] += 1e-4 * coupling.diagonal().min()
-            coefficients[row] += np.linalg.solve(coupling, wanted[given] - rows @ coefficients[row]) @ response
+            coefficients[row] += (
+                np.linalg.solve(coupling, wanted[given] - rows @ coefficients[row]) @ response
+            )
     return coefficients
 
 

@@ -7,7 +7,15 @@ import numpy as np
 
 from alphabc.neural import spline
 from alphabc.neural.bins import BINS, Bins, Frame, bin_position, split, to_bins
-from alphabc.neural.features import Evidence, Problem, gather_evidence, high_pass, log_band, pose, refine_inputs
+from alphabc.neural.features import (
+    Evidence,
+    Problem,
+    gather_evidence,
+    high_pass,
+    log_band,
+    pose,
+    refine_inputs,
+)
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.runtime import session
 from alphabc.types import SIGNS, Anchors, Fit, Floats, Ints, Rows
@@ -38,7 +46,9 @@ class _Decision(NamedTuple):
 def _solve(problem: Problem, frame: Frame, anchors: Anchors | None, points: int) -> Floats:
     if anchors is None:
         return spline.fit(*problem)
-    return spline.fit_through(*problem, bin_position(anchors.at, points), frame.enter(anchors.values, anchors.at))
+    return spline.fit_through(
+        *problem, bin_position(anchors.at, points), frame.enter(anchors.values, anchors.at)
+    )
 
 
 def _draw(coefficients: Floats, frame: Frame, points: int) -> Floats:
@@ -81,7 +91,9 @@ class StandardModel:
             better = np.where(lead_of_down > EVIDENCE, -1, 1) == other.signs[:, 0]
             rows = np.flatnonzero(doubtful)[better]
             draft = draft._replace(seen=Evidence(*(np.array(field) for field in draft.seen)))
-            for kept, turned in zip((signs, *draft.seen, *draft[2:]), (other.signs, *other.seen, *other[2:]), strict=True):
+            for kept, turned in zip(
+                (signs, *draft.seen, *draft[2:]), (other.signs, *other.seen, *other[2:]), strict=True
+            ):
                 kept[..., rows, :] = turned[..., better, :]
         return draft
 
@@ -95,7 +107,10 @@ class StandardModel:
         per_bin, per_knot = network.run(None, {"inputs": inputs[None], "state": state})
         problem = pose(np, seen, per_bin, per_knot, size, residual)
         reported = signs[:, 0].astype(np.int8) * (polarity != "both")
-        return _Decision(frame, reported, seen.mean, seen.noise, problem, np.exp(log_band(np, per_knot, size)))
+        band = np.exp(
+            np.minimum(log_band(np, per_knot, size), np.log(0.5))
+        )  # never wider than the trace's range
+        return _Decision(frame, reported, seen.mean, seen.noise, problem, band)
 
     def find_signs(self, rows: Rows) -> Ints:
         """+1 where a row's peaks point up or there is no evidence, -1 where they point down."""
@@ -125,9 +140,14 @@ class StandardModel:
         # Each row gets the reference's offsets in proportion to how much of its signal it holds.
         scale = np.abs(decision.frame.scale).item() or 1.0
         own = Frame(rows.y.mean(axis=1, keepdims=True), np.zeros((count, 1)), np.full((count, 1), scale))
-        mean, pattern = split(own.enter(rows.y, index)).mean(axis=1), signal(np.repeat(typical, count, axis=0))
+        mean, pattern = (
+            split(own.enter(rows.y, index)).mean(axis=1),
+            signal(np.repeat(typical, count, axis=0)),
+        )
         share = (signal(mean) * pattern).sum(axis=1, keepdims=True)
         share /= (pattern * pattern).sum(axis=1, keepdims=True) + 1e-12
-        coefficients = _solve(Problem(weights, mean - share * (decision.mean - target)), own, rows.anchors, points)
+        coefficients = _solve(
+            Problem(weights, mean - share * (decision.mean - target)), own, rows.anchors, points
+        )
         band = _draw_band(decision.band * np.maximum(np.abs(share), 0.5), decision.frame.scale, points)
         return Fit(_draw(coefficients, own, points), np.repeat(decision.signs, count), band)

@@ -1,8 +1,9 @@
 """How wide a trace's peaks are, judged before its baseline is known."""
 
 import numpy as np
-from scipy import ndimage
 
+from alphabc.neural.envelope import lower_envelope
+from alphabc.noise import white_noise
 from alphabc.resampling import shrink
 from alphabc.types import Floats
 
@@ -27,8 +28,10 @@ def peak_widths(y: Floats) -> Floats:
     """For each row with peaks up, the width in points of the peaks that hold half of its signal."""
     rows = shrink(y - y[:, :1], min(y.shape[1], MOST_POINTS))
     points = rows.shape[1]
-    noise = np.median(np.abs(np.diff(rows, 2)), axis=1) / 1.65
-    smooth, bar = ndimage.gaussian_filter1d(rows, 1, mode="nearest"), max(3, points // 8)
-    excess = smooth - ndimage.grey_opening(smooth, (1, bar), mode="nearest")
+    noise = white_noise(rows)[:, 0]
+    smooth = 0.25 * (rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:])
+    excess = smooth - lower_envelope(smooth, round(np.log2(points / 8)))
     floors = np.maximum(3 * noise, 0.05 * excess.max(axis=1))
-    return np.array([_typical_width(*row) for row in zip(excess, floors, strict=True)]) * (y.shape[1] / points)
+    return np.array([_typical_width(*row) for row in zip(excess, floors, strict=True)]) * (
+        y.shape[1] / points
+    )

@@ -67,7 +67,7 @@ def gradient(rng: Rng, t: Floats) -> Floats:
         gate = _logistic((t - start) / log_uniform(rng, 0.01, 0.06))
         curve = (curve - curve[int(start * len(t))]) * gate
     for _ in range(rng.integers(0, 3)):
-        change = _logistic((t - rng.uniform(0.05, 1)) / log_uniform(rng, 0.006, 0.04))
+        change = _logistic((t - rng.uniform(0.05, 1)) / log_uniform(rng, 0.008, 0.04))
         curve = curve + rng.normal(0, 0.6) * change
     return unit_range(curve)
 
@@ -88,10 +88,16 @@ def blend(rng: Rng, t: Floats, shapes: tuple[Shape, ...], most: int = 3) -> Floa
 
 def with_ripple(rng: Rng, t: Floats, curve: Floats) -> Floats:
     """Multiply by the uneven response of filters and detectors, which strong fluorescence shows up."""
-    ripple = random_field(rng, len(t), log_uniform(rng, 0.015, 0.07))
-    if chance(rng, 0.15):
-        ripple = 0.4 * ripple + np.sin(t * (1 + 0.3 * rng.normal() * t) * rng.uniform(30, 130) + rng.uniform(0, 7))
-    return curve + log_uniform(rng, 0.001, 0.025) * ripple * (curve + log_uniform(rng, 0.03, 2)) / 1.5
+    length = log_uniform(rng, 0.018, 0.08)
+    ripple = random_field(rng, len(t), length)
+    if chance(rng, 0.08):  # an etalon
+        ripple = 0.4 * ripple + np.sin(t * (1 + 0.3 * rng.normal() * t) * 1.5 / length + rng.uniform(0, 7))
+    if chance(rng, 0.5):  # measured curves are rough at every scale, less so the finer it is
+        ripple = ripple + log_uniform(rng, 0.04, 0.3) * random_field(
+            rng, len(t), length * rng.uniform(0.3, 0.5)
+        )
+    depth = length * log_uniform(rng, 0.04, 0.6)  # quick ripples are shallow
+    return curve + depth * ripple * (curve + log_uniform(rng, 0.03, 2)) / 1.5
 
 
 def filter_edge(rng: Rng, t: Floats) -> Floats:

@@ -5,10 +5,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from alphabc.synthetic import baselines as shapes
-from alphabc.synthetic.draw import Rng, chance, either_sign, log_uniform, random_field
-from alphabc.synthetic.peaks import bands, heights, lines, positions, tailing, without_pedestal
+from alphabc.synthetic.draw import Rng, chance, either_sign, log_uniform, random_field, unit_range
+from alphabc.synthetic.peaks import (
+    bands,
+    dispersion,
+    heights,
+    lines,
+    positions,
+    tailing,
+    wedge,
+    without_pedestal,
+)
 from alphabc.types import Floats
 
 
@@ -32,7 +42,7 @@ def _count(rng: Rng, low: int, high: int) -> int:
 def _fluorescence(rng: Rng, t: Floats) -> Floats:
     kinds = (shapes.hump, shapes.hump, shapes.hump, shapes.wave, shapes.polynomial, shapes.decay)
     curve = shapes.blend(rng, t, (*kinds, shapes.onset, shapes.ramps, shapes.sigmoid))
-    return shapes.with_ripple(rng, t, curve) if chance(rng, 0.65) else curve
+    return shapes.with_ripple(rng, t, curve) if chance(rng, 0.75) else curve
 
 
 def _behind_filter(rng: Rng, t: Floats, scene: Scene) -> Scene:
@@ -43,21 +53,27 @@ def _behind_filter(rng: Rng, t: Floats, scene: Scene) -> Scene:
 
 def raman(rng: Rng, t: Floats) -> Scene:
     """Crystals: bands of like width, on fluorescence that may dwarf them."""
-    count, width = _count(rng, 3, 45), log_uniform(rng, 0.003, 0.035)
+    count, width = _count(rng, 4, 55), log_uniform(rng, 0.004, 0.04)
     widths = width * np.exp(rng.normal(0, rng.uniform(0.15, 0.5), count))
-    tops = heights(rng, count, rng.uniform(0.5, 1.5))
-    if chance(rng, 0.3):
+    tops = heights(rng, count, rng.uniform(0.6, 1.7))
+    if chance(rng, 0.35):
         wide = rng.random(count) < 0.2
         widths, tops = np.where(wide, 3 * widths, widths), np.where(wide, 0.5 * tops, tops)
     skew = rng.normal(0, 0.2, count).clip(-0.5, 0.5) if chance(rng, 0.4) else None
     signal = bands(t, positions(rng, count), np.minimum(widths, 0.11), tops, rng.uniform(0.1, 1), skew)
-    if chance(rng, 0.5):
-        signal = without_pedestal(signal, max(6 * width, rng.uniform(0.08, 0.3)))
-    signal = _tallest_is_one(signal)
+    signal, pedestal = _tallest_is_one(signal), np.zeros(len(t))
+    if chance(rng, 0.85):  # spectroscopists count merged tails as background
+        trimmed = without_pedestal(signal, max(3.5 * width, log_uniform(rng, 0.05, 0.2)))
+        if chance(rng, 0.25):
+            pedestal = ndimage.uniform_filter1d(signal - trimmed, max(1, len(t) // 15)) / max(
+                trimmed.max(), 0.1
+            )
+        signal = _tallest_is_one(trimmed)
     if chance(rng, 0.4):  # lines too weak to count one by one
         clutter = np.abs(random_field(rng, len(t), width * rng.uniform(0.2, 0.8)))
         signal = signal + log_uniform(rng, 0.001, 0.03) * clutter
-    scene = Scene(signal, log_uniform(rng, 0.08, 50) * _fluorescence(rng, t), log_uniform(rng, 5e-4, 0.08))
+    baseline = pedestal + log_uniform(rng, 0.1, 30) * _fluorescence(rng, t)
+    scene = Scene(signal, baseline, log_uniform(rng, 3e-4, 0.06))
     return _behind_filter(rng, t, scene) if chance(rng, 0.07) else scene
 
 
@@ -74,48 +90,64 @@ def _organic_bands(rng: Rng, t: Floats, low: float, high: float, hydroxyl: float
         tops.append(top * rng.uniform(0.3, 1, number))
 
     if chance(rng, 0.85):  # C-H
-        add(_count(rng, 2, 5), (2830, 3050), (12, 35 + narrow), log_uniform(rng, 0.03, 4))
-    if chance(rng, 0.4):  # C=O
+        add(_count(rng, 2, 5), (2830, 3050), (12, 35 + narrow), log_uniform(rng, 0.015, 4))
+    if chance(rng, 0.5):  # C-O and its neighbours, so close that they merge
+        place = rng.uniform(950, 1200)
+        add(_count(rng, 3, 7), (place, place + 250), (narrow, 2.5 * narrow), log_uniform(rng, 0.3, 2))
+    if chance(rng, 0.5):  # C=O
         add(1, (1690, 1770), (15, 50), log_uniform(rng, 0.3, 2.5))
     if chance(rng, 0.15):  # triple bonds and overtones
         add(_count(rng, 1, 4), (1800, 2700), (15, 90), log_uniform(rng, 0.01, 0.3))
+    span, water = high - low, np.zeros(len(t))
     if chance(rng, hydroxyl):  # O-H, with the wide bands of water, sugars and proteins
-        strength = log_uniform(rng, 0.03, 1.5)
-        add(_count(rng, 1, 3), (3220, 3480), (180, 420), strength)
-        add(1, (2850, 3200), (250, 650), strength * rng.uniform(0, 0.5))
+        strength = log_uniform(rng, 0.02, 1.3)
+        if chance(rng, 0.3):
+            water = strength * wedge(
+                rng, t, (rng.uniform(3450, 3680) - low) / span, rng.uniform(300, 650) / span
+            )
+        else:
+            add(_count(rng, 1, 3), (3220, 3480), (180, 420), strength)
+        add(1, (2850, 3200), (250, 650), strength * rng.uniform(0, 0.6))
+        add(1, (2300, 2800), (300, 700), strength * rng.uniform(0, 0.4) * chance(rng, 0.5))
         add(2, (1520, 1680), (45, 120), strength * rng.uniform(0.2, 1.2))
         add(_count(rng, 1, 3), (950, 1180), (60, 180), strength * log_uniform(rng, 0.3, 2.5))
         add(2, (1200, 1480), (80, 250), strength * rng.uniform(0, 0.6))
         add(1, (450, 750), (100, 350), strength * rng.uniform(0, 0.8) * chance(rng, 0.5))
-    span, width = high - low, np.concatenate(widths)
+    width = np.concatenate(widths)
     place, top = (np.concatenate(centres) - low) / span, np.concatenate(tops)
     skew, broad = rng.normal(-0.08, 0.18, len(top)).clip(-0.55, 0.55), width > 170
     sharp = bands(t, place[~broad], width[~broad] / span, top[~broad], rng.uniform(0.2, 1), skew[~broad])
-    if chance(rng, 0.3):
-        sharp = without_pedestal(sharp, rng.uniform(700, 1500) / span)
+    if chance(rng, 0.4):
+        sharp = without_pedestal(sharp, rng.uniform(700, 1600) / span)
     wide = bands(t, place[broad], width[broad] / span, top[broad], rng.uniform(0, 0.2), skew[broad])
-    return _tallest_is_one(sharp + wide)
+    return _tallest_is_one(sharp + wide + water)
 
 
 def infrared(rng: Rng, t: Floats) -> Scene:
     """Absorbance, or transmittance turned over, in which strong bands saturate."""
     low, high = rng.uniform(350, 750), rng.uniform(3750, 4100)
     if chance(rng, 0.2):
-        low, high = (rng.uniform(500, 950), rng.uniform(1750, 2100)) if chance(rng, 0.5) else (low, high * 1.3)
-    signal = _organic_bands(rng, t, low, high, 0.7 * (high > 3000), log_uniform(rng, 10, 55))
+        low, high = (
+            (rng.uniform(500, 950), rng.uniform(1750, 2100)) if chance(rng, 0.5) else (low, high * 1.3)
+        )
+    signal = _organic_bands(rng, t, low, high, 0.8 * (high > 3000), log_uniform(rng, 10, 55))
     if chance(rng, 0.3):
         signal = _tallest_is_one(1 - 10 ** (-log_uniform(rng, 0.3, 6) * signal))
     if chance(rng, 0.35):  # carbon dioxide that the background scan did not cancel
         doublet = (np.array([2338.0, 2362.0]) - low) / (high - low)
         size = either_sign(rng) * log_uniform(rng, 0.003, 0.08)
         signal = signal + size * bands(t, doublet, np.full(2, 22 / (high - low)), np.ones(2), 0)
+    if chance(rng, 0.2):  # and water vapour
+        places = (np.concatenate([rng.normal(1620, 130, 50), rng.normal(3750, 90, 50)]) - low) / (high - low)
+        vapour = _tallest_is_one(lines(len(t), places, heights(rng, 100, 0.7), 4 / (high - low), 1, 0))
+        signal = signal + either_sign(rng) * log_uniform(rng, 0.002, 0.04) * vapour
     if chance(rng, 0.15):  # an ATR crystal gives bands a dip on one side
-        slope = np.gradient(signal)
-        signal = signal + slope * (rng.uniform(0.03, 0.25) / max(np.abs(slope).max(), 1e-9))
+        sharp = without_pedestal(signal, 0.06)
+        signal = signal + rng.uniform(0.03, 0.3) * dispersion(sharp)
     if chance(rng, 0.08):  # fringes of a thin film
         fringes = np.sin(t * rng.uniform(150, 600)) * (1 + 0.4 * random_field(rng, len(t), 0.3))
         signal = signal + log_uniform(rng, 0.003, 0.06) * fringes
-    baseline = log_uniform(rng, 0.03, 4) * _fluorescence(rng, t)
+    baseline = log_uniform(rng, 0.03, 2.5) * _fluorescence(rng, t)
     return Scene(signal, baseline, log_uniform(rng, 1e-4, 0.02), counting=0.05)
 
 
@@ -124,7 +156,9 @@ def bio_raman(rng: Rng, t: Floats) -> Scene:
     low = rng.uniform(50, 600)
     high = rng.uniform(1750, 2700) if chance(rng, 0.55) else rng.uniform(3100, 3700)
     signal = _organic_bands(rng, t, low, high, 0.25, log_uniform(rng, 8, 40))
-    scene = Scene(signal, log_uniform(rng, 0.2, 40) * _fluorescence(rng, t), log_uniform(rng, 1e-3, 0.08), 0.5)
+    scene = Scene(
+        signal, log_uniform(rng, 0.2, 40) * _fluorescence(rng, t), log_uniform(rng, 1e-3, 0.08), 0.5
+    )
     return _behind_filter(rng, t, scene) if chance(rng, 0.15) else scene
 
 
@@ -146,20 +180,39 @@ def chromatogram(rng: Rng, t: Floats) -> Scene:
     """Tailing peaks of very unlike heights, a disturbance at injection, and a gradient."""
     count, width = _count(rng, 2, 150), log_uniform(rng, 7e-4, 0.014)
     tops = heights(rng, count, rng.uniform(0.8, 2.3))
-    signal = lines(len(t), positions(rng, count), tops, width, log_uniform(rng, 0.8, 2.5), rng.random() ** 3 / 3)
+    signal = lines(
+        len(t), positions(rng, count), tops, width, log_uniform(rng, 0.8, 2.5), rng.random() ** 3 / 3
+    )
     if chance(rng, 0.7):
         share = 1.0 if chance(rng, 0.5) else rng.uniform(0.05, 0.4)
         signal = (1 - share) * signal + share * tailing(signal, width * log_uniform(rng, 0.2, 2 / share**0.7))
     signal = _tallest_is_one(signal)
+    if chance(rng, 0.4):  # impurities too many and too small to resolve
+        grass = lines(
+            len(t), positions(rng, 250), heights(rng, 250, 0.8), width * rng.uniform(1, 3), 1.5, 0.2
+        )
+        signal = signal + _tallest_is_one(grass) * signal.mean() * log_uniform(rng, 0.15, 2)
+    if chance(rng, 0.4):  # low, wide peaks left over from earlier injections
+        count = _count(rng, 3, 25)
+        ghosts = bands(
+            t, rng.random(count), width * rng.uniform(3, 12, count) + 0.01, heights(rng, count, 0.5), 0.2
+        )
+        signal = signal + ghosts * signal.mean() * log_uniform(rng, 0.05, 0.5)
     if chance(rng, 0.35):
         blips = _count(rng, 1, 4)
         place = rng.uniform(0.02, 0.2) + rng.uniform(0, 0.04, blips)
         sizes = log_uniform(rng, 0.003, 0.2) * rng.normal(-0.2, 1, blips).clip(-1.5, 1.5)
         signal = signal + bands(t, place, width * rng.uniform(0.5, 1.5, blips), sizes, 0)
-    kinds = (shapes.gradient,) * 5 + (shapes.wave, shapes.sigmoid, shapes.decay, shapes.halo, shapes.polynomial)
+    kinds = (shapes.gradient,) * 5 + (
+        shapes.wave,
+        shapes.sigmoid,
+        shapes.decay,
+        shapes.halo,
+        shapes.polynomial,
+    )
     curve = shapes.blend(rng, t, kinds, most=2)
-    curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.3) else curve
-    return Scene(signal, log_uniform(rng, 0.008, 6) * curve, log_uniform(rng, 3e-5, 0.03), counting=0.05)
+    curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.5) else curve
+    return Scene(signal, log_uniform(rng, 0.008, 4) * curve, log_uniform(rng, 3e-5, 0.03), counting=0.05)
 
 
 def line_spectrum(rng: Rng, t: Floats) -> Scene:
@@ -174,7 +227,9 @@ def line_spectrum(rng: Rng, t: Floats) -> Scene:
     curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.4) else curve
     if chance(rng, 0.15):
         curve = curve + log_uniform(rng, 0.05, 0.5) * shapes.detector_steps(rng, t)
-    scene = Scene(_tallest_is_one(signal), log_uniform(rng, 0.01, 3) * curve, log_uniform(rng, 3e-4, 0.03), 0.7)
+    scene = Scene(
+        _tallest_is_one(signal), log_uniform(rng, 0.01, 3) * curve, log_uniform(rng, 3e-4, 0.03), 0.7
+    )
     return _behind_filter(rng, t, scene) if chance(rng, 0.25) else scene
 
 
@@ -186,18 +241,26 @@ def nmr(rng: Rng, t: Floats) -> Scene:
     tops = heights(rng, groups, rng.uniform(1, 2))[members] * rng.uniform(0.2, 1, len(members))
     signal = _tallest_is_one(lines(len(t), centres, tops, width, 1, rng.uniform(0.6, 1)))
     if chance(rng, 0.3):
-        signal = signal + rng.normal(0, 0.02) * np.fft.irfft(1j * np.fft.rfft(signal), len(t))
+        signal = signal + rng.normal(0, 0.02) * dispersion(signal)
     curve = shapes.blend(rng, t, (shapes.wave, shapes.polynomial, shapes.hump, shapes.halo))
     return Scene(signal, log_uniform(rng, 5e-4, 0.5) * curve, log_uniform(rng, 3e-5, 0.01), counting=0)
 
 
 def isolated(rng: Rng, t: Floats) -> Scene:
     """A few sharp peaks with no tails over long, noisy stretches of bare baseline."""
-    count = _count(rng, 2, 80)
+    count = _count(rng, 2, 150)
     tops = heights(rng, count, rng.uniform(0.5, 1.5))
-    signal = lines(len(t), positions(rng, count), tops, log_uniform(rng, 4e-4, 0.006), rng.uniform(1, 2), 0.3)
+    signal = lines(len(t), positions(rng, count), tops, log_uniform(rng, 3e-4, 0.005), rng.uniform(1, 2), 0.3)
     signal = _tallest_is_one(np.maximum(_tallest_is_one(signal) - log_uniform(rng, 0.02, 0.25), 0))
-    kinds = (shapes.decay, shapes.onset, shapes.wave, shapes.wave, shapes.halo, shapes.hump, shapes.polynomial)
+    kinds = (
+        shapes.decay,
+        shapes.onset,
+        shapes.wave,
+        shapes.wave,
+        shapes.halo,
+        shapes.hump,
+        shapes.polynomial,
+    )
     baseline = log_uniform(rng, 0.004, 2) * shapes.blend(rng, t, kinds, most=4)
     return Scene(signal, baseline, log_uniform(rng, 3e-4, 0.05), counting=0.1)
 
@@ -220,12 +283,35 @@ def glass(rng: Rng, t: Floats) -> Scene:
     count = _count(rng, 1, 8)
     widths = np.minimum(log_uniform(rng, 0.035, 0.13) * np.exp(rng.normal(0, 0.4, count)), 0.18)
     skew = rng.normal(0, 0.3, count).clip(-0.6, 0.6)
-    signal = bands(t, rng.uniform(0.08, 0.92, count), widths, heights(rng, count, 0.9), rng.random() ** 2 / 2, skew)
+    signal = bands(
+        t, rng.uniform(0.08, 0.92, count), widths, heights(rng, count, 0.9), rng.random() ** 2 / 2, skew
+    )
     signal = _tallest_is_one(signal)
+    if chance(rng, 0.45):  # one dominant band, with weak overtones and combinations
+        weak = bands(t, rng.random(4), rng.uniform(0.008, 0.05, 4), heights(rng, 4, 1), 0.3)
+        main = wedge(rng, t, rng.uniform(0.3, 0.9), rng.uniform(0.05, 0.2))
+        signal = main + log_uniform(rng, 0.005, 0.3) * weak + log_uniform(rng, 0.003, 0.3) * signal
     if chance(rng, 0.2):  # the detector saturates
         signal = _tallest_is_one(np.tanh(signal * rng.uniform(1, 4)))
-    curve = shapes.blend(rng, t, (shapes.polynomial, shapes.decay), most=2)
-    return Scene(signal, log_uniform(rng, 0.02, 1.5) * curve, log_uniform(rng, 2e-4, 0.03))
+    noise = log_uniform(rng, 1e-4, 0.02)
+    if chance(rng, 0.4):  # little light is left at the top of a strong band
+        signal = signal + log_uniform(rng, 0.003, 0.05) * signal**5 * rng.standard_normal(len(t))
+    curve = shapes.blend(rng, t, (shapes.polynomial, shapes.decay))
+    if chance(rng, 0.3):  # an absorption edge
+        curve = curve + rng.uniform(0.5, 4) * (
+            0.5 - 0.5 * np.tanh((t - rng.uniform(0, 0.12)) / rng.uniform(0.03, 0.1))
+        )
+    return Scene(signal, log_uniform(rng, 0.02, 1.2) * unit_range(curve), noise)
+
+
+def near_infrared(rng: Rng, t: Floats) -> Scene:
+    """Overtones, and narrow windows on liquids: wide bands that never part, with almost no noise."""
+    count = _count(rng, 3, 14)
+    widths = np.minimum(log_uniform(rng, 0.04, 0.13) * np.exp(rng.normal(0, 0.35, count)), 0.22)
+    signal = bands(t, rng.uniform(0, 1.02, count), widths, heights(rng, count, 0.8), rng.random() / 2)
+    signal = _tallest_is_one(without_pedestal(signal, rng.uniform(0.25, 0.6)))
+    curve = shapes.blend(rng, t, (shapes.polynomial, shapes.decay, shapes.sigmoid, shapes.hump), most=2)
+    return Scene(signal, log_uniform(rng, 0.3, 8) * curve, log_uniform(rng, 5e-5, 0.01), counting=0)
 
 
 def blank(rng: Rng, t: Floats) -> Scene:
@@ -237,14 +323,15 @@ def blank(rng: Rng, t: Floats) -> Scene:
 #: Each family and its share of the training traces.
 FAMILIES: dict[str, tuple[Callable[[Rng, Floats], Scene], float]] = {
     "raman": (raman, 0.22),
-    "infrared": (infrared, 0.15),
-    "bio_raman": (bio_raman, 0.06),
-    "diffraction": (diffraction, 0.10),
+    "infrared": (infrared, 0.17),
+    "bio_raman": (bio_raman, 0.05),
+    "diffraction": (diffraction, 0.08),
     "chromatogram": (chromatogram, 0.14),
     "line_spectrum": (line_spectrum, 0.06),
     "nmr": (nmr, 0.025),
-    "isolated": (isolated, 0.08),
-    "textbook": (textbook, 0.12),
-    "glass": (glass, 0.025),
+    "isolated": (isolated, 0.09),
+    "textbook": (textbook, 0.11),
+    "glass": (glass, 0.035),
+    "near_infrared": (near_infrared, 0.025),
     "blank": (blank, 0.02),
 }

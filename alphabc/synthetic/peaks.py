@@ -66,6 +66,18 @@ def tailing(signal: Floats, length: float) -> Floats:
     return fft.irfft(fft.rfft(signal, size) * response)[: len(signal)]
 
 
+def wedge(rng: Rng, t: Floats, end: float, length: float) -> Floats:
+    """A hydrogen-bonded O-H band: a long rise, then a quick fall at `end`."""
+    rise = np.exp(-np.minimum(np.abs((t - end) / length) ** rng.uniform(1.4, 2.4), 40))
+    band = rise * (0.5 - 0.5 * np.tanh((t - end) / (length * rng.uniform(0.06, 0.3))))
+    return band / max(band.max(), 0.5)
+
+
+def dispersion(signal: Floats) -> Floats:
+    """The Hilbert transform: what a phase error or a change of refractive index mixes into peaks."""
+    return fft.irfft(1j * fft.rfft(signal, 2 * len(signal)))[: len(signal)]
+
+
 def without_pedestal(signal: Floats, width: float) -> Floats:
     """Drop whatever is wider than `width`, leaving peaks that come down to the baseline between groups."""
     size = max(3, int(width * len(signal)))

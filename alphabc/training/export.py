@@ -1,7 +1,6 @@
 """Between Lightning modules and model folders."""
 
 import io
-import json
 import pickle
 import warnings
 from collections import defaultdict
@@ -15,7 +14,6 @@ from torch import Tensor, nn
 
 from alphabc._version import __version__
 from alphabc.errors import ModelError
-from alphabc.files import atomic_folder
 from alphabc.neural import folder
 from alphabc.neural.runtime import open_session
 from alphabc.training.batches import Batch
@@ -60,13 +58,14 @@ def _to_onnx(network: nn.Module, inputs: dict[str, Tensor]) -> bytes:
     for ours, theirs in zip(expected if isinstance(expected, tuple) else (expected,), found, strict=True):
         difference = np.abs(ours.numpy() - theirs).max() / max(1.0, np.abs(theirs).max())
         if not difference <= TOLERANCE:
-            raise ModelError(f"the exported network differs from torch's by {difference:.2g}; nothing was written")
+            raise ModelError(
+                f"the exported network differs from torch's by {difference:.2g}; nothing was written"
+            )
     return stream.getvalue()
 
 
-def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> dict[str, Any]:
-    """Write a model folder and return its card. `provenance` holds the config, seed and commit."""
-    folder.check_replaceable(path)
+def to_model(module: BaselineModule, provenance: dict[str, Any]) -> folder.ModelFolder:
+    """A model folder's content. `provenance` holds the config, seed and commit."""
     module.cpu().eval()
     validation = module.validation_set()
     with torch.no_grad():
@@ -86,10 +85,14 @@ def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> di
         **provenance,
         "files": {name: folder.digest(content) for name, content in files.items()},
     }
-    with atomic_folder(path) as draft:
-        for name, content in {**files, folder.CARD: json.dumps(card, indent=2).encode() + b"\n"}.items():
-            (draft / name).write_bytes(content)
-    return card
+    return folder.ModelFolder(module.architecture, card, files)
+
+
+def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> dict[str, Any]:
+    """Write a model folder and return its card."""
+    model = to_model(module, provenance)
+    folder.save_model(model, path)
+    return model.card
 
 
 def load_weights(module: BaselineModule, model: folder.ModelFolder) -> None:

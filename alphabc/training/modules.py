@@ -228,7 +228,9 @@ class StandardModule(BaselineModule):
         pinball = _mean_over(_mean_over(torch.maximum(0.9 * miss, -0.1 * miss), trusted, 1), taught)
         # Upside-down traces are few, and weighted up so that a logit of 0 means no evidence.
         balance = batch["one_sign"] * (1 + 10 * (1 - taught))
-        turned = _mean_over(functional.binary_cross_entropy_with_logits(upright, taught, reduction="none"), balance)
+        turned = _mean_over(
+            functional.binary_cross_entropy_with_logits(upright, taught, reduction="none"), balance
+        )
         loss = penalty(error) + 0.3 * penalty(share(draft)) + 0.5 * pinball + 0.5 * turned
         return loss, {
             "error": _mean_over(error.clamp(min=0.005).log(), taught).exp(),

@@ -63,9 +63,16 @@ def _find_config(value: str) -> str:
 
 
 def _with_configs_found(arguments: list[str]) -> list[str]:
-    split = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--config=") else [word])]
+    split = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith("--config=") else [word])
+    ]
     before = ["", *split]
-    return [_find_config(word) if flag in ("--config", "-c") else word for flag, word in zip(before, split, strict=False)]
+    return [
+        _find_config(word) if flag in ("--config", "-c") else word
+        for flag, word in zip(before, split, strict=False)
+    ]
 
 
 def _refuse(message: str, *_: Any) -> NoReturn:
@@ -84,14 +91,23 @@ class TrainingCLI(LightningCLI):
 
     def instantiate_trainer(self, **kwargs: Any) -> Trainer:
         settings = json.loads(self.parser.dump(self.config, format="json", skip_none=False))
-        changed = json.loads(self.parser.dump(self.config, format="json", skip_default=True)).get("trainer", {})
+        changed = json.loads(self.parser.dump(self.config, format="json", skip_default=True)).get(
+            "trainer", {}
+        )
         config = {"model": settings["model"], "trainer": changed, "start_from": settings["start_from"]}
         self.provenance = {"config": config, "seed": self.config.seed_everything, "commit": current_commit()}
         run, trainer = Path(self.config.run_dir), self.config_init["trainer"]
         if trainer["max_steps"] < 1:
             raise InputError("train: set trainer.max_steps, since the data never ends")
-        saver = ModelCheckpoint(run, "last", every_n_train_steps=int(trainer["val_check_interval"]), enable_version_counter=False)
-        trainer["callbacks"] = [*(trainer["callbacks"] or []), saver, Provenance(self.provenance), ExamplePlots()]
+        saver = ModelCheckpoint(
+            run, "last", every_n_train_steps=int(trainer["val_check_interval"]), enable_version_counter=False
+        )
+        trainer["callbacks"] = [
+            *(trainer["callbacks"] or []),
+            saver,
+            Provenance(self.provenance),
+            ExamplePlots(),
+        ]
         if trainer["logger"] is None:
             trainer["logger"] = TensorBoardLogger(run, name="curves", version="", default_hp_metric=False)
         return super().instantiate_trainer(**kwargs)
@@ -103,7 +119,9 @@ def _resumable(checkpoint: Path, provenance: dict[str, Any]) -> bool:
     saved = read_checkpoint(checkpoint)
     earlier = saved[PROVENANCE]
     if (earlier["config"]["model"], earlier["seed"]) != (provenance["config"]["model"], provenance["seed"]):
-        raise InputError(f"{checkpoint}: is from a run with other settings; pass --restart or another --run_dir")
+        raise InputError(
+            f"{checkpoint}: is from a run with other settings; pass --restart or another --run_dir"
+        )
     print(f"Resuming from step {saved['global_step']} of {checkpoint}")
     return True
 
@@ -134,4 +152,6 @@ def train(arguments: list[str]) -> None:
     cli.trainer.save_checkpoint(checkpoint, weights_only=False)
     if cli.trainer.is_global_zero:
         card = export(module, output, cli.provenance)
-        print(f"Wrote {output}: {card['samples_seen']:,} samples, validation error {card['validation_error']:.4f}")
+        print(
+            f"Wrote {output}: {card['samples_seen']:,} samples, validation error {card['validation_error']:.4f}"
+        )

@@ -1,0 +1,105 @@
+"""The public functions that correct. Arrays go to the pipeline, labelled and lazy ones to their adapters."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc import prepare
+from alphabc.errors import InputError
+from alphabc.methods import Upright, choose
+from alphabc.pipeline import correct_array
+from alphabc.types import Correction, Floats, Polarity
+
+
+def correct(
+    y: ArrayLike,
+    x: ArrayLike | None = None,
+    *,
+    method: str = "neural",
+    model: str | os.PathLike[str] | None = None,
+    axis: int | str = -1,
+    polarity: Polarity = "auto",
+    mask: ArrayLike | None = None,
+    anchors: ArrayLike | None = None,
+    series: bool = False,
+    **method_options: Any,
+) -> Correction:
+    """Estimate and subtract the baseline of each trace in `y`.
+
+    Inputs are never modified, and calls from several threads are safe.
+
+    Parameters
+    ----------
+    y : array_like, shape (..., points)
+        Any number of dimensions, at least 16 points. NaN and infinity mark gaps. pandas and xarray
+        objects keep their labels; Dask arrays are corrected lazily.
+    x : array_like, shape (points,), optional
+        In any order, even or not, repeats allowed. Taken from the labels of `y` if it has numeric ones.
+    method : str
+        "neural", or a classical method; ``alphabc methods`` lists them.
+    model : str or path, optional
+        "standard" (the default), "paper", or a model folder.
+    axis : int or str
+        The axis of `y` along which the traces run; for xarray also a dimension's name.
+    polarity : {"auto", "up", "down", "both"}
+        Which way peaks point. "auto" decides for each trace, and takes up where there is no evidence.
+    mask : array_like, optional
+        Points to leave out of the fit: booleans along `axis` or like `y`, or (start, end) pairs in x units.
+    anchors : array_like, optional
+        Points the baseline must pass through: positions in x units (the trace's nearest point),
+        (x, y) pairs, or booleans as for `mask`.
+    series : bool
+        Fit all traces with one linear operator, chosen on their mean. Otherwise no trace affects another.
+    **method_options
+        The method's own. Every method also takes `threads`, the most cores to use.
+
+    Returns
+    -------
+    Correction
+
+    Raises
+    ------
+    InputError, ModelError
+    """
+    settings = {"method": method, "model": model, "polarity": polarity, "mask": mask, "anchors": anchors}
+    settings |= {"series": series, **method_options}
+    if {kind.__module__.partition(".")[0] for kind in type(y).__mro__} & {"pandas", "xarray", "dask"}:
+        from alphabc.lazy import correct_labelled
+
+        return correct_labelled(y, x, axis, settings)
+    return correct_array(y, x, axis=axis, **settings)  # type: ignore[arg-type]
+
+
+def detect_regions(
+    y: ArrayLike,
+    x: ArrayLike | None = None,
+    *,
+    method: str = "ssd",
+    polarity: Polarity = "auto",
+    **method_options: Any,
+) -> Floats:
+    """The stretches of one trace that a detector takes for signal.
+
+    Parameters
+    ----------
+    method : {"ssd", "dog", "threshold", "wavelet_threshold", "airpls_threshold", "line", "parabola"}
+        The other parameters are those of `correct`.
+
+    Returns
+    -------
+    ndarray, shape (regions, 2)
+        The first and last x of each region, ascending.
+    """
+    from alphabc.classical.catalogue import configure
+    from alphabc.classical.segments import runs
+
+    values, fitter = prepare.trace(y), choose(method, None, polarity, False, method_options)
+    if method == "neural" or not isinstance(fitter, Upright):
+        raise InputError("the neural models detect no regions; use alphabc.find_peaks")
+    grid = prepare.grid_for(x, len(values))
+    rows = prepare.to_rows(values[None], grid, None, None, slice(None))
+    flags = configure(method, method_options).regions(rows.y * fitter.signs(rows, polarity)[:, None])
+    places = runs(flags[0]) - [0, 1]
+    return np.interp(places, grid.locate(grid.distinct), grid.distinct)

@@ -1,0 +1,100 @@
+"""`alphabc compare` and `alphabc methods`."""
+
+import textwrap
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from alphabc.cli.messages import say
+from alphabc.cli.options import Reading
+from alphabc.errors import InputError
+
+REFERENCES = ("arpls", "airpls", "asls", "snip", "gan", "wavelet", "ssd")
+
+
+def compare(
+    file: Annotated[Path, Argument(metavar="FILE")],
+    reading: Reading,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="OUT", help="A .png, .svg or .pdf, or a folder.")
+    ] = None,
+    trace: Annotated[int, Option(min=1, help="Which trace of the file, from 1.")] = 1,
+) -> None:
+    """Draw both models and the main classical methods on one trace, with their times.
+
+    \b
+    Example:
+      alphabc compare spectrum.csv
+    """
+    from alphabc import plot
+    from alphabc.batch import correct_traces
+    from alphabc.cli import files, paths
+
+    place = paths.plan([file], output, "compare", (".png", ".svg", ".pdf"))[file]
+    target = (
+        place.main
+        if place.main.suffix.lower() in (".png", ".svg", ".pdf")
+        else place.beside("compare", ".png")
+    )
+    paths.Inputs([file]).spare(target)
+    document = files.load(file, reading.options())
+    files.announce(file, document)
+    if trace > len(document.traces):
+        raise InputError(f"{file}: has no trace {trace}")
+    chosen = document.traces[trace - 1 : trace]
+    contenders = {f"{name} model": {"model": name} for name in ("standard", "paper")}
+    contenders |= {name: {"method": name} for name in REFERENCES}
+    results = {}
+    for name, settings in contenders.items():
+        try:
+            polarity = correct_traces(chosen, settings)[0].polarity  # also keeps loading out of the time
+        except InputError as problem:
+            raise InputError(f"{file}: {problem}") from None
+        start = time.perf_counter()
+        (result,) = correct_traces(chosen, {**settings, "polarity": polarity})
+        milliseconds = 1e3 * (time.perf_counter() - start)
+        results[f"{name}, {milliseconds:.1f} ms"] = result
+        say(f"  {name:16}{milliseconds:8.1f} ms")
+    plot.save(
+        plot.comparison_figure(chosen[0], results, f"{file.name}: {chosen[0].name}, default settings"), target
+    )
+    say(f"  wrote {target}")
+
+
+def methods(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Show only this method.")] = None,
+) -> None:
+    """List the methods, their sources and their options, with the defaults for 1,000 points."""
+    from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
+
+    def show(title: str, about: str, details: str) -> None:
+        say(f"{title:19}{about}")
+        for line in textwrap.wrap(details, 80):
+            say(" " * 21 + line)
+
+    if name in (None, "neural"):
+        show(
+            "neural",
+            "The default: --model standard, paper (Liu 2020), or a folder",
+            "device=cpu; paper also resample=True",
+        )
+    for method in CATALOGUE if name is None else [name] * (name != "neural"):
+        entry = entry_for(method)
+        defaults = entry.defaults(1000)
+        words = [
+            f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"
+            for key, value in defaults.items()
+        ]
+        show(
+            method,
+            entry.about,
+            ", ".join(words + [key for key in entry.option_names() if key not in defaults]),
+        )
+    if name is None:
+        show(
+            "others",
+            "From pybaselines; `alphabc methods NAME` shows their options",
+            ", ".join(other_pybaselines()),
+        )

@@ -1,0 +1,136 @@
+"""The commands that make models and collect what they learn from."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from alphabc.cli.messages import progress_bar, say
+from alphabc.cli.options import Reading
+from alphabc.errors import InputError, require_extra
+
+ModelOutput = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model folder to write.")]
+LabelFolder = Annotated[Path, Argument(metavar="LABELS", help="A folder of labels.")]
+
+
+def train(context: typer.Context) -> None:
+    """Train a model on synthetic traces: alphabc train --config configs/paper.yaml"""
+    from alphabc.training.run import train as run
+
+    run(context.args)
+
+
+def export(checkpoint: Annotated[Path, Argument(metavar="CHECKPOINT")], output: ModelOutput) -> None:
+    """Turn a checkpoint of `alphabc train` into a model folder.
+
+    \b
+    Example:
+      alphabc export runs/paper/last.ckpt -o models/paper
+    """
+    from alphabc.training.export import export_checkpoint
+
+    card = export_checkpoint(checkpoint, output)
+    say(f"Wrote {output}: {card['samples_seen']:,} samples, validation error {card['validation_error']:.4f}")
+
+
+def label(
+    raw: Annotated[Path, Argument(metavar="RAW", help="The uncorrected traces.")],
+    reading: Reading,
+    output: Annotated[Path, Option("--output", "-o", metavar="LABELS", help="The folder of labels.")],
+    baseline: Annotated[Path | None, Option(metavar="FILE", help="Their baselines.")] = None,
+    corrected: Annotated[Path | None, Option(metavar="FILE", help="Or the corrected traces.")] = None,
+) -> None:
+    """Import baselines drawn in other software as labels. The reading flags apply to both files.
+
+    \b
+    Example:
+      alphabc label raw.csv --corrected processed.csv -o labels
+    """
+    from alphabc.cli.files import announce, load
+    from alphabc.labels import LabelStore, imported_labels
+
+    other = baseline or corrected
+    if other is None or (baseline and corrected):
+        raise InputError("give either --baseline FILE or --corrected FILE")
+    documents = [load(path, reading.options()) for path in (raw, other)]
+    for path, document in zip((raw, other), documents, strict=True):
+        announce(path, document)
+    try:
+        has_x = all(document.layout.has_x for document in documents)
+        made = imported_labels(documents[0].traces, documents[1].traces, baseline is None, has_x)
+    except InputError as problem:
+        raise InputError(f"{other}: {problem}") from None
+    for each in made:
+        LabelStore(output).save(each)
+    say(f"  wrote {len(made):,} label{'s' * (len(made) != 1)} to {output}")
+
+
+def labels(
+    folder: LabelFolder,
+    delete: Annotated[list[str] | None, Option(metavar="ID", help="Delete this label. Repeatable.")] = None,
+) -> None:
+    """List or delete labels. `alphabc serve --labels LABELS` reopens them."""
+    from alphabc.labels import LabelStore
+
+    store = LabelStore(folder)
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder")
+    for identity in delete or ():
+        store.delete(identity)
+        say(f"deleted {identity}")
+    found, problems = store.load_all()
+    for each in [] if delete else found:
+        say(f"{each.identity}  {each.verdict:9}{len(each.y):9,} points  {each.name}")
+    say(f"{len(found):,} label{'s' * (len(found) != 1)} in {folder}")
+    for problem in problems:
+        say(f"error: {problem}", aside=True)
+    if problems:
+        raise typer.Exit(1)
+
+
+def finetune(
+    folder: LabelFolder,
+    output: ModelOutput,
+    model: Annotated[str, Option(help="The base: standard, paper, or a model folder.")] = "standard",
+    steps: Annotated[
+        int | None, Option(min=1, help="Training steps; the default takes about two minutes.")
+    ] = None,
+    seed: Annotated[int, Option(min=0)] = 0,
+) -> None:
+    """Teach a model your labels. If held-out labels show no gain, nothing is written and the status is 1.
+
+    \b
+    Example:
+      alphabc finetune labels -o models/mine
+      alphabc correct spectrum.csv --model models/mine
+    """
+    from alphabc.training.finetune import finetune as run
+
+    with progress_bar("Fine-tuning") as advance:
+        report = run(folder, output, model, steps, seed, advance)
+    for line in report.lines():
+        say(line)
+    if not report.written:
+        raise typer.Exit(1)
+    say(f"Wrote {output}")
+
+
+def serve(
+    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8765,
+    labels: Annotated[Path, Option(help="Where saved labels go.")] = Path("labels"),
+    models: Annotated[Path, Option(help="Where fine-tuned models go, and are found.")] = Path("models"),
+    token: Annotated[
+        str | None,
+        Option(
+            envvar="ALPHABC_TOKEN",
+            help="Needed to use labels and training. Made up if the address is not loopback.",
+        ),
+    ] = None,
+) -> None:
+    """Serve the page on which to see, fix and teach baselines."""
+    require_extra("web", "fastapi", "uvicorn", "plotly")
+    from alphabc.web.server import run
+
+    run(host, port, labels, models, token, say)

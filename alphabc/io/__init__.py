@@ -1,0 +1,1 @@
+"""Reading instrument exports and writing results. One module for each format."""

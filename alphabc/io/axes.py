@@ -1,0 +1,76 @@
+"""Telling an axis from intensities, by its values and by its name."""
+
+import re
+
+import numpy as np
+
+from alphabc.types import Floats
+
+#: Names of axes, the most wanted first: exports often hold several for the same points.
+_AXIS_NAMES = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        r"raman.?shift|\bshift\b",
+        r"wave.?n|cm-1|1/cm|cm\^-1|cm\u207b|wellenzahl|^wave$",
+        r"wave.?l|wellenl|lambda|\bnm\b|time|\bzeit|\brt\b|\bmin\b|theta|\u03b8|angle|m/z|\bmz\b|\bmass\b|ppm|energy"
+        r"|\bk?ev\b|freq|^[xq]\b(?!\W*\d)",
+        r"pixel|^channel$|^index$|^point$|^no\.?$|^#$|^unnamed: 0$",
+    )
+]
+COUNTER = len(_AXIS_NAMES) - 1
+_INTENSITY = re.compile(r"^y\W*\d*$|intens|^counts?\b|absorbance|^signal|^trace", re.I)
+_TRANSMITTANCE = re.compile(r"%\s?T\b|\bT\s?[(\[]?%|transmi(tt?ance|ssion)", re.I)
+
+
+def axis_rank(name: str) -> int | None:
+    """0 for the best name of an axis, up to COUNTER; None if the name is not an axis's."""
+    if names_intensity(name):
+        return None
+    return next((rank for rank, pattern in enumerate(_AXIS_NAMES) if pattern.search(name)), None)
+
+
+def names_intensity(name: str) -> bool:
+    return bool(_INTENSITY.search(name))
+
+
+def says_transmittance(text: str) -> bool:
+    return bool(_TRANSMITTANCE.search(text))
+
+
+def steps_of(values: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.diff(values[np.isfinite(values)])
+
+
+def is_monotonic(values: Floats) -> bool:
+    """Rising or falling throughout, with repeats allowed for up to two points in three."""
+    steps = steps_of(values)
+    moving = np.count_nonzero(steps)
+    return moving > max(1, len(steps) / 3) and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def is_steady(values: Floats) -> bool:
+    """Steps that are alike nearly everywhere, as an axis's are even where two ranges are stitched."""
+    steps = steps_of(values)
+    if len(steps) < 2 or not (usual := np.median(steps)):
+        return False
+    with np.errstate(all="ignore"):
+        alike = (steps / usual > 0.3) & (steps / usual < 3)
+        return bool(alike.mean() > 0.9 and np.median(np.abs(np.diff(steps))) <= 0.25 * abs(usual))
+
+
+def is_axis(values: Floats) -> bool:
+    """Monotonic, or steady apart from a few jumps back."""
+    if is_monotonic(values):
+        return True
+    steps = steps_of(values)
+    # Smooth intensities turn round gently, through steps smaller than usual; an axis jumps back.
+    return (
+        is_steady(values)
+        and bool((steps / np.median(steps) < 0).sum() <= max(2, len(steps) // 50))
+        and (bool((steps / np.median(steps)).min() < -0.9))
+    )
+
+
+def is_counter(values: Floats) -> bool:
+    return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())

@@ -1,0 +1,160 @@
+"""From a line to its cells and numbers, and which separator and decimal mark a file uses."""
+
+import csv
+import math
+import re
+from dataclasses import dataclass
+
+from alphabc.errors import ReadError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}  # in order of trust
+_MISSING = re.compile(
+    r"|[-+]?(na|n\.a\.?|n/a|nan(\(ind\))?|null|none|nd|n\.d\.|missing)|-+|[?.\u2013\u2014]|#[a-z/0]+[!?]|#n/a|#nv|-?1\.#\w+",
+    re.I,
+)
+_PLAIN = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.I | re.A)
+_FORTRAN = re.compile(r"(?<=[\d.])[dD](?=[-+]\d)")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}})+(\{mark}\d*)?", re.A)
+    for mark, other in ((".", ","), (",", "."))
+}
+_COMMA_PAIR = re.compile(r"\s*(-?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
+#: A spreadsheet runs a cell that starts so; writers put an apostrophe first, and readers take it off.
+FORMULA = re.compile(r"'*\s*[-=+@]")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str
+
+    def split(self, line: str, most: int = -1) -> list[str]:
+        """The line's cells. After `most` of them, the rest may be left unsplit."""
+        if '"' in line:
+            text = line.replace("\t", " ").strip() if self.separator == " " else line
+            try:
+                cells = next(csv.reader([text], delimiter=self.separator, skipinitialspace=True))
+            except csv.Error:
+                cells = text.split(self.separator)
+        else:
+            cells = line.split(None if self.separator == " " else self.separator, most)
+        return [cell.strip().strip("\u200b\ufeff") for cell in cells]
+
+    def number(self, cell: str) -> float | None:
+        """The cell's value: NaN where it is empty or marked as missing, None where it is text."""
+        plain = cell
+        if self.decimal == ",":
+            plain = cell.replace(".", "!").replace(",", ".")
+        if _PLAIN.fullmatch(plain):
+            return float(plain)
+        if _MISSING.fullmatch(cell):
+            return math.nan
+        if _GROUPED[self.decimal].fullmatch(cell):
+            return float(re.sub(rf"[^-\d{self.decimal}]", "", cell).replace(",", "."))
+        if cell[0] in "'=\u2212" and len(cell) < 40:  # numbers kept as text by a spreadsheet; a typeset minus
+            tidy = cell.lstrip("'=").strip('"').replace("\u2212", "-")
+            if tidy != cell and any(map(str.isdigit, tidy)):
+                return self.number(tidy)
+        plain = _FORTRAN.sub("e", plain.replace("\u2212", "-"))
+        return float(plain) if _PLAIN.fullmatch(plain) else None
+
+    def describe(self) -> str:
+        names = {symbol: name for name, symbol in SEPARATORS.items()}
+        return f"{names.get(self.separator, repr(self.separator))}-separated" + ", decimal commas" * (
+            self.decimal == ","
+        )
+
+
+def as_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+
+
+def _coverage(dialect: Dialect, lines: list[str]) -> int:
+    """How many characters lie in cells that are numbers."""
+    total = 0
+    for line in lines:
+        for cell in dialect.split(line):
+            value = dialect.number(cell)
+            total += len(cell) + 1 if value is not None and value == value else 0
+    return total
+
+
+def _comma_is_decimal(lines: list[str], sample: list[str]) -> bool:
+    """Settle lines such as 12,5: two whole numbers, or one with a decimal comma."""
+    matches = [_COMMA_PAIR.fullmatch(line) for line in sample]
+    pairs = [match for match in matches if match]
+    if len(pairs) < 0.8 * len(sample) or not any(match[2] for match in pairs):
+        return False
+    if any(not match[2] or re.match(r"0\d", match[2]) or match[1] == "-0" for match in pairs):
+        return True
+    firsts = [int(match[1][:18]) for match in pairs]
+    if len(set(firsts)) == len(firsts) and firsts in (sorted(firsts), sorted(firsts, reverse=True)):
+        return False
+    start = next(number for number, line in enumerate(lines) if _COMMA_PAIR.fullmatch(line))
+    if start and lines[start - 1].strip():
+        return "," not in lines[start - 1]
+    raise ReadError(
+        f"{pairs[0][0].strip()!r} could be two numbers or one with a decimal comma; pass --separator comma or --decimal ,"
+    )
+
+
+def _decimal_mark(separator: str, sample: list[str]) -> str:
+    if separator == ",":  # a decimal comma can only be inside quotes
+        sample = [line for line in sample if '"' in line]
+    point, comma = (_coverage(Dialect(separator, mark), sample) for mark in ".,")
+    return "," if comma > point or (comma == point and _grouped_cells(separator, sample, ",")) else "."
+
+
+def _grouped_cells(separator: str, sample: list[str], mark: str) -> list[tuple[int, str]]:
+    """Cells such as 1,234, with their columns."""
+    pattern = re.compile(rf"-?[1-9]\d{{0,2}}\{mark}\d{{3}}")
+    split = Dialect(separator, ".").split
+    return [
+        (place, cell) for line in sample for place, cell in enumerate(split(line)) if pattern.fullmatch(cell)
+    ]
+
+
+def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
+    """Refuse a column such as 987, 1,002, 995 where nothing else in the file shows what the mark means."""
+    if dialect.decimal == "." and dialect.separator != ";":
+        return
+    other = Dialect(dialect.separator, "." if dialect.decimal == "," else ",")
+    if not (grouped := _grouped_cells(dialect.separator, sample, dialect.decimal)):
+        return
+    rows = [cells for cells in map(dialect.split, sample) if cells and dialect.number(cells[-1]) is not None]
+    lines = [dialect.separator.join(f'"{cell}"' for cell in cells) for cells in rows]
+    if _coverage(other, lines) < _coverage(dialect, lines):
+        return
+    columns = dict(grouped)
+    for place, example in columns.items():
+        if sum(bool(re.fullmatch(r"-?\d{1,3}", cells[place])) for cells in rows if len(cells) > place) > 1:
+            raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
+
+
+def choose_dialect(lines: list[str], separator: str | None, decimal: str | None) -> Dialect:
+    """The dialect under which most of the file is numbers."""
+    filled = [line for line in lines[:: max(1, len(lines) // 5000) | 1] if line.strip()]
+    sample = [line[:400] for line in filled[:: max(1, len(filled) // 150)]]
+    if separator is None and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\r "), re.I)):
+        separator = declared[1]
+    if separator is not None:
+        symbol = SEPARATORS.get(separator, "\t" if separator == r"\t" else separator)
+        if len(symbol) != 1 or symbol in '"\r\n':
+            raise ReadError(f"the separator must be one character or one of {', '.join(SEPARATORS)}")
+        candidates = [symbol]
+    elif decimal == "," or (decimal is None and _comma_is_decimal(lines, sample)):
+        candidates, decimal = [symbol for symbol in SEPARATORS.values() if symbol != ","], ","
+    else:
+        candidates = [symbol for symbol in SEPARATORS.values() if any(symbol in line for line in sample)] or [
+            ","
+        ]
+        candidates += [" "] * (" " not in candidates)
+    dialects = [Dialect(symbol, decimal or _decimal_mark(symbol, sample)) for symbol in candidates]
+    scores = [_coverage(dialect, sample) for dialect in dialects]
+    # Splitting at spaces also finds the numbers inside names, so a near tie goes to the more trusted mark.
+    chosen = next(
+        dialect for dialect, score in zip(dialects, scores, strict=True) if score >= 0.9 * max(scores)
+    )
+    if decimal is None:
+        _check_not_thousands(chosen, sample)
+    return chosen

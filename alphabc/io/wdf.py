@@ -1,0 +1,54 @@
+"""Renishaw WiRE .wdf.
+
+Read here because the renishawWiRE package never returns from a block of size 0, and trusts counts.
+"""
+
+import struct
+
+import numpy as np
+
+from alphabc.errors import ReadError
+from alphabc.io.document import Document, Layout, traces_of
+from alphabc.io.limits import array_at
+
+MAGIC = b"WDF1"
+_COORDINATES = {3: "X", 4: "Y", 5: "Z"}  # kinds of origin list
+
+
+def _blocks(content: bytes) -> dict[bytes, tuple[int, int]]:
+    """Where each block's content starts and ends."""
+    blocks: dict[bytes, tuple[int, int]] = {}
+    offset = 0
+    while offset + 16 <= len(content):
+        name, size = struct.unpack_from("<4s4xQ", content, offset)
+        if size < 16:
+            break
+        blocks.setdefault(name, (offset + 16, offset + size))
+        offset += size
+    return blocks
+
+
+def read_wdf(content: bytes) -> Document:
+    points, capacity, count = struct.unpack_from("<IQQ", content, 60)
+    blocks = _blocks(content)
+    if b"DATA" not in blocks or b"XLST" not in blocks or not points:
+        raise ReadError("is cut short or damaged: it has no spectra or no axis")
+    (start, end), (axis_start, axis_end) = blocks[b"DATA"], blocks[b"XLST"]
+    if start + 4 * points * count > end or axis_start + 8 + 4 * points > axis_end:
+        raise ReadError(f"declares {count:,} spectra of {points:,} points but holds fewer")
+    y = array_at(content, start, "<f4", points * count).reshape(count, points)
+    x = array_at(content, axis_start + 8, "<f4", points)
+    places = {}
+    if count > 1 and b"ORGN" in blocks:
+        for offset in range(blocks[b"ORGN"][0] + 4, blocks[b"ORGN"][1] - 24, 24 + 8 * max(capacity, count)):
+            kind = struct.unpack_from("<I", content, offset)[0] & 0x7FFFFFFF
+            if kind in _COORDINATES:
+                places[_COORDINATES[kind]] = array_at(content, offset + 24, "<f8", count)
+    cautions = (
+        (f"the measurement stopped after {count:,} of {capacity:,} spectra",) if count < capacity else ()
+    )
+    if not places:
+        return Document(traces_of(x, y), "Renishaw WDF", cautions=cautions)
+    labels = tuple(tuple(map(repr, row)) for row in np.column_stack(list(places.values())).tolist())
+    layout = Layout("rows", label_names=tuple(f"stage {name}" for name in places), labels=labels)
+    return Document(traces_of(x, y), "Renishaw WDF map", layout, cautions)

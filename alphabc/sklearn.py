@@ -1,0 +1,85 @@
+"""A scikit-learn transformer."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc.errors import AlphaBCWarning, require_extra
+from alphabc.grid import MIN_POINTS
+from alphabc.lazy import axis_from_labels
+from alphabc.pipeline import Job
+from alphabc.resampling import stretch
+from alphabc.types import Floats
+
+require_extra("sklearn", "sklearn")
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin  # noqa: E402
+from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+
+__all__ = ["BaselineCorrector"]
+
+
+class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Subtract the baseline from each row.
+
+    The parameters are those of `alphabc.correct`, with the method's options as the dict `options`.
+    `x` defaults to the column labels of a DataFrame, if they are numbers.
+
+    With ``series=True``, `fit` chooses the operator on the training rows' mean, and `transform` applies
+    that same one to any rows. A fitted transformer holds its model, so its pickle needs no model folder.
+    """
+
+    def __init__(
+        self,
+        *,
+        x: ArrayLike | None = None,
+        method: str = "neural",
+        model: str | None = None,
+        polarity: str = "auto",
+        mask: ArrayLike | None = None,
+        anchors: ArrayLike | None = None,
+        series: bool = False,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self.x = x
+        self.method = method
+        self.model = model
+        self.polarity = polarity
+        self.mask = mask
+        self.anchors = anchors
+        self.series = series
+        self.options = options
+
+    def _rows(self, X: ArrayLike, reset: bool) -> Floats:
+        least = 2 if reset else 1  # in transform, a wrong width gets scikit-learn's own message
+        return validate_data(
+            self, X, reset=reset, dtype=np.float64, ensure_all_finite=False, ensure_min_features=least
+        )
+
+    def fit(self, X: ArrayLike, y: object = None) -> "BaselineCorrector":
+        """Check the settings against `X`, (traces, points), and for a series learn its operator."""
+        rows = self._rows(X, reset=True)
+        x = axis_from_labels(X.columns) if self.x is None and hasattr(X, "columns") else self.x
+        if rows.shape[1] < MIN_POINTS:  # scikit-learn expects a transformer to take any width
+            message = f"rows of {rows.shape[1]} points are too short for a baseline; they are interpolated to {MIN_POINTS}"
+            warnings.warn(message, AlphaBCWarning, stacklevel=2)
+            rows, x = stretch(rows, MIN_POINTS), None
+        settings = {
+            name: getattr(self, name) for name in ("method", "model", "polarity", "mask", "anchors", "series")
+        }
+        self._job = Job.of((1, rows.shape[1]), x, 1, **settings, **(self.options or {}))
+        self._reference = self._job.reference(self._job.totals(rows)) if self.series else None
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """The corrected rows."""
+        check_is_fitted(self)
+        rows = self._rows(X, reset=False)
+        fit = self._job.run(stretch(rows, max(MIN_POINTS, rows.shape[1])), self._reference)
+        return rows - stretch(fit.baseline, rows.shape[1])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

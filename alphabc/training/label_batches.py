@@ -1,0 +1,82 @@
+"""Batches for fine-tuning: varied copies of the user's labels, mixed with synthetic traces."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.grid import Grid
+from alphabc.labels import Label
+from alphabc.neural.paper import seen_lengths
+from alphabc.neural.windows import WINDOW
+from alphabc.noise import white_noise
+from alphabc.resampling import shrink, stretch
+from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
+from alphabc.training.batches import Batch, joined, paper_batch, standard_batch
+from alphabc.training.modules import BaselineModule
+from alphabc.types import SIGNS, Bools, Floats
+
+SYNTHETIC_SHARE = 0.25
+LONGEST = 16384
+
+
+class Example(NamedTuple):
+    """A label on an even grid, peaks up."""
+
+    y: Floats
+    baseline: Floats
+    trusted: Bools
+    both_signs: bool
+
+    @classmethod
+    def of(cls, label: Label) -> "Example":
+        grid, sign = Grid.of(label.x, len(label.y)), SIGNS[label.polarity] or 1
+        pair = np.array([label.y, label.baseline])
+        (y, baseline), _ = grid.enter(sign * pair, np.isfinite(pair))
+        doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
+        y, baseline, doubt = shrink(np.array([y, baseline, doubted[0]]), min(grid.size, LONGEST))
+        return cls(y, baseline, doubt < 1e-6, label.polarity == "both")
+
+
+def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
+    """A stretch of `points` points, with its drift and noise changed as a like measurement's might be."""
+    start = int(rng.choice([0, len(example.y) - points, rng.integers(len(example.y) - points + 1)]))
+    y, baseline, trusted = (values[start : start + points] for values in example[:3])
+    signal = y - baseline
+    # Where some of the baseline is wrong, scaling it would carry the fault into the trace.
+    drift = (baseline - baseline.mean()) * (log_uniform(rng, 0.6, 1.6) - 1) * trusted.all()
+    if chance(rng, 0.6):
+        size = log_uniform(rng, 0.01, 0.25) * (np.ptp(baseline) + np.abs(signal).mean())
+        drift = drift + size * random_field(rng, points, log_uniform(rng, 0.15, 0.5))
+    noise = white_noise(y) * rng.uniform(0, 0.7) * rng.standard_normal(points)
+    return y + drift + noise, baseline + drift, trusted
+
+
+def _standard(rng: Rng, example: Example, rows: int) -> Batch:
+    points = max(16, int(len(example.y) * min(1.0, rng.uniform(0.7, 1.12))))
+    y, baseline, trusted = map(
+        np.array, zip(*(_varied(rng, example, points) for _ in range(rows)), strict=True)
+    )
+    return standard_batch(
+        y, baseline, np.full(rows, example.both_signs), np.ones(rows, bool), trusted=trusted
+    )
+
+
+def _paper(rng: Rng, example: Example, rows: int) -> Batch:
+    y, baseline, trusted = _varied(rng, example, len(example.y))
+    length = max(WINDOW, int(seen_lengths(example.y[None])[0] * log_uniform(rng, 0.75, 1.33)))
+    seen = shrink(np.array([y - y[0], 1.0 - trusted]), length)
+    picks = rng.integers(length - WINDOW + 1, size=(rows, 1)) + np.arange(WINDOW)
+    return paper_batch(
+        seen[0][picks], stretch(baseline[None] - y[0], length)[0][picks], seen[1][picks] < 1e-6
+    )
+
+
+def mixed_batches(rng: Rng, module: BaselineModule, examples: list[Example]) -> Iterator[Batch]:
+    synthetic = int(SYNTHETIC_SHARE * module.batch_size)
+    make, groups = (_standard if module.architecture == "standard" else _paper), 8
+    for batch in module.source(synthetic)(rng):
+        picked = rng.choice(len(examples), groups, replace=len(examples) < groups)
+        yield joined(
+            [batch, *(make(rng, examples[n], (module.batch_size - synthetic) // groups) for n in picked)]
+        )

@@ -1,0 +1,116 @@
+"""Put the application together, and run it."""
+
+import importlib.util
+import mimetypes
+import secrets
+import socket
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import uvicorn
+from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from alphabc._version import __version__
+from alphabc.classical.catalogue import CATALOGUE
+from alphabc.errors import AlphaBCError, InputError
+from alphabc.labels import LabelStore
+from alphabc.synthetic.examples import EXAMPLES, example_csv
+from alphabc.web import schemas, teaching, traces
+from alphabc.web.guard import Guard, is_loopback
+from alphabc.web.workspace import Current, Workspace
+
+STATIC = Path(__file__).with_name("static")
+router = APIRouter(tags=["page"])
+
+
+@router.get("/", include_in_schema=False)
+def page() -> FileResponse:
+    return FileResponse(STATIC / "index.html")
+
+
+@router.get("/plotly.min.js", include_in_schema=False)
+def plotly_script() -> FileResponse:
+    spec: Any = importlib.util.find_spec("plotly")
+    return FileResponse(
+        Path(spec.origin).with_name("package_data") / "plotly.min.js", media_type="text/javascript"
+    )
+
+
+@router.get("/api/info")
+def info(workspace: Current) -> schemas.Info:
+    """What this server offers, and its limits."""
+    return schemas.Info(
+        version=__version__,
+        models=workspace.model_names(),
+        methods=list(CATALOGUE),
+        examples=list(EXAMPLES),
+        can_train=all(map(importlib.util.find_spec, ("torch", "lightning"))),
+        needs_token=bool(workspace.token),
+        most_request_bytes=schemas.MOST_REQUEST_BYTES,
+        most_points=schemas.MOST_POINTS,
+        most_traces=schemas.MOST_TRACES,
+    )
+
+
+@router.get("/api/examples/{name}", response_class=Response)
+def example(name: str) -> Response:
+    """A synthetic example, as CSV."""
+    if name not in EXAMPLES:
+        raise HTTPException(404, "there is no such example")
+    return Response(example_csv(name), media_type="text/csv")
+
+
+def _one_line(request: Request, problem: Exception) -> JSONResponse:
+    if isinstance(problem, RequestValidationError):  # the default answer would echo the whole input
+        first = problem.errors()[0]
+        return JSONResponse({"detail": f"{'.'.join(map(str, first['loc']))}: {first['msg']}"[:300]}, 422)
+    if isinstance(problem, OSError):
+        return JSONResponse({"detail": f"the server could not use its disk: {problem.strerror}"}, 507)
+    return JSONResponse({"detail": str(problem)}, 422)
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.workspace.job.cancel()
+
+
+def create_app(labels: Path, models: Path, token: str | None = None, local_only: bool = True) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet, so only /openapi.json is served.
+    app = FastAPI(title="AlphaBC", version=__version__, docs_url=None, redoc_url=None, lifespan=_lifespan)
+    app.state.workspace = Workspace(LabelStore(labels), models, token)
+    app.add_middleware(Guard, local_only=local_only)
+    for kind in (AlphaBCError, OSError, RequestValidationError):
+        app.add_exception_handler(kind, _one_line)
+    for routes in (router, traces.router, teaching.router):
+        app.include_router(routes)
+    app.mount("/static", StaticFiles(directory=STATIC))
+    return app
+
+
+def run(
+    host: str, port: int, labels: Path, models: Path, token: str | None, say: Callable[[str], None]
+) -> None:
+    mimetypes.add_type("text/javascript", ".js")  # the Windows registry may call it text/plain
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as problem:
+        raise InputError(f"cannot listen on {host}:{port}: {problem.strerror}; try another --port") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    token = token or (None if is_loopback(host) else secrets.token_urlsafe(24))
+    shown = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    say(
+        f"AlphaBC is at http://{shown}:{listener.getsockname()[1]}/"
+        + (f"#token={quote(token)}" if token else "")
+    )
+    say(f"Labels that you save go to {labels}, and models to {models}. Ctrl+C stops the server.")
+    app = create_app(labels, models, token, is_loopback(host))
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

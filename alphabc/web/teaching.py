@@ -1,0 +1,104 @@
+"""Routes for labels and fine-tuning: the only ones that touch the disk, and so the ones behind the token."""
+
+import secrets
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from alphabc.errors import AlphaBCError, InputError, require_extra
+from alphabc.fixes import refit
+from alphabc.labels import Label
+from alphabc.neural.folder import DEFAULT, SHIPPED, open_model
+from alphabc.web import schemas
+from alphabc.web.traces import marks_of, trace_of
+from alphabc.web.workspace import Current, answer
+
+
+def _authorise(
+    workspace: Current,
+    given: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))],
+) -> None:
+    if workspace.token and not (
+        given and secrets.compare_digest(given.credentials.encode(), workspace.token.encode())
+    ):
+        detail = "labels and training need the token; open the address that the server printed"
+        raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
+
+
+router = APIRouter(prefix="/api", tags=["teaching"], dependencies=[Depends(_authorise)])
+
+
+def _summary(label: Label) -> schemas.LabelSummary:
+    return schemas.LabelSummary(
+        id=label.identity, name=label.name, verdict=label.verdict, points=len(label.y), created=label.created
+    )
+
+
+@router.get("/labels")
+def list_labels(workspace: Current) -> schemas.LabelList:
+    labels, problems = workspace.labels.load_all()
+    return schemas.LabelList(labels=[*map(_summary, labels)], problems=problems)
+
+
+@router.post("/labels", status_code=201)
+def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.LabelSummary:
+    """Store the trace with the baseline that its marks give. With no marks, the baseline is accepted as it is."""
+    trace, marks, settings = trace_of(request), marks_of(request.marks), workspace.settings(request.settings)
+    result, source = refit(trace, marks, settings), {"name": request.settings.method}
+    if request.settings.method == "neural":
+        source = {
+            "name": request.settings.model or DEFAULT,
+            "sha256": open_model(settings["model"]).fingerprint,
+        }
+    label = Label(
+        request.name, trace.x, trace.y, result.baseline, marks.verdict, result.polarity, marks, source
+    )
+    workspace.labels.save(label)
+    if request.replaces not in (None, label.identity):
+        with suppress(AlphaBCError):  # it was deleted meanwhile
+            if workspace.labels.load(str(request.replaces)).trace_key == label.trace_key:
+                workspace.labels.delete(str(request.replaces))
+    return _summary(label)
+
+
+@router.get("/labels/{identity}", responses={200: {"description": "The label, in the format of its file."}})
+def read_label(identity: str, workspace: Current) -> Response:
+    try:
+        return answer(workspace.labels.load(identity).record())
+    except InputError as problem:
+        raise HTTPException(404, str(problem)) from None
+
+
+@router.delete("/labels/{identity}", status_code=204)
+def delete_label(identity: str, workspace: Current) -> None:
+    try:
+        workspace.labels.delete(identity)
+    except InputError as problem:
+        raise HTTPException(404, str(problem)) from None
+
+
+@router.post("/finetune", status_code=202)
+def start_training(request: schemas.TrainRequest, workspace: Current) -> schemas.Training:
+    """Fine-tune on all labels. If it helps, the model is at once usable by its name."""
+    require_extra("train", "torch", "lightning")
+    if request.name in (*SHIPPED, request.base):
+        raise InputError(f"{request.name!r} is a base model; choose another name")
+    paths = {"labels": str(workspace.labels.folder), "output": str(workspace.models / request.name)}
+    if not workspace.job.start(
+        request.name, {**paths, "base": workspace.model(request.base), "steps": request.steps}
+    ):
+        raise HTTPException(409, "fine-tuning is already running")
+    return workspace.job.status
+
+
+@router.get("/finetune")
+def training_status(workspace: Current) -> schemas.Training:
+    return workspace.job.status
+
+
+@router.delete("/finetune")
+def cancel_training(workspace: Current) -> schemas.Training:
+    workspace.job.cancel()
+    return workspace.job.status
