@@ -14,9 +14,9 @@ model:
       harmonics: 4
       period: [300, 3000]
       drift: [0.01, 20]
-      most_peaks: 24
-      width: [1, 10]
-      noise: [0.001, 0.15]
+      most_peaks: 14
+      width: [0.6, 5]
+      noise: [0.001, 0.3]
 trainer:
-  max_steps: 40000
-  val_check_interval: 4000
+  max_steps: 24000
+  val_check_interval: 2000

@@ -12,7 +12,9 @@ from alphabc.resampling import shrink, stretch
 from alphabc.types import Floats
 
 #: Full width at half height, in points, that resampling gives a trace's wide peaks.
-TARGET_WIDTH = 3.0
+TARGET_WIDTH = 2.0
+#: No trace is shrunk further: a whole baseline bends more than the network expects of one window.
+SHORTEST = 2 * WINDOW
 
 
 def seen_lengths(y: Floats) -> Floats:
@@ -20,7 +22,7 @@ def seen_lengths(y: Floats) -> Floats:
     wanted = y.shape[1] * TARGET_WIDTH / peak_widths(y)
     # Half-octave steps, so that the rows of a batch share a few lengths.
     stepped = np.round(WINDOW * 2 ** (np.round(2 * np.log2(wanted / WINDOW)) / 2))
-    return np.maximum(np.minimum(stepped, y.shape[1]), WINDOW)
+    return np.maximum(np.minimum(np.maximum(stepped, SHORTEST), y.shape[1]), WINDOW)
 
 
 @dataclass(frozen=True)

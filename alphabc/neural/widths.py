@@ -21,11 +21,11 @@ def _typical_width(excess: Floats, floor: float) -> float:
     areas = np.add.reduceat(above, starts)
     widths = 2 * areas / np.add.reduceat(np.abs(np.diff(above, prepend=0)), starts)
     order = widths.argsort()
-    return widths[order[np.searchsorted(areas[order].cumsum(), 0.5 * areas.sum())]]
+    return widths[order[np.searchsorted(areas[order].cumsum(), 0.7 * areas.sum())]]
 
 
 def peak_widths(y: Floats) -> Floats:
-    """For each row with peaks up, the width in points of the peaks that hold half of its signal."""
+    """For each row with peaks up, the width in points that the peaks of 70% of its signal do not exceed."""
     rows = shrink(y - y[:, :1], min(y.shape[1], MOST_POINTS))
     points = rows.shape[1]
     noise = white_noise(rows)[:, 0]

@@ -18,9 +18,9 @@ class PaperRanges:
     harmonics: int = 4
     period: tuple[float, float] = (300.0, 3000.0)
     drift: tuple[float, float] = (0.01, 20.0)
-    most_peaks: int = 24
-    width: tuple[float, float] = (1.0, 10.0)
-    noise: tuple[float, float] = (0.001, 0.15)
+    most_peaks: int = 14
+    width: tuple[float, float] = (0.6, 5.0)
+    noise: tuple[float, float] = (0.001, 0.3)
 
 
 def draw_windows(rng: Rng, count: int, ranges: PaperRanges) -> tuple[Floats, Floats]:
