@@ -7,10 +7,10 @@ model:
   class_path: alphabc.training.modules.StandardModule
   init_args:
     batch_size: 64
-    learning_rate: 0.003
+    learning_rate: 0.0035
     weight_decay: 0.02
     reuse: 4
-    bfloat16: true
+    bfloat16: true  # set to false on hardware without it
 trainer:
-  max_steps: 70000
-  val_check_interval: 2500
+  max_steps: 52000
+  val_check_interval: 2000

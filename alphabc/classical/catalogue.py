@@ -83,7 +83,9 @@ CATALOGUE: dict[str, Entry] = {
         True,
     ),
     "gan": _wrapped(
-        "modpoly", "Iterative polynomial with automatic threshold (Gan)", lambda n: {"poly_order": 6, "tol": 1e-4}
+        "modpoly",
+        "Iterative polynomial with automatic threshold (Gan)",
+        lambda n: {"poly_order": 6, "tol": 1e-4},
     ),
     "wavelet": Entry(f"Wavelet approximation ({YU})", _wavelet, libraries.wavelet, two_sided=True),
     "emd": Entry(

@@ -23,7 +23,31 @@ from alphabc.types import Trace
 
 #: What is taken from a folder. OPUS files, which end in a number, are taken too.
 SUFFIXES = frozenset(
-    [".asc", ".cdf", ".csv", ".dat", ".dpt", ".dx", ".jcamp", ".jcm", ".jdx", ".mzml", ".npy", ".npz", ".prn", ".spa", ".spc", ".tab", ".tsv", ".txt", ".wdf", ".xlsx", ".xrdml", ".xy", ".xye"]
+    [
+        ".asc",
+        ".cdf",
+        ".csv",
+        ".dat",
+        ".dpt",
+        ".dx",
+        ".jcamp",
+        ".jcm",
+        ".jdx",
+        ".mzml",
+        ".npy",
+        ".npz",
+        ".prn",
+        ".spa",
+        ".spc",
+        ".tab",
+        ".tsv",
+        ".txt",
+        ".wdf",
+        ".xlsx",
+        ".xrdml",
+        ".xy",
+        ".xye",
+    ]
 )
 _BY_MAGIC = (
     (opus.MAGIC, opus.read_opus),

@@ -52,8 +52,7 @@ def _row_axis(block: Block) -> _RowAxis | None:
                 and (
                     axes.is_steady(x)
                     or (span.start > 0 and axes.is_monotonic(x))
-                    or (headed
-                    and axes.is_monotonic(x))
+                    or (headed and axes.is_monotonic(x))
                 )
             ):
                 return _RowAxis(x, columns, names, block.without(1))

@@ -41,7 +41,9 @@ def _count(rng: Rng, low: int, high: int) -> int:
 
 def _fluorescence(rng: Rng, t: Floats) -> Floats:
     kinds = (shapes.hump, shapes.hump, shapes.hump, shapes.wave, shapes.polynomial, shapes.decay)
-    curve = shapes.blend(rng, t, (*kinds, shapes.onset, shapes.ramps, shapes.sigmoid))
+    curve = shapes.blend(rng, t, (*kinds, shapes.onset, shapes.ramps, shapes.ramps, shapes.sigmoid))
+    if chance(rng, 0.2):  # a shoulder, from a second emitter
+        curve = curve + log_uniform(rng, 0.02, 0.2) * shapes.hump(rng, (t - rng.random()) * 2.5 + 0.5)
     return shapes.with_ripple(rng, t, curve) if chance(rng, 0.75) else curve
 
 
@@ -62,8 +64,8 @@ def raman(rng: Rng, t: Floats) -> Scene:
     skew = rng.normal(0, 0.2, count).clip(-0.5, 0.5) if chance(rng, 0.4) else None
     signal = bands(t, positions(rng, count), np.minimum(widths, 0.11), tops, rng.uniform(0.1, 1), skew)
     signal, pedestal = _tallest_is_one(signal), np.zeros(len(t))
-    if chance(rng, 0.85):  # spectroscopists count merged tails as background
-        trimmed = without_pedestal(signal, max(3.5 * width, log_uniform(rng, 0.05, 0.2)))
+    if chance(rng, 0.9):  # spectroscopists count merged tails as background
+        trimmed = without_pedestal(signal, max(3 * width, log_uniform(rng, 0.045, 0.17)))
         if chance(rng, 0.25):
             pedestal = ndimage.uniform_filter1d(signal - trimmed, max(1, len(t) // 15)) / max(
                 trimmed.max(), 0.1
@@ -322,7 +324,7 @@ def blank(rng: Rng, t: Floats) -> Scene:
 
 #: Each family and its share of the training traces.
 FAMILIES: dict[str, tuple[Callable[[Rng, Floats], Scene], float]] = {
-    "raman": (raman, 0.22),
+    "raman": (raman, 0.24),
     "infrared": (infrared, 0.17),
     "bio_raman": (bio_raman, 0.05),
     "diffraction": (diffraction, 0.08),
@@ -332,6 +334,6 @@ FAMILIES: dict[str, tuple[Callable[[Rng, Floats], Scene], float]] = {
     "isolated": (isolated, 0.09),
     "textbook": (textbook, 0.11),
     "glass": (glass, 0.035),
-    "near_infrared": (near_infrared, 0.025),
+    "near_infrared": (near_infrared, 0.02),
     "blank": (blank, 0.02),
 }

@@ -1,0 +1,147 @@
+import csv
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import alphabc
+from alphabc.errors import require_extra
+from alphabc.synthetic.examples import EXAMPLES, example_csv
+
+
+@pytest.fixture
+def copy(root, tmp_path):
+    def run(target, example="raman"):
+        (tmp_path / target).parent.mkdir(exist_ok=True)
+        return alphabc.read(shutil.copy(root / f"examples/{example}.csv", tmp_path / target))[0]
+
+    return run
+
+
+def test_correct_says_what_it_read_and_wrote(cli, copy):
+    trace = copy("a.csv")
+    ran = cli("correct", "a.csv", "--plot", "--baseline")
+    assert (ran.status, ran.err) == (0, "")
+    assert "1 trace of 1,024 points (x 'Raman shift (cm-1)'" in ran.out
+    assert all(f"wrote a.{name}" in ran.out for name in ("corrected.csv", "baseline.csv", "corrected.png"))
+    expected = alphabc.correct(trace.y, trace.x)
+    assert_array_equal(alphabc.read("a.corrected.csv")[0].y, expected.corrected)
+    assert_array_equal(alphabc.read("a.baseline.csv")[0].y, expected.baseline)
+    assert Path("a.corrected.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_flags_reach_the_fit(cli, copy):
+    trace = copy("a.csv")
+    flags = "--method asls -O lam=1e7 --mask 900:1100 --anchor 600 --polarity up -o out.xlsx"
+    assert cli("correct", "a.csv", *flags.split()).status == 0
+    expected = alphabc.correct(trace.y, trace.x, method="asls", lam=1e7, mask=[(900, 1100)], anchors=[600])
+    assert_array_equal(alphabc.read("out.xlsx")[0].y, expected.corrected)
+
+
+def test_a_bad_file_does_not_stop_the_others(cli, copy):
+    copy("in/a.csv")
+    copy("in/z.csv", "kinetics")
+    Path("in/m.csv").write_text("no numbers")
+    for _ in range(2):  # the second run must not take the first one's results for inputs
+        ran = cli("correct", "in")
+        assert ran.status == 1
+        assert ran.err.splitlines() == [
+            f"error: {Path('in/m.csv')}: holds no table of at least 16 numbers",
+            "1 of 3 files failed",
+        ]
+        assert "Most worth a look" in ran.out
+    assert sorted(path.name for path in Path("in").glob("*corrected*")) == [
+        "a.corrected.csv",
+        "z.corrected.csv",
+    ]
+
+
+def test_inputs_with_one_stem_keep_their_own_results(cli, copy):
+    (
+        copy("one/a.csv"),
+        copy("one/a.txt", "infrared"),
+        copy("two/a.csv", "chromatogram"),
+        copy("three/a.csv", "kinetics"),
+    )
+    assert cli("correct", "one", "two", "three", "-o", "out").status == 0
+    assert sorted(len(alphabc.read(path)[0].y) for path in Path("out").iterdir()) == [512, 1024, 1751, 2001]
+    cli("correct", "one/a.csv"), cli("correct", "one/a.txt")
+    assert len(list(Path("one").glob("*corrected*"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("correct missing.csv", "missing.csv: No such file"),
+        ("correct a.csv -o a.csv", "is an input"),
+        ("correct a.csv -o a.docx", "cannot write .docx"),
+        ("correct a.csv b.csv -o c.csv", "must be a folder"),
+        ("correct a.csv -o a.csv/b.csv", "a.csv"),
+        ("correct a.csv --model stanard", "did you mean 'standard'"),
+        ("correct a.csv --method snipp", "did you mean 'snip'"),
+        ("correct a.csv -O lam", "NAME=VALUE"),
+        ("correct a.csv --mask 5", "FROM:TO"),
+        ("correct a.csv --anchor 5", "a.csv: anchor 5 is outside x"),
+        ("correct a.csv -o b.zarr", "itself .zarr or .npy"),
+        ("compare a.csv --trace 2", "no trace 2"),
+        ("methods wavlet", "did you mean 'wavelet'"),
+        ("bench lui", "unknown benchmark"),
+        ("label a.csv -o labels", "either --baseline"),
+    ],
+)
+def test_mistakes_get_one_line_and_lose_nothing(cli, copy, words, cause):
+    copy("a.csv")
+    before = Path("a.csv").read_bytes()
+    ran = cli(*words.split())
+    assert ran.status == 1
+    assert len(ran.err.splitlines()) == 1
+    assert cause in ran.err
+    assert [(path.name, path.read_bytes()) for path in Path().iterdir()] == [("a.csv", before)]
+
+
+def test_infer_py_in_a_pipe(python, root, copy):
+    trace = copy("a.csv")
+    lines = python(root / "infer.py", "-", input=example_csv("raman")).splitlines()
+    assert_array_equal(
+        np.loadtxt(lines[1:], delimiter=",")[:, 1], alphabc.correct(trace.y, trace.x).corrected
+    )
+
+
+def test_a_series_spans_files(cli, root):
+    traces = alphabc.read(root / "examples/kinetics.csv")[:3]
+    for number, trace in enumerate(traces):
+        np.savetxt(f"{number}.txt", np.column_stack([trace.x, trace.y]))
+    assert cli("correct", ".", "--series").status == 0
+    expected = alphabc.correct([trace.y for trace in traces], series=True).corrected
+    assert_allclose(
+        [alphabc.read(f"{number}.corrected.csv")[0].y for number in range(3)], expected, atol=1e-3
+    )
+
+
+def test_peaks_compare_methods_version_and_help(cli, copy):
+    copy("a.csv", "chromatogram")
+    assert cli("peaks", "a.csv", "--plot").status == 0
+    rows = list(csv.DictReader(Path("a.peaks.csv").read_text().splitlines()))
+    assert [float(row["position"]) for row in rows] == pytest.approx(
+        [2.1, 4.6, 7.4, 7.8, 11.2, 15.9], abs=0.06
+    )
+    assert sum(float(row["area_percent"]) for row in rows) == pytest.approx(100)
+    assert "paper model" in cli("compare", "a.csv").out
+    assert Path("a.compare.png").exists()
+    assert Path("a.peaks.png").exists()
+    assert all(word in cli("methods").out for word in ("ssd", "Jia", "max_scale=33", "rubberband"))
+    assert cli("--version").out == f"alphabc {alphabc.__version__}\n"
+    assert "alphabc correct spectrum.csv --plot" in cli("correct", "--help").out
+
+
+def test_a_missing_extra_says_what_to_install():
+    with pytest.raises(alphabc.MissingExtraError, match=r'pip install "\.\[web\]"'):
+        require_extra("web", "a_module_that_is_absent")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples_are_the_generators(root, name):
+    made = np.loadtxt(example_csv(name).splitlines()[1:], delimiter=",")
+    assert_allclose(np.loadtxt(root / f"examples/{name}.csv", delimiter=",", skiprows=1), made, rtol=1e-4)
