@@ -102,7 +102,8 @@ class Grid:
         measured[np.round(self.place).astype(int)] = True
         near = np.ones((len(y), self.size), bool) if valid is None else valid[:, np.round(source).astype(int)]
         near = near & measured
-        near[~near.any(axis=1)] = True if valid is None else valid.any(axis=1)[~near.any(axis=1), None]
+        if valid is not None:  # a row's few valid points may all lie between those of the grid
+            near[~near.any(axis=1) & valid.any(axis=1)] = True
         return sample(y, source), None if near.all() else near
 
     def leave(self, rows: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ import numpy as np
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
-from alphabc.pipeline import Job, correct_array
-from alphabc.types import Correction, Floats, Rows
+from alphabc.pipeline import POLARITY_NAMES, Job, correct_array
+from alphabc.types import SIGNS, Correction, Floats, Rows
 
 FIELDS = ("baseline", "corrected", "uncertainty")
 
@@ -49,12 +48,16 @@ def _reference(totals: list[Floats]) -> Rows:
     return Job.reference(np.sum(totals, axis=0))
 
 
-def _correct_block(block: Any, job: Job, reference: Rows | None) -> Correction:
-    return job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
+def _correct_block(block: Any, job: Job, reference: Rows | None) -> Floats:
+    """The fields of FIELDS and the polarity's sign, stacked along a new first axis."""
+    result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
+    signs = np.vectorize(SIGNS.get, [float])(result.polarity)[..., None]
+    band = np.nan if result.uncertainty is None else result.uncertainty
+    return np.stack(np.broadcast_arrays(result.baseline, result.corrected, band, signs))
 
 
-def _polarity_of(result: Correction) -> Any:
-    return np.asarray(result.polarity, "U4")
+def _polarity_of(signs: Floats) -> Any:
+    return np.asarray(POLARITY_NAMES[signs.astype(int)])
 
 
 def _correct_dask(y: Any, x: Any, axis: int, settings: dict[str, Any]) -> Correction:
@@ -73,14 +76,10 @@ def _correct_dask(y: Any, x: Any, axis: int, settings: dict[str, Any]) -> Correc
     if settings["series"]:
         totals = [dask.delayed(_block_totals)(block, shared) for block in rows.to_delayed().ravel()]
         reference = dask.delayed(_reference)(totals)
-    meta = np.empty((0,) * y.ndim)
-    results = da.map_blocks(_correct_block, rows, shared, reference, meta=meta)
-    baseline, corrected, band = (
-        da.moveaxis(results.map_blocks(attrgetter(f), meta=meta), -1, axis) for f in FIELDS
-    )
-    polarity = results.map_blocks(
-        _polarity_of, drop_axis=y.ndim - 1, meta=np.empty((0,) * (y.ndim - 1), "U4")
-    )
+    layout = {"new_axis": 0, "chunks": ((4,), *rows.chunks), "meta": np.empty((0,) * (y.ndim + 1))}
+    results = da.map_blocks(_correct_block, rows, shared, reference, **layout)
+    baseline, corrected, band = (da.moveaxis(results[field], -1, axis) for field in range(3))
+    polarity = results[3, ..., 0].map_blocks(_polarity_of, dtype=POLARITY_NAMES.dtype)
     return Correction(baseline, corrected, band if job.has_band else None, polarity)
 
 

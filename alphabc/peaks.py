@@ -1,6 +1,7 @@
 """The table of peaks in a corrected trace."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,7 +68,7 @@ def _summits(y: Floats, threshold: float, two_sided: bool) -> list[tuple[int, fl
     for sigma in [0, *(2**power for power in range(int(np.log2(max(len(y) / 100, 0.5))) + 1))]:
         z, gain = _smoothed(y, sigma), (0.55 / (2 * sigma + 1)) ** 0.5 if sigma else 1.0
         # Few independent values are left to judge the noise by, so its estimate is given a margin.
-        margin = 1 + 3 * np.sqrt((1 + 4 * sigma) / len(y))
+        margin = 1 + 4 * np.sqrt((1 + 4 * sigma) / len(y))
         noise = margin * np.maximum(gain * local, _spread_below_zero(z, two_sided))
         least = np.maximum(threshold * noise, SMALLEST * y.max())
         places, shape = signal.find_peaks(z, height=least, prominence=1.3 * least, width=0)
@@ -105,7 +106,7 @@ def _measure(x: Floats, y: Floats, threshold: float, two_sided: bool) -> list[Pe
         left + int(_smoothed(y[left : right + 1] - y.max(), min(one, other) / 10)[1:-1].argmin()) + 1
         if right - left > 1
         else left
-        for (left, one), (right, other) in zip(summits, summits[1:], strict=False)
+        for (left, one), (right, other) in pairwise(summits)
     ]
     noise, peaks = max(white_noise(y).item(), 1e-300), []
     for (place, rough), low, high in zip(summits, [0, *valleys], [*valleys, len(y) - 1], strict=False):

@@ -18,7 +18,7 @@ def numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     """A real array, copied only where it must be. Masked entries and None become NaN."""
     try:
         if isinstance(values, np.ma.MaskedArray) and values.dtype.kind != "c":
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         array = np.asarray(values)
         if array.dtype.kind == "O":
             array = array.astype(float)

@@ -62,7 +62,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         rows = self._rows(X, reset=True)
         x = axis_from_labels(X.columns) if self.x is None and hasattr(X, "columns") else self.x
         if rows.shape[1] < MIN_POINTS:  # scikit-learn expects a transformer to take any width
-            message = f"rows of {rows.shape[1]} points are too short for a baseline; they are interpolated to {MIN_POINTS}"
+            message = f"rows of {rows.shape[1]} points are too short, and are interpolated to {MIN_POINTS}"
             warnings.warn(message, AlphaBCWarning, stacklevel=2)
             rows, x = stretch(rows, MIN_POINTS), None
         settings = {

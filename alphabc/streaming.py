@@ -64,7 +64,7 @@ def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], Non
 
     if scheduler is None:
         keys = {task.key for task in tasks}
-        with Callback(posttask=lambda key, *_: key in keys and finished()):
+        with Callback(posttask=lambda key, *_: finished() if key in keys else None):
             return list(dask.compute(*tasks, scheduler="threads", num_workers=usable_cores()))
     from distributed import Client, KilledWorker, as_completed
 
@@ -145,7 +145,9 @@ def correct_store(
     shared, reference = dask.delayed(job, traverse=False), None
     if settings["series"]:
         sums = [dask.delayed(_totals)(shared, source, region) for region in regions]
-        reference = Job.reference(sum(_compute(sums, scheduler, lambda: progress(next(ticks), total))))
+        reference = Job.reference(
+            np.sum(_compute(sums, scheduler, lambda: progress(next(ticks), total)), axis=0)
+        )
     outputs = {field: Store(draft, source.member) for field, draft in drafts.items()}
     common = shared, dask.delayed(reference, traverse=False), source, outputs
     _compute(

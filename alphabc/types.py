@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Bools: TypeAlias = NDArray[np.bool_]
-Ints: TypeAlias = NDArray[np.integer[Any]]
+# The names tell the reader the dtype; NumPy's stubs cannot follow it through arithmetic.
+Floats: TypeAlias = NDArray[Any]
+Bools: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
 Polarity: TypeAlias = Literal["auto", "up", "down", "both"]
 
 #: How a polarity is held in arrays: the sign that makes peaks point up, or 0 for peaks of both signs.

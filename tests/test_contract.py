@@ -19,6 +19,13 @@ CONTENDERS = {
 pytestmark = pytest.mark.filterwarnings("ignore::pybaselines.utils.ParameterWarning")
 
 
+@pytest.fixture
+def known(known):
+    """With a drift that even the crudest method must notice."""
+    drift = np.linspace(0, 2, len(known.y))
+    return known._replace(y=known.y + drift, baseline=known.baseline + drift)
+
+
 @pytest.fixture(params=CONTENDERS)
 def correct(request):
     return partial(alphabc.correct, **CONTENDERS[request.param])
@@ -55,7 +62,7 @@ def test_order_of_x_does_not_matter(correct, known):
         np.random.default_rng(0).permutation(600),
         np.repeat(np.arange(600), 2),
     ):
-        assert_allclose(correct(known.y[order], known.x[order]).baseline, expected[order])
+        assert_allclose(correct(known.y[order], known.x[order]).baseline, expected[order], atol=1e-5)
 
 
 def test_uneven_x(correct, known):

@@ -32,6 +32,7 @@ class Entry:
     run: Callable[..., Any]
     detector: bool = False
     two_sided: bool = False
+    longest: int = LONGEST
     library_name: str | None = None  # in pybaselines, whose other options it then takes too
 
     def option_names(self) -> list[str]:
@@ -71,10 +72,12 @@ CATALOGUE: dict[str, Entry] = {
         "airpls", "Adaptive iteratively reweighted PLS (Zhang)", lambda n: {"lam": stiffness(1e6, n)}
     ),
     "arpls": _wrapped("arpls", "Asymmetrically reweighted PLS (Baek)", lambda n: {"lam": stiffness(1e6, n)}),
-    "snip": _wrapped(
-        "snip",
+    "snip": Entry(
         "Peak clipping (Ryan)",
         lambda n: {"max_half_window": max(2, n // 25), "decreasing": True, "smooth_half_window": n // 400},
+        partial(pybaselines, "snip"),
+        longest=1000,  # it makes a pass for each point of its window, and each pass lowers a curved baseline
+        library_name="snip",
     ),
     "friedrichs": _wrapped(
         "noise_median",
@@ -194,7 +197,7 @@ class Classical:
         if varied.any():
             rows = (y - level)[varied]
             found = self._run(
-                rows if self.options else shrink(rows, min(y.shape[1], LONGEST)), baselines=True
+                rows if self.options else shrink(rows, min(y.shape[1], self.entry.longest)), baselines=True
             )
             if not np.isfinite(found).all():
                 raise InputError(f"{self.name} found no finite baseline; try other options or another method")

@@ -39,7 +39,7 @@ def airpls_threshold_regions(y: Floats, k: float, lam: float) -> Bools:
 
 
 def slope_regions(y: Floats, k: float, smoothing: float) -> Bools:
-    """As a chromatography integrator does: a peak starts where the slope leaves the drift's, and ends where it returns."""
+    """As a chromatography integrator does: a peak lasts while the slope departs from the drift's."""
     slope = ndimage.gaussian_filter1d(y, smoothing, order=1, mode="nearest")
     stride = max(1, int(smoothing))
     drift = ndimage.median_filter(slope[:, ::stride], (1, max(5, y.shape[1] // (4 * stride))), mode="nearest")

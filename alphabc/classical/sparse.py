@@ -33,7 +33,7 @@ def omp(atoms: Floats, y: Floats, most: int, tolerance: Floats | float = 0.0) ->
         new, earlier = atoms[chosen[:, step]], basis[:, :step]
         new = new - ((earlier @ new[..., None]).transpose(0, 2, 1) @ earlier)[:, 0]
         length = np.linalg.norm(new, axis=1)
-        going = (np.linalg.norm(residual, axis=1) > limit) & (length > 1e-6)
+        going = np.flatnonzero((np.linalg.norm(residual, axis=1) > limit) & (length > 1e-6))
         basis[going, step] = new[going] / length[going, None]
         residual -= (residual * basis[:, step]).sum(axis=1, keepdims=True) * basis[:, step]
     triangle = np.triu(basis @ atoms[chosen].transpose(0, 2, 1))

@@ -59,7 +59,7 @@ def plan(
     def stems_in(parent: Path) -> Counter[str]:
         return Counter(p.stem.casefold() for p in (parent.iterdir() if parent.is_dir() else ()) if is_data(p))
 
-    places, used = {}, set()
+    places, used = {}, set[tuple[Path, str]]()
     for file in files:
         # The extension stays in the name if a neighbour shares the stem, even one not in this run.
         name = (

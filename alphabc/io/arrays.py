@@ -40,7 +40,7 @@ def _rows(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _is_axis(values: NDArray[Any]) -> bool:
-    return axes.is_monotonic(values.astype(float)) and axes.is_steady(values.astype(float))
+    return axes.is_even_axis(values.astype(float))
 
 
 def _bare(array: NDArray[Any], options: ReadOptions) -> Document:

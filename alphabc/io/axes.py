@@ -46,7 +46,7 @@ def is_monotonic(values: Floats) -> bool:
     """Rising or falling throughout, with repeats allowed for up to two points in three."""
     steps = steps_of(values)
     moving = np.count_nonzero(steps)
-    return moving > max(1, len(steps) / 3) and bool((steps >= 0).all() or (steps <= 0).all())
+    return bool(moving > max(1, len(steps) / 3) and ((steps >= 0).all() or (steps <= 0).all()))
 
 
 def is_steady(values: Floats) -> bool:
@@ -74,3 +74,19 @@ def is_axis(values: Floats) -> bool:
 
 def is_counter(values: Floats) -> bool:
     return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def is_even_axis(values: Floats) -> bool:
+    return is_monotonic(values) and is_steady(values)
+
+
+def follows(axis: Floats, value: float, reach: float = 20) -> bool:
+    """Whether `value` could be the next point of `axis`, at most `reach` steps on."""
+    steps = steps_of(axis)
+    if not len(steps) or (len(steps) > 1 and not is_monotonic(axis)):
+        return False
+    return bool(0 <= (value - axis[np.isfinite(axis)][-1]) / steps[-20:].mean() <= reach)
+
+
+def names_axis(name: str) -> bool:
+    return axis_rank(name) in range(COUNTER)

@@ -7,7 +7,8 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.axes import axis_rank, is_monotonic, is_steady, steps_of
+from alphabc.io.axes import axis_rank, follows, is_monotonic, is_steady
+from alphabc.io.cells import number_within
 from alphabc.io.sheet import BLANK, TEXT, WIDE, Sheet
 from alphabc.types import Floats, Ints
 
@@ -36,6 +37,9 @@ class Block:
                     found.setdefault(column, []).append(line)
         return found
 
+    def label_columns(self) -> list[int]:
+        return [column for column, lines in self.text_columns().items() if len(lines) > len(self.lines) / 2]
+
     def require_numbers(self, columns: list[int]) -> None:
         texts = self.text_columns()
         for column in columns:
@@ -49,9 +53,10 @@ class Block:
             line for line in range(first - 1, max(-1, first - 7), -1) if self.sheet.kinds[line] != BLANK
         ][:2]
         nearest, upper = ([self._names_on(line, width) for line in above] + [None, None])[:2]
-        if nearest and upper and all(map(_UNIT.fullmatch, nearest)) and self.sheet.kinds[above[1]] == TEXT:
-            if all(name for name, unit in zip(upper, nearest, strict=True) if unit):
-                return [f"{name} {unit}".strip() for name, unit in zip(upper, nearest, strict=True)]
+        if nearest and upper and self.sheet.kinds[above[1]] == TEXT:
+            pairs = list(zip(upper, nearest, strict=True))
+            if all(_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
+                return [f"{name} {unit}".strip() for name, unit in pairs]
         if not nearest and upper and axis_rank(lone := self.sheet.cells(above[0], 1)[0]) is not None:
             return [lone, *upper[1:]]
         return nearest
@@ -98,15 +103,6 @@ def _leading(values: Floats) -> Floats:
     return values[:, int((np.isfinite(values[:200]).mean(axis=0) > 0.5).argmax())]
 
 
-def _follows(axis: Floats, value: float) -> bool:
-    """Whether `value` could be the next point of `axis`."""
-    steps = steps_of(axis)
-    if not len(steps) or (not is_monotonic(axis) and len(steps) > 1):
-        return False
-    with np.errstate(all="ignore"):
-        return bool(0 <= (value - axis[np.isfinite(axis)][-1]) / steps[-20:].mean() <= 20)
-
-
 def _trimmed(sheet: Sheet, lines: Ints) -> Block:
     """Drop the counts and settings that touch a block's ends, known by their other number of cells."""
     widths = sheet.widths(lines)
@@ -119,7 +115,7 @@ def _trimmed(sheet: Sheet, lines: Ints) -> Block:
         if sheet.kinds[lines[row]] == WIDE:
             return True
         # Columns of unequal length leave short rows at the end.
-        return _follows(edge, sheet.values[sheet.starts[lines[row]]]) or (
+        return follows(edge, sheet.values[sheet.starts[lines[row]]]) or (
             row >= end and 2 <= widths[row] < usual
         )
 
@@ -156,7 +152,7 @@ def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
         return False
     end, start = _leading(sheet.matrix(before[-20:], width)), _leading(sheet.matrix(after[:20], width))
     if width > 1 and (is_monotonic(end) or is_monotonic(start)):
-        joined = _follows(end, start[0]) or _follows(start[::-1], end[-1])
+        joined = follows(end, start[0]) or follows(start[::-1], end[-1])
     else:
         long = min(len(before), len(after)) >= 3 and max(len(before), len(after)) >= MIN_POINTS
         joined = (long or width >= MIN_POINTS) and (len(others) == 1 or all(map(sheet.is_comment, others)))
@@ -172,7 +168,10 @@ def _check_ends(block: Block) -> None:
     sheet, axis = block.sheet, _leading(block.values)
     for line, edge in ((block.lines[0] - 1, axis[:20][::-1]), (block.lines[-1] + 1, axis[-20:])):
         if 0 <= line < len(sheet.lines) and sheet.kinds[line] > 0 and block.values.shape[1] > 1:
-            if _follows(edge, sheet.values[sheet.starts[line]]):
+            x = number_within(sheet.cells(line, 1)[0])
+            # A header's first name may hold a number too, but hardly the very next x.
+            reach = 20 if np.isfinite(sheet.values[sheet.starts[line]]) else 1.01
+            if x is not None and x != edge[-1] and follows(edge, x, reach):
                 _check_between(sheet, range(line, line + 1), block.values.shape[1])
 
 
@@ -191,9 +190,9 @@ def _without_stray_ends(block: Block) -> Block:
         while kept < len(ordered):
             inner, value = ordered[max(3, kept - 20) : kept], ordered[kept]
             # A jump onward is only a gap in the data, unless the row has no y or numbers its columns.
-            onward = (value - inner[-1]) * (inner[-1] - inner[0]) >= 0
+            backward = (value - inner[-1]) * (inner[-1] - inner[0]) < 0
             hollow = np.isfinite(values[kept]).sum() < 2 or (values[kept] == np.arange(values.shape[1])).all()
-            if not _follows(inner, value) and (hollow or not onward):
+            if np.isfinite(value) and not follows(inner, value) and (hollow or backward):
                 break
             kept += 1
         cuts.append(len(ordered) - kept)
@@ -259,16 +258,13 @@ def column_block(block: Block) -> tuple[Block, list[str] | None, list[str]]:
     while len(body.lines) > 1 and np.isnan(_leading(body.values)[0]) and _heads(body):
         body = body.without(1)
     data = _without_stray_ends(body)
-    strays = (
-        np.setdiff1d(body.lines, data.lines, assume_unique=True) if len(data.lines) < len(body.lines) else []
-    )
+    strays = body.lines[(body.lines < data.lines[0]) | (body.lines > data.lines[-1])]
     notes = [f"line {line + 1} is out of line with x and was not read as data" for line in strays]
     return data, data.header(), notes
 
 
 def _heads(block: Block) -> bool:
-    """Whether a first row that has no x is the header."""
-    line = int(block.lines[0])
-    return line in block.sheet.text_cells or (
-        is_monotonic(_leading(block.values)) and block.values.shape[1] > 1
-    )
+    """Whether a first row that has no x is the header, and not a row of data under one."""
+    if int(block.lines[0]) in block.sheet.text_cells:
+        return True
+    return block.values.shape[1] > 1 and is_monotonic(_leading(block.values)) and not block.header()

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from alphabc.errors import ReadError
@@ -42,6 +43,8 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """The cell's value: NaN where it is empty or marked as missing, None where it is text."""
+        if not cell.isascii() and re.search("[\uff0b-\uff19]", cell):  # full-width digits
+            cell = unicodedata.normalize("NFKC", cell)
         plain = cell
         if self.decimal == ",":
             plain = cell.replace(".", "!").replace(",", ".")
@@ -63,6 +66,12 @@ class Dialect:
         return f"{names.get(self.separator, repr(self.separator))}-separated" + ", decimal commas" * (
             self.decimal == ","
         )
+
+
+def number_within(cell: str) -> float | None:
+    """The first number in a cell that may hold other text too."""
+    found = re.search(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", cell, re.A)
+    return float(found[0].replace(",", ".")) if found else None
 
 
 def as_text(cell: str) -> str:
@@ -94,7 +103,7 @@ def _comma_is_decimal(lines: list[str], sample: list[str]) -> bool:
     if start and lines[start - 1].strip():
         return "," not in lines[start - 1]
     raise ReadError(
-        f"{pairs[0][0].strip()!r} could be two numbers or one with a decimal comma; pass --separator comma or --decimal ,"
+        f"{pairs[0][0].strip()!r} may be two numbers or one; pass --separator comma or --decimal ,"
     )
 
 

@@ -67,52 +67,50 @@ class _Table:
 def _find_x(table: _Table, columns: list[int]) -> int | None:
     if len(columns) < 2:
         return None
-    ranks = {column: axes.axis_rank(table.name(column)) for column in columns[:6]}
-    named = [
-        (rank, column) for column, rank in ranks.items() if rank is not None and axes.is_axis(table[column])
-    ]
-    first, second = columns[:2]
-    if named and min(named)[0] < axes.COUNTER:
-        return min(named)[1]
-    if axes.names_intensity(table.name(first)) and not axes.is_steady(table[second]):
-        return None
-    second_could = axes.is_monotonic(table[second]) and axes.is_steady(table[second])
-    second_could &= not axes.names_intensity(table.name(second))
-    if axes.is_axis(table[first]):
-        return second if second_could and len(columns) > 2 and axes.is_counter(table[first]) else first
-    if ranks[first] is not None and ranks[first] != ranks[second]:
-        return first
-    if second_could and len(columns) == 2:
-        return second
-    ordered = np.sort(table[first])
-    if axes.is_steady(ordered) and np.median(np.abs(np.diff(ordered, 2))) < 0.05 * np.median(
-        np.diff(ordered)
-    ):
-        return first  # an even axis, shuffled
-    return None
+    names = {column: table.name(column) for column in columns}
+    named = [column for column in columns if axes.names_axis(names[column]) and axes.is_axis(table[column])]
+    if named:
+        return min(named, key=lambda column: axes.axis_rank(names[column]) or 0)
+
+    def could_be(column: int) -> bool:
+        return axes.is_even_axis(table[column]) and not axes.names_intensity(names[column])
+
+    first, second, last = *columns[:2], columns[-1]
+    if not axes.names_intensity(names[first]):
+        if axes.is_axis(table[first]):
+            return (
+                second if len(columns) > 2 and axes.is_counter(table[first]) and could_be(second) else first
+            )
+        if axes.axis_rank(names[first]) not in (None, axes.axis_rank(names[second])):
+            return first
+        steps = np.diff(np.sort(table[first]))
+        if axes.is_steady(steps.cumsum()) and np.median(np.abs(np.diff(steps))) < 0.05 * np.median(steps):
+            return first  # an even axis, shuffled
+    return last if could_be(last) else None
 
 
 def _find_y(table: _Table, columns: list[int], x: int | None, suffix: str) -> list[int]:
     def is_other_axis(column: int) -> bool:
-        if x is None or (axes.axis_rank(table.name(column)) is None and column > x):
-            return False
+        named = axes.axis_rank(table.name(column)) is not None
         return (
-            column < 6 and axes.is_monotonic(table[column]) and (column < x or axes.is_steady(table[column]))
+            axes.is_even_axis(table[column])
+            if named
+            else column == columns[0] and axes.is_counter(table[column])
         )
 
     rest = [column for column in columns if column != x]
+    if x is None:
+        return rest
     rest = [column for column in rest if not is_other_axis(column)] or rest
-    if (
-        len(rest) == 2
-        and x is not None
-        and (suffix == ".xye" or [table.name(c).lower() for c in rest] == ["y", "e"])
-    ):
+    if len(rest) == 2 and (suffix == ".xye" or [table.name(column).lower() for column in rest] == ["y", "e"]):
         return rest[:1]
     if any("pixel" in name.lower() for name in table.header or []):
         for stage in _STAGES:
             if found := [column for column in rest if stage.match(table.name(column))]:
                 return found
-    return [column for column in rest if not _UNCERTAINTY.fullmatch(table.name(column))] or rest
+    # Only where each trace has one beside it: among many samples, "SD" is just a name.
+    measured = [column for column in rest if not _UNCERTAINTY.fullmatch(table.name(column))]
+    return measured if 2 * len(measured) == len(rest) else rest
 
 
 def _traces(table: _Table, x: int | None, ys: list[int], rows: Ints | slice, names: list[str]) -> list[Trace]:
@@ -140,8 +138,7 @@ def _as_pairs(table: _Table) -> Document | None:
     repeated &= all(axes.axis_rank(table.name(y)) is None or not axes.is_monotonic(table[y]) for y in ys)
     repeated &= len({table.name(x) for x in xs}) == 1 or all(axes.is_axis(table[x]) for x in xs)
     if not repeated and not (
-        all(axes.is_monotonic(table[x]) and axes.is_steady(table[x]) for x in xs)
-        and not any(axes.is_monotonic(table[y]) for y in ys)
+        all(axes.is_even_axis(table[x]) for x in xs) and not any(axes.is_monotonic(table[y]) for y in ys)
     ):
         return None
     if not repeated and len({axes.axis_rank(table.name(x)) for x in xs}) > 1:
@@ -194,9 +191,10 @@ def _as_long(table: _Table, options: ReadOptions) -> Document | None:
         ys = [table.find(y) for y in options.y_columns] or [column for column in table.numeric if column > x]
         for keys in (sorted(before + table.textual), before):
             groups = _groups(table, keys) if keys else _restarts(table[x])
-            if groups and ys and all(axes.is_monotonic(table[x][rows]) for rows in groups):
-                if len(groups) > 1 or before:
-                    return _long_document(table, x, ys, keys, groups)
+            if not (groups and ys and (len(groups) > 1 or before)):
+                continue
+            if all(axes.is_monotonic(table[x][rows]) for rows in groups):
+                return _long_document(table, x, ys, keys, groups)
     return None
 
 
@@ -222,15 +220,15 @@ def _long_document(table: _Table, x: int, ys: list[int], keys: list[int], groups
 
 def read_columns(block: Block, options: ReadOptions, suffix: str) -> Document:
     block, header, notes = column_block(block)
-    table, no_x = _Table.of(block, header), options.no_x
-    found = None if no_x else _as_long(table, options)
+    table = _Table.of(block, header)
+    found = None if options.no_x else _as_long(table, options)
     if found is None and options.x_column is None and not options.y_columns:
         found = _as_pairs(table)
     if found:
         return Document(found.traces, found.how, found.layout, tuple(notes))
     ys = [table.find(column) for column in options.y_columns]
     if options.x_column is not None:
-        x = None if no_x else table.find(options.x_column)
+        x = None if options.no_x else table.find(options.x_column)
     else:
         x = _find_x(table, table.numeric)
         x = None if x in ys else x
@@ -238,9 +236,10 @@ def read_columns(block: Block, options: ReadOptions, suffix: str) -> Document:
     if not ys:
         raise ReadError("has no column of intensities beside x")
     traces = _traces(table, x, ys, slice(None), [table.name(y) for y in ys])
-    inside = np.flatnonzero(np.isfinite(table[x])) if x is not None else []
-    if len(inside) and (lost := inside[-1] - inside[0] + 1 - len(inside)):
-        notes.append(f"{lost} row{'s' * (lost != 1)} with no x left out")
+    if lost := len(block.lines) - len(traces[0].x):
+        notes.append(f"{lost:,} row{'s' * (lost != 1)} with no x left out")
+    if x is None and len(ys) == 1 and not options.no_x and axes.is_even_axis(traces[0].y):
+        notes.append("its only column of numbers looks like an axis, but was read as intensities")
     shown = (
         ", ".join(map(table.title, ys)) if len(ys) <= 3 else f"{table.title(ys[0])} to {table.title(ys[-1])}"
     )

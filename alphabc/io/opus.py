@@ -61,7 +61,7 @@ def read_opus(content: bytes) -> Document:
         if block.parse_error:
             raise ReadError("is damaged: one of its spectra cannot be parsed")
         blocks.append(block)
-    found = {}
+    found: dict[str, tuple[FileBlock, FileBlock]] = {}
     for block, status in pair_data_and_status_blocks(blocks):  # the latest version of each comes first
         found.setdefault(block.get_data_key().split("_")[0], (block, status))
     for key, words in _WANTED.items():

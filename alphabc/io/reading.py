@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
+from tokenize import TokenError
 
 import numpy as np
 
@@ -63,7 +64,7 @@ _FOREIGN = {
 }
 #: How parsers, ours and the libraries', fail on bytes that are not what they claim.
 _DAMAGE = (
-    struct.error, zipfile.BadZipFile, zlib.error, SyntaxError, ValueError, LookupError, ArithmeticError,
+    struct.error, zipfile.BadZipFile, zlib.error, SyntaxError, TokenError, ValueError, LookupError, ArithmeticError,
     TypeError, AttributeError, EOFError, OSError, RuntimeError, MemoryError,
 )  # fmt: skip
 

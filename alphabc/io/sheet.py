@@ -88,7 +88,7 @@ class Sheet:
                     labels = min(
                         64, max((p + 1 for p, v in enumerate(parsed[:64]) if v is None or v != v), default=1)
                     )
-            elif not texts and not any(cells):
+            elif rest is None and not any(cells):
                 return
             elif _COMMENT.match(line) or (texts and not len(numeric)):
                 kinds[number] = TEXT

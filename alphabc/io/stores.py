@@ -74,7 +74,7 @@ def open_source(path: Path) -> tuple[Store, Floats | None]:
             names = [name for name, array in members.items() if array.ndim == most and name != "x"]
             if len(names) != 1:
                 raise ReadError(
-                    f"{path}: holds {len(names)} arrays that could be the traces; open it with xarray and pass one to alphabc.correct"
+                    f"{path}: {len(names)} arrays could be the traces; pass one to alphabc.correct"
                 )
             store, array = Store(store.path, names[0]), members[names[0]]
             axis = members.get((_dimensions(array) or ["x"])[-1])

@@ -7,7 +7,8 @@ from alphabc.io.blocks import Block, find_blocks
 from alphabc.io.cells import choose_dialect
 from alphabc.io.columns import read_columns
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.rows import orientation_of, read_rows
+from alphabc.io.orientation import orientation_of
+from alphabc.io.rows import read_rows
 from alphabc.io.sheet import Sheet
 
 

@@ -44,7 +44,7 @@ class Frame(NamedTuple):
     scale: Floats
 
     def enter(self, values: Floats, index: Floats) -> Floats:
-        return (values - self.level - self.slope * index) / np.where(self.scale > 0, self.scale, 1)
+        return (values - self.level - self.slope * index) / np.where(self.scale != 0, self.scale, 1)
 
 
 def quantile(values: Floats, share: float) -> Floats:

@@ -1,6 +1,6 @@
 """The synthetic examples that the page offers. examples/ holds copies: `python -m alphabc.synthetic.examples`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from alphabc.types import Floats
 Columns = dict[str, Floats]
 
 
-def _bands(x: Floats, table: list[tuple[float, float, float]], lorentzian: float) -> Floats:
+def _bands(x: Floats, table: Sequence[tuple[float, float, float]], lorentzian: float) -> Floats:
     """Bands given as (centre, width, height) in x units."""
     centres, widths, tops = np.array(table).T
     return bands(

@@ -116,12 +116,12 @@ def _organic_bands(rng: Rng, t: Floats, low: float, high: float, hydroxyl: float
         add(2, (1200, 1480), (80, 250), strength * rng.uniform(0, 0.6))
         add(1, (450, 750), (100, 350), strength * rng.uniform(0, 0.8) * chance(rng, 0.5))
     width = np.concatenate(widths)
-    place, top = (np.concatenate(centres) - low) / span, np.concatenate(tops)
+    at, top = (np.concatenate(centres) - low) / span, np.concatenate(tops)
     skew, broad = rng.normal(-0.08, 0.18, len(top)).clip(-0.55, 0.55), width > 170
-    sharp = bands(t, place[~broad], width[~broad] / span, top[~broad], rng.uniform(0.2, 1), skew[~broad])
+    sharp = bands(t, at[~broad], width[~broad] / span, top[~broad], rng.uniform(0.2, 1), skew[~broad])
     if chance(rng, 0.4):
         sharp = without_pedestal(sharp, rng.uniform(700, 1600) / span)
-    wide = bands(t, place[broad], width[broad] / span, top[broad], rng.uniform(0, 0.2), skew[broad])
+    wide = bands(t, at[broad], width[broad] / span, top[broad], rng.uniform(0, 0.2), skew[broad])
     return _tallest_is_one(sharp + wide + water)
 
 

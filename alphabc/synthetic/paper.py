@@ -27,7 +27,7 @@ def draw_windows(rng: Rng, count: int, ranges: PaperRanges) -> tuple[Floats, Flo
     """Return traces and their baselines, both (count, 100), before scaling."""
 
     def log_uniform(bounds: tuple[float, float]) -> Floats:
-        return np.exp(rng.uniform(*np.log(bounds), (count, 1))).astype(np.float32)
+        return np.exp(rng.uniform(np.log(bounds[0]), np.log(bounds[1]), (count, 1))).astype(np.float32)
 
     def uniform(*shape: int) -> Floats:
         return rng.random((count, *shape), np.float32)

@@ -59,7 +59,7 @@ def standard_batch(
         **seen._replace(inputs=seen.inputs.transpose(1, 0, 2))._asdict(),
         "truth": truth,
         "area": area,
-        "trusted": bins.cover if trusted is None else split(trusted.astype(np.float32)).min(axis=1),
+        "trusted": bins.cover if trusted is None else split(1.0 - trusted).max(axis=1) == 0,
         "upright": upright,
         "one_sign": ~both_signs,
     }

@@ -44,7 +44,7 @@ class Report:
 
     def lines(self) -> list[str]:
         if self.held_out_error is None:
-            first = f"With {self.labels} of the {FEWEST_TO_HOLD_OUT} labels needed to hold any out, the gain is unmeasured."
+            first = f"The gain is unmeasured: it takes {FEWEST_TO_HOLD_OUT} labels to hold any out."
         else:
             first = "Error on {} of {} labels, held out: {:.1%} before, {:.1%} after."
             first = first.format(self.held_out, self.labels, *self.held_out_error)
@@ -140,7 +140,7 @@ def finetune(
         config = {"model": {"init_args": settings}, "trainer": {"max_steps": count}}
         return to_model(module, {"config": config, "seed": seed, "commit": current_commit()})
 
-    synthetic_before, held, held_error = validate(from_base())["error"], [], None
+    synthetic_before, held, held_error = validate(from_base())["error"], list[Label](), None
     if measurable:
         held, rest = _hold_out(labels, seed)
         trial = taught(rest, 0)

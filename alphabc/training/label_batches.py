@@ -40,7 +40,7 @@ class Example(NamedTuple):
 
 def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
     """A stretch of `points` points, with its drift and noise changed as a like measurement's might be."""
-    start = int(rng.choice([0, len(example.y) - points, rng.integers(len(example.y) - points + 1)]))
+    start = round((len(example.y) - points) * np.clip(rng.uniform(-1, 2), 0, 1))  # often keeps a real end
     y, baseline, trusted = (values[start : start + points] for values in example[:3])
     signal = y - baseline
     # Where some of the baseline is wrong, scaling it would carry the fault into the trace.

@@ -181,7 +181,7 @@ class StandardModule(BaselineModule):
 
     def __init__(self, reuse: int = 4, bfloat16: bool = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.reuse, self.bfloat16 = reuse, bfloat16
+        self.reuse, self.reduced_precision = reuse, bfloat16
         self.network = StandardNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
@@ -197,7 +197,9 @@ class StandardModule(BaselineModule):
     def forward(self, batch: Tensors) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         """Return the draft and final baselines, the log of the band, and the logit of being upright."""
         seen = _evidence(batch)
-        reduced = partial(torch.autocast, self.device.type, torch.bfloat16, self.bfloat16 and self.training)
+        reduced = partial(
+            torch.autocast, self.device.type, torch.bfloat16, self.reduced_precision and self.training
+        )
         with reduced():
             per_bin, per_knot, upright, state = self.network.draft(_picture(seen.inputs))
         draft = fit_spline(*pose(torch, seen, per_bin, per_knot, seen.size))

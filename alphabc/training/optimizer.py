@@ -25,7 +25,7 @@ class MuonAdam(torch.optim.AdamW):
     """Updates of both kinds have about the same size, so one learning rate serves."""
 
     def __init__(self, network: nn.Module, lr: float, weight_decay: float) -> None:
-        hidden, rest = [], []
+        hidden, rest = list[Tensor](), list[Tensor]()
         for name, parameter in network.named_parameters():
             (hidden if parameter.ndim > 1 and "head" not in name else rest).append(parameter)
         groups = [{"params": rest, "weight_decay": 0.0}, {"params": hidden, "weight_decay": weight_decay}]

@@ -81,7 +81,7 @@ def _refuse(message: str, *_: Any) -> NoReturn:
 
 class TrainingCLI(LightningCLI):
     def add_arguments_to_parser(self, parser: LightningArgumentParser) -> None:
-        parser.error = _refuse  # type: ignore[method-assign]
+        parser.error = _refuse  # type: ignore[method-assign, assignment]
         parser.add_argument("--output", type=str, default="models/trained", help="The model folder to write.")
         parser.add_argument("--run_dir", type=str, default="runs/trained", help="For checkpoints and curves.")
         parser.add_argument("--start_from", type=str | None, help="A model whose weights to start from.")

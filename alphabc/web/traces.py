@@ -47,8 +47,9 @@ def _read(upload: schemas.Upload) -> Document:
         or len(lengths) > schemas.MOST_TRACES
     ):
         raise InputError(
-            f"{upload.name}: the page takes {schemas.MOST_TRACES:,} traces, {schemas.MOST_TRACE_POINTS:,} points in one "
-            f"and {schemas.MOST_POINTS:,} in all; use the command line for more"
+            f"{upload.name}: the page takes {schemas.MOST_TRACES:,} traces, "
+            f"{schemas.MOST_TRACE_POINTS:,} points in one and {schemas.MOST_POINTS:,} in all; "
+            "use the command line for more"
         )
     return document
 
@@ -114,7 +115,7 @@ def _table(upload: schemas.MarkedUpload, request: schemas.DownloadRequest, setti
     "/download", response_class=Response, responses={200: {"content": {"application/octet-stream": {}}}}
 )
 def download(request: schemas.DownloadRequest, workspace: Current) -> Response:
-    """Corrected traces, baselines or peaks, with the fixes, in each file's own arrangement. Several files give a zip."""
+    """Corrected traces, baselines or peaks, with the fixes. Several files give a zip."""
     settings, tables = workspace.settings(request.settings), dict[str, bytes]()
     for number, upload in enumerate(request.files, 1):
         stem = re.sub(r"[^\w .()-]", "_", PurePosixPath(upload.name).stem).strip(". ") or "traces"

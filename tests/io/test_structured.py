@@ -38,7 +38,8 @@ def jcamp(table=TABLES["difdup"], points=20):
 
 
 def ntuples():
-    head = "##TITLE=t\n##JCAMP-DX=5\n##NTUPLES=NMR SPECTRUM\n##SYMBOL=X,R,I\n##VAR_DIM=20,20,20\n##FIRST=100,1,1\n##LAST=290,7,7\n"
+    head = "##TITLE=t\n##JCAMP-DX=5\n##NTUPLES=NMR SPECTRUM\n##SYMBOL=X,R,I\n"
+    head += "##VAR_DIM=20,20,20\n##FIRST=100,1,1\n##LAST=290,7,7\n"
     pages = "".join(f"##PAGE=N={s}\n##DATA TABLE=(X++({s}..{s})), XYDATA\n{TABLES['dif']}\n" for s in "RI")
     return f"{head}##FACTOR=1,1,2\n{pages}##END NTUPLES=\n##END=\n".encode()
 
@@ -100,7 +101,8 @@ def xrdml(prologue=""):
 def mzml(kind="1000128", length=20, raw=None):
     def array(name, content):
         terms = "".join(f'<cvParam accession="MS:{term}"/>' for term in (name, "1000523", "1000574"))
-        return f"<binaryDataArray>{terms}<binary>{base64.b64encode(zlib.compress(content)).decode()}</binary></binaryDataArray>"
+        packed = base64.b64encode(zlib.compress(content)).decode()
+        return f"<binaryDataArray>{terms}<binary>{packed}</binary></binaryDataArray>"
 
     arrays = array("1000514", X.tobytes()) + array("1000515", raw or Y.tobytes())
     group = f'<referenceableParamGroup id="g"><cvParam accession="MS:{kind}"/></referenceableParamGroup>'
@@ -240,6 +242,7 @@ def test_a_truncated_file_is_never_taken_for_whole(name):
         parse(FILES[name][:-30], name)
 
 
+@pytest.mark.filterwarnings("ignore::alphabc.AlphaBCWarning")
 def test_instrument_files(shared):
     for name, expected in json.loads((shared / "formats/expected.json").read_text()).items():
         traces = alphabc.read(shared / "formats" / name)

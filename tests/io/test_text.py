@@ -220,3 +220,41 @@ def test_options_override(read):
     ):
         with pytest.raises(alphabc.ReadError, match=cause):
             read(table, **option)
+
+
+def test_long_lines_of_few_columns_are_all_read(read):
+    y = RNG.normal(size=(14, 40))
+    y[3, 7] = np.nan
+    check(read(["x," + ",".join("abcdefghijklmn"), *lines(X, *y)]), y)
+
+
+def test_a_sample_called_sd_is_not_an_uncertainty(read):
+    check(read(["x,SB,SC,SD", *lines(X, *Y[:3])]), Y[:3])
+    check(read(["x,a,SD", *lines(X, *Y[:2])]), Y[:1])
+
+
+@pytest.mark.parametrize("count", [2, 20])
+def test_x_in_the_last_column(read, count):
+    check(read(lines(*Y[:count], X)), Y[:count])
+
+
+def test_full_width_digits(read):
+    check(read([line.replace("4", "\uff14") for line in lines(X, Y[0])]), Y[:1])
+
+
+def test_a_damaged_x_is_reported(read):
+    with pytest.warns(alphabc.AlphaBCWarning, match="1 row with no x"):
+        check(read(["x,y", *lines(["", *X[1:]], Y[0])]), Y[:1, 1:], X[1:])
+    with pytest.raises(alphabc.ReadError, match=r"line 2: 'ca 400\.5'"):
+        read(["x,y", *lines(["ca 400.5", *X[1:]], Y[0])])
+    for place, cell in itertools.product((0, 10, 39), ("", "NA", "ca {}")):
+        axis = [cell.format(x) if number == place else x for number, x in enumerate(X)]
+        with pytest.raises(alphabc.ReadError, match=f"the axis has .* in column {place + 2}"):
+            read([",".join(map(str, row)) for row in (["id", *axis], ["a", *Y[0]], ["b", *Y[1]])])
+
+
+def test_a_rising_spectrum_is_not_taken_for_the_axis(read):
+    y = np.array([X / 1000, X / 990])
+    check(
+        read([",".join(map(str, [name, *row])) for name, row in zip("ab", y, strict=True)]), y, np.arange(40)
+    )

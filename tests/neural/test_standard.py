@@ -64,6 +64,8 @@ def test_series_takes_gaps_and_empty_rows(known):
 def test_an_anchor_bends_the_fit_smoothly(known):
     baseline = alphabc.correct(known.y, known.x, anchors=[(1100, known.baseline[300] - 0.1)]).baseline
     assert np.abs(np.diff(baseline, 2)).max() < 2e-3
+    turned = alphabc.correct(-known.y, known.x, anchors=[(1100, 0.1 - known.baseline[300])]).baseline
+    assert_allclose(turned, -baseline)
 
 
 def test_banded_fit_equals_dense_least_squares():

@@ -1,0 +1,60 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import alphabc
+from alphabc.labels import Label, LabelStore, Marks
+from alphabc.training.label_batches import Example, mixed_batches
+from alphabc.training.modules import PaperModule, StandardModule
+
+
+@pytest.fixture
+def teach(make_known, tmp_path):
+    """Save labels whose baselines run `drop` under the true ones, or are the standard model's own."""
+
+    def run(count, drop=None):
+        for known in (make_known(300, seed) for seed in range(count)):
+            baseline = alphabc.correct(known.y).baseline if drop is None else known.baseline - drop
+            LabelStore(tmp_path / "labels").save(Label("a", known.x, known.y, baseline, "imported", "up"))
+
+    return run
+
+
+@pytest.mark.parametrize("base", ["standard", "paper"])
+def test_a_convention_is_learned(cli, teach, make_known, base):
+    teach(5, drop=0.1)
+    ran = cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 50)
+    assert ran.status == 0
+    assert "1 of 5 labels, held out" in ran.out
+    assert "synthetic validation" in ran.out
+    unseen = make_known(300, 99)
+    before, after = (
+        np.abs(alphabc.correct(unseen.y, model=m).baseline - unseen.baseline + 0.1).mean()
+        for m in (base, "mine")
+    )
+    assert after < 0.6 * before
+    assert len(json.loads(Path("mine/card.json").read_text())["fine_tuning"]["labels"]) == 5
+
+
+def test_too_few_labels_then_no_gain(cli, teach):
+    assert "no label" in cli("finetune", "labels", "-o", "mine").err
+    teach(2)
+    assert "unmeasured" in cli("finetune", "labels", "-o", "mine", "--steps", 2).out
+    card = Path("mine/card.json").read_text()
+    teach(5)
+    ran = cli("finetune", "labels", "-o", "mine", "--steps", 2)
+    assert (ran.status, "did not help" in ran.out) == (1, True)
+    assert "is a base model" in cli("finetune", "labels", "-o", "mine", "--model", "mine").err
+    assert Path("mine/card.json").read_text() == card
+
+
+@pytest.mark.parametrize("kind", [PaperModule, StandardModule])
+def test_a_wrong_stretch_is_never_taught(known, kind):
+    baseline = np.where((known.x > 800) & (known.x < 1000), 1e4, known.baseline)
+    example = Example.of(Label("a", known.x, known.y, baseline, "wrong", "up", Marks(wrong=((800, 1000),))))
+    batches = mixed_batches(np.random.default_rng(0), kind(batch_size=32), [example])
+    for batch in (next(batches) for _ in range(5)):
+        assert batch["truth"].max() > 100
+        assert batch["truth"][batch["trusted"] > 0].max() < 5

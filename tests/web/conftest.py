@@ -1,0 +1,24 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+
+class Server(NamedTuple):
+    url: str
+    folder: Path
+    pid: int
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("served")
+    command = [sys.executable, "-m", "alphabc", "serve", "--port", "0"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        yield Server(
+            re.search(r"http://127\.0\.0\.1:\d+/", process.stdout.readline())[0], folder, process.pid
+        )
+        process.terminate()
