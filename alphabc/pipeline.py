@@ -17,7 +17,7 @@ from alphabc.neural.standard import StandardModel
 from alphabc.types import Bools, Correction, Floats, Rows
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
-CHUNK_ROWS = 40
+CHUNK_ROWS = 100
 CHUNK_POINTS = 2**18
 POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
 

@@ -51,11 +51,11 @@ def test_masked_arrays_mark_gaps(known):
 
 
 def test_each_row_may_have_its_own_mask_and_anchors(make_known):
-    rows = np.array([make_known(200, seed).y for seed in range(90)])  # several chunks
-    flags = np.arange(200) == np.arange(90)[:, None] + 20
+    rows = np.array([make_known(200, seed).y for seed in range(150)])  # two chunks
+    flags = np.arange(200) == np.arange(150)[:, None] + 20
     assert_allclose(alphabc.correct(rows, anchors=flags).baseline[flags], rows[flags])
     masked = alphabc.correct(np.where(flags, 1e9, rows), mask=flags).baseline
-    assert_allclose(masked[77], alphabc.correct(rows[77], mask=flags[77]).baseline)
+    assert_allclose(masked[127], alphabc.correct(rows[127], mask=flags[127]).baseline)
 
 
 def test_a_line_stays_a_line_across_a_hole_in_x():

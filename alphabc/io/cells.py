@@ -4,6 +4,7 @@ import csv
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alphabc.errors import ReadError
@@ -88,7 +89,7 @@ def _coverage(dialect: Dialect, lines: list[str]) -> int:
     return total
 
 
-def _comma_is_decimal(lines: list[str], sample: list[str]) -> bool:
+def _comma_is_decimal(lines: Sequence[str], sample: list[str]) -> bool:
     """Settle lines such as 12,5: two whole numbers, or one with a decimal comma."""
     matches = [_COMMA_PAIR.fullmatch(line) for line in sample]
     pairs = [match for match in matches if match]
@@ -140,9 +141,9 @@ def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
             raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
 
 
-def choose_dialect(lines: list[str], separator: str | None, decimal: str | None) -> Dialect:
+def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | None) -> Dialect:
     """The dialect under which most of the file is numbers."""
-    filled = [line for line in lines[:: max(1, len(lines) // 5000) | 1] if line.strip()]
+    filled = [line for line in lines[:: len(lines) // 1000 | 1] if line and not line.isspace()]
     sample = [line[:400] for line in filled[:: max(1, len(filled) // 150)]]
     if separator is None and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\r "), re.I)):
         separator = declared[1]

@@ -2,6 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from alphabc.errors import ReadError
 
@@ -14,7 +18,40 @@ _MARKS = (
 )
 # Accented Latin text can be valid Shift-JIS too, but then its "Japanese" comes one character at a time.
 _JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
+
+
+class TextLines(Sequence[str]):
+    """The lines of UTF-8 text, decoded as they are asked for, so that a large file is held only once."""
+
+    def __init__(self, content: bytes) -> None:
+        codes, step = np.frombuffer(content, np.uint8), 2**18
+        breaks = [np.flatnonzero(codes[at : at + step] == 10) + (at + 1) for at in range(0, len(codes), step)]
+        self._content, self._starts = content, np.concatenate([[0], *breaks, [len(codes) + 1]])
+
+    @classmethod
+    def of(cls, lines: list[str]) -> "TextLines":
+        return cls("\n".join(lines).encode(errors="replace"))
+
+    def raw(self, start: int, end: int) -> bytes:
+        """Lines `start` to `end` (exclusive), with the breaks between them."""
+        return self._content[self._starts[start] : self._starts[end] - 1]
+
+    def head(self, line: int, size: int) -> str:
+        """About the first `size` characters of a line."""
+        start = self._starts[line]
+        return self._content[start : min(start + size, self._starts[line + 1] - 1)].decode(errors="ignore")
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(len(self))[index]
+        return (
+            [self[line] for line in chosen]
+            if isinstance(chosen, range)
+            else self.raw(chosen, chosen + 1).decode()
+        )
 
 
 def _guess(content: bytes) -> tuple[str, str]:
@@ -35,8 +72,9 @@ def _guess(content: bytes) -> tuple[str, str]:
     return content.decode("latin-1"), "latin-1"
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[list[str], str]:
-    """Return the lines and the encoding's name."""
+def _as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
+    if encoding is None and content.isascii() and 0 not in content[:4096]:
+        return content, "utf-8"
     try:
         text, encoding = (content.decode(encoding), encoding) if encoding else _guess(content)
     except LookupError:
@@ -45,9 +83,15 @@ def decode(content: bytes, encoding: str | None) -> tuple[list[str], str]:
         raise ReadError(
             f"is not valid {getattr(problem, 'encoding', encoding)} text; pass --encoding"
         ) from None
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if len(_CONTROL.findall(text[:4096])) > 40:
+    return text.lstrip("\ufeff").encode(errors="replace"), encoding
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[TextLines, str]:
+    """Return the lines and the encoding's name."""
+    content, encoding = _as_utf8(content, encoding)
+    content = content.rstrip(b"\x00\x1a")
+    if len(_CONTROL.findall(content[:4096])) > 40:
         raise ReadError("is neither text nor a binary format that AlphaBC knows")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.split("\n"), encoding
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return TextLines(content), encoding

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -29,14 +29,14 @@ _LETTERS = {
 }
 
 
-def is_jcamp(lines: list[str]) -> bool:
+def is_jcamp(lines: Sequence[str]) -> bool:
     """RRUFF's text files start with ## too, but declare no table."""
     start = next((line.lstrip() for line in lines[:20] if line.strip()), "")
     table = re.compile(r"\s*##\s*(XY.?DATA|XY.?POINTS|DATA.?TABLE|PEAK.?TABLE|JCAMP)", re.I)
     return start.startswith(("##", "$$")) and any(table.match(line) for line in lines if "##" in line)
 
 
-def _records(lines: list[str]) -> Iterator[tuple[str, str, list[str]]]:
+def _records(lines: Sequence[str]) -> Iterator[tuple[str, str, list[str]]]:
     """Each label, the rest of its line, and the lines that follow it."""
     label, value, body = "", "", list[str]()
     for line in lines:
@@ -155,7 +155,7 @@ def _page_fields(form: str, fields: dict[str, str]) -> dict[str, str] | None:
     }
 
 
-def read_jcamp(lines: list[str], size: int) -> Document:
+def read_jcamp(lines: Sequence[str], size: int) -> Document:
     traces: list[Trace] = []
     fields: dict[str, str] = {}
     budget, peak_lists, open_table = Budget(size), 0, False

@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import orjson
+import simdjson
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io.cells import Dialect, as_text
+from alphabc.io.decoding import TextLines
 from alphabc.io.limits import ALLOWANCE
 from alphabc.types import Floats, Ints
 
@@ -16,41 +18,86 @@ from alphabc.types import Floats, Ints
 BLANK, TEXT, WIDE = -1, -2, -3
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/?[AV]\b)|//|!|%|\*)")
 _BATCH_CHARACTERS = 2**16
+_NOTHING = np.empty(0)
 
 
-def _quick(text: str, dialect: Dialect) -> Floats | None:
-    """Parse lines of nothing but plain numbers as JSON: exact, and several times quicker than float()."""
-    if dialect.decimal == ",":
-        if "." in text or dialect.separator == ",":
-            return None
-        text = text.replace(",", ".")
-    elif dialect.separator != "," and "," in text:
+def _quick(text: bytes, dialect: Dialect, parser: simdjson.Parser) -> Floats | None:
+    """Parse equally long lines of plain numbers as JSON: exact, and ten times quicker than float()."""
+    if b"[" in text or b"]" in text:
         return None
-    if any(mark in text for mark in '"[]{lr'):  # all that JSON would take for something else
+    if dialect.decimal == ",":
+        if b"." in text or dialect.separator == ",":
+            return None
+        text = text.replace(b",", b".")
+    elif dialect.separator != "," and b"," in text:
         return None
     if dialect.separator == " ":
-        text = "\n".join(",".join(line.split()) for line in text.split("\n"))
+        text = b"\n".join(b",".join(line.split()) for line in text.split(b"\n"))
     elif dialect.separator != ",":
-        text = text.replace(dialect.separator, ",")
+        text = text.replace(dialect.separator.encode(), b",")
     try:
-        values = np.array(orjson.loads("[[" + text.replace("\n", "],[") + "]]"), float)
-    except ValueError:
+        rows: Any = parser.parse(b"[[%b]]" % (text.replace(b"\n", b"],[") if b"\n" in text else text))
+        values = np.frombuffer(rows.as_buffer(of_type="d"))
+    except (ValueError, TypeError, RuntimeError):
         return None
-    return values if values.size else None
+    return values.reshape(len(rows), -1) if values.size and len({len(row) for row in rows}) == 1 else None
 
 
-def _rejoined(lines: list[str]) -> list[str]:
+def _rejoined(lines: TextLines) -> TextLines:
     """Put a quoted cell that holds a line break back on one line, keeping the count of lines."""
-    odd = [number for number, line in enumerate(lines[:200]) if line.count('"') % 2]
+    head = lines[:200]
+    odd = [number for number, line in enumerate(head) if '"' in line and line.count('"') % 2]
     for start, end in zip(odd[::2], odd[1::2], strict=False):
-        if end - start <= 2 and re.search(r'(^|[,;\t])"[^",;\t][^"]*$', lines[start]):
-            lines[start : end + 1] = [""] * (end - start) + [" ".join(lines[start : end + 1])]
-    return lines
+        if end - start <= 2 and re.search(r'(^|[,;\t])"[^",;\t][^"]*$', head[start]):
+            head[start : end + 1] = [""] * (end - start) + [" ".join(head[start : end + 1])]
+    return lines if not odd or head == lines[:200] else TextLines.of(head + lines[200:])
+
+
+class _LineParser:
+    """Parses the lines that are more than plain numbers."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect, self.json = dialect, simdjson.Parser()
+        self.labels = 0  # how many leading cells of the last wide line were not plain numbers
+
+    def _after_labels(self, line: bytes) -> tuple[list[str], Floats] | None:
+        """The common wide line: a few labels, then plain numbers."""
+        if len(line) < 200 or self.dialect.separator == " ":
+            return None
+        start, mark = 0, self.dialect.separator.encode()
+        for _ in range(self.labels):
+            start = line.find(mark, start) + 1
+        head = line[: max(0, start - 1)].decode()
+        cells = self.dialect.split(head) if self.labels else []
+        if len(cells) != self.labels or head.count('"') % 2:
+            return None
+        rest = _quick(line[start:].rstrip(mark), self.dialect, self.json)
+        spare = len(line) - len(line.rstrip(mark)) if line.endswith(mark) else 0
+        return None if rest is None else (cells, np.append(rest, [np.nan] * spare) if spare else rest[0])
+
+    def parse(self, line: bytes) -> tuple[int, list[Floats], list[int]]:
+        """The line's kind, its values in pieces, and the columns that hold text."""
+        cells, rest = self._after_labels(line) or (self.dialect.split(line.decode()), _NOTHING)
+        parsed = [self.dialect.number(cell) for cell in cells]
+        texts = [place for place, value in enumerate(parsed) if value is None]
+        numeric = [place for place, value in enumerate(parsed) if value is not None and value == value]
+        pieces, count = [np.array(parsed, float), rest], len(numeric) + len(rest)
+        if not len(rest) and not any(cells):
+            return BLANK, [], []
+        if len(cells) + len(rest) >= MIN_POINTS and (not texts or count > 1.5 * len(texts)):
+            if not len(rest):
+                self.labels = max(set(range(min(64, len(cells) // 2))) - set(numeric), default=0) + 1
+            return WIDE, pieces, texts
+        if _COMMENT.match(line[:40].decode(errors="ignore")) or (texts and not count):
+            return TEXT, [], []
+        # Text after the last number is a note, unless it stands where a first y would.
+        last = len(cells) if len(rest) else max(1, numeric[-1]) if numeric else 0
+        return sum(1 << place for place in texts if place <= min(last, 60)), pieces, texts
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    lines: list[str]
+    lines: TextLines
     dialect: Dialect
     values: Floats  # all cells, line after line; NaN where there is no number
     starts: Ints  # (lines + 1,) of each line in `values`
@@ -58,70 +105,40 @@ class Sheet:
     text_cells: dict[int, list[int]]  # for lines that have numbers too: the columns that hold text
 
     @classmethod
-    def parse(cls, lines: list[str], dialect: Dialect) -> "Sheet":
-        lines = _rejoined(lines)
+    def parse(cls, lines: TextLines, dialect: Dialect) -> "Sheet":
+        lines, parser = _rejoined(lines), _LineParser(dialect)
         widths, kinds = np.zeros(len(lines), np.int64), np.full(len(lines), BLANK, np.int64)
-        pieces: list[Floats] = [np.empty(0)]
-        text_cells: dict[int, list[int]] = {}
-        labels = 0  # leading cells that the last wide line needed parsed one by one
-
-        def parse_line(number: int) -> None:
-            nonlocal labels
-            line, rest = lines[number], None
-            if len(line) > 200 and line.rfind('"') < 0:
-                *cells, tail = line.split(
-                    None if dialect.separator == " " else dialect.separator, labels
-                ) or [""]
-                rest = _quick(tail, dialect)
-            cells = dialect.split(line) if rest is None else [cell.strip() for cell in cells]
-            parsed = [dialect.number(cell) for cell in cells]
-            texts = [place for place, value in enumerate(parsed) if value is None]
-            values = np.array(parsed, float) if rest is None else np.append(np.array(parsed, float), rest)
-            numeric = np.flatnonzero(~np.isnan(values))
-            if (
-                len(values) >= MIN_POINTS
-                and (not texts or len(numeric) > 1.5 * len(texts))
-                and any(cells or [1])
-            ):
-                kinds[number] = WIDE
-                if rest is None:
-                    labels = min(
-                        64, max((p + 1 for p, v in enumerate(parsed[:64]) if v is None or v != v), default=1)
-                    )
-            elif rest is None and not any(cells):
-                return
-            elif _COMMENT.match(line) or (texts and not len(numeric)):
-                kinds[number] = TEXT
-                return
-            else:
-                # Text after the last number is a note, unless it stands where a first y would.
-                last = max(1, numeric[-1]) if len(numeric) else 0
-                kinds[number] = sum(1 << min(place, 60) for place in texts if place <= last) % 2**62
-            pieces.append(values)
-            widths[number] = len(values)
-            if texts:
-                text_cells[number] = texts
-
+        numbers, text_cells = bytearray(), {}  # it grows in place, so the values are never held twice
         step = max(1, _BATCH_CHARACTERS // (len(lines[len(lines) // 2]) + 20))
         for start in range(0, len(lines), step):
-            batch = _quick("\n".join(lines[start : start + step]), dialect)
-            if batch is None:
-                for number in range(start, min(len(lines), start + step)):
-                    if lines[number]:
-                        parse_line(number)
-            else:
-                pieces.append(batch.ravel())
-                widths[start : start + step] = batch.shape[1]
-                kinds[start : start + step] = WIDE if batch.shape[1] >= MIN_POINTS else 0
-        return cls(lines, dialect, np.concatenate(pieces), np.append(0, widths.cumsum()), kinds, text_cells)
+            end = min(len(lines), start + step)
+            labelled = start - 1 in text_cells and kinds[start - 1] == WIDE  # then these will be too
+            if not labelled and (batch := _quick(lines.raw(start, end), dialect, parser.json)) is not None:
+                numbers += batch.data
+                widths[start:end], kinds[start:end] = (
+                    batch.shape[1],
+                    WIDE if batch.shape[1] >= MIN_POINTS else 0,
+                )
+                continue
+            for number in range(start, end):
+                if line := lines.raw(number, number + 1):
+                    kinds[number], values, texts = parser.parse(line)
+                    for piece in values:
+                        numbers += piece.data
+                    widths[number] = sum(map(len, values))
+                    if texts:
+                        text_cells[number] = texts
+        return cls(lines, dialect, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells)
 
     def widths(self, lines: Ints) -> Ints:
         return self.starts[lines + 1] - self.starts[lines]
 
     def cells(self, line: int, count: int = -1) -> list[str]:
         """A line's cells as written; with `count`, exactly so many."""
-        cells = [as_text(cell) for cell in self.dialect.split(self.lines[line], count)]
-        return cells if count < 0 else (cells + [""] * count)[:count]
+        cells = self.dialect.split(self.lines.head(line, 500), count) if count >= 0 else []
+        if len(cells) <= count or count < 0:  # the start of the line was not enough
+            cells = self.dialect.split(self.lines[line], count)
+        return [*map(as_text, cells if count < 0 else (cells + [""] * count)[:count])]
 
     def is_comment(self, line: int) -> bool:
         return bool(_COMMENT.match(self.lines[line]))

@@ -6,6 +6,7 @@ from alphabc.errors import ReadError
 from alphabc.io.blocks import Block, find_blocks
 from alphabc.io.cells import choose_dialect
 from alphabc.io.columns import read_columns
+from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.orientation import orientation_of
 from alphabc.io.rows import read_rows
@@ -26,7 +27,7 @@ def _section(block: Block) -> str:
     return titles[-1].strip("[],;\t") if titles else ""
 
 
-def read_table(lines: list[str], options: ReadOptions, suffix: str) -> tuple[Document, str]:
+def read_table(lines: TextLines, options: ReadOptions, suffix: str) -> tuple[Document, str]:
     """Return the traces, and the dialect in words."""
     dialect = choose_dialect(lines, options.separator, options.decimal)
     blocks, notes = find_blocks(Sheet.parse(lines, dialect))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from alphabc.errors import ReadError
+from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, ReadOptions
 from alphabc.io.limits import Budget
 from alphabc.io.text import read_table
@@ -56,7 +57,12 @@ def read_workbook(content: bytes, options: ReadOptions) -> Document:
             # Text pasted into a single column keeps its own separators.
             separator = options.separator or ("\t" if any("\t" in line for line in lines) else None)
             try:
-                found.append((sheet.title, read_table(lines, replace(options, separator=separator), "")[0]))
+                found.append(
+                    (
+                        sheet.title,
+                        read_table(TextLines.of(lines), replace(options, separator=separator), "")[0],
+                    )
+                )
             except ReadError as problem:
                 if not found and "holds no table" not in str(problem):
                     raise ReadError(f"sheet {sheet.title!r}: {problem}") from None

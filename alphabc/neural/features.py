@@ -50,8 +50,11 @@ def high_pass(mean: Floats) -> Floats:
     return mean - spline.at_bins(spline.solve(_stiff_factor(), spline.project(mean)))
 
 
-def gather_evidence(bins: Bins, both_signs: Floats | float = 0.0) -> Evidence:
-    """Compute the draft network's inputs. `asinh` keeps both the noise and the tallest peak in range."""
+def gather_evidence(bins: Bins, fast: Floats, both_signs: Floats | float) -> Evidence:
+    """The draft network's inputs, from bins and their `high_pass`.
+
+    `asinh` keeps both the noise and the tallest peak in range.
+    """
     mean = bins.mean
     bend = second_differences(mean)
     bend_size = np.abs(bend)
@@ -62,7 +65,7 @@ def gather_evidence(bins: Bins, both_signs: Floats | float = 0.0) -> Evidence:
     else:
         quiet = quantile(bend_size, 0.3)
     noise = quiet + np.float32(0.003) * bend_size.mean(axis=1, keepdims=True) + np.float32(1e-5)
-    fast, wide = high_pass(mean), mean - lower_envelope(mean, 6)
+    wide = mean - lower_envelope(mean, 6)
     fast_size = np.abs(fast).mean(axis=1, keepdims=True) + noise
     wide_size = wide.mean(axis=1, keepdims=True) + noise
 

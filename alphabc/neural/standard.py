@@ -70,23 +70,25 @@ class StandardModel:
     model: ModelFolder
     device: str = "cpu"
 
-    def _run_draft(self, bins: Bins, signs: Floats, both: bool = False) -> tuple[_Draft, Floats]:
-        seen = gather_evidence(bins.turned(signs), float(both))
+    def _run_draft(
+        self, bins: Bins, fast: Floats, signs: Floats, both: bool = False
+    ) -> tuple[_Draft, Floats]:
+        seen = gather_evidence(bins.turned(signs), fast * signs.astype(np.float32), float(both))
         network = session(self.model, "draft.onnx", self.device)
         per_bin, per_knot, upright, state = network.run(None, {"inputs": seen.inputs[None]})
         return _Draft(signs, seen, per_bin, per_knot, state), upright
 
     def _draft(self, bins: Bins, polarity: str) -> _Draft:
+        fast = high_pass(bins.mean)
         if polarity != "auto":
             signs = np.full((len(bins.mean), 1), SIGNS[polarity] or 1.0)
-            return self._run_draft(bins, signs, polarity == "both")[0]
+            return self._run_draft(bins, fast, signs, polarity == "both")[0]
         # Skew is usually right, and turns a trace and its opposite into the very same input.
-        fast = high_pass(bins.mean)
         signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
-        draft, upright = self._run_draft(bins, signs)
+        draft, upright = self._run_draft(bins, fast, signs)
         doubtful = (upright < CERTAIN) | ~fast.any(axis=1)
         if doubtful.any():
-            other, opposite = self._run_draft(bins.pick(doubtful), -signs[doubtful])
+            other, opposite = self._run_draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful])
             lead_of_down = other.signs[:, 0] * (upright[doubtful] - opposite)
             better = np.where(lead_of_down > EVIDENCE, -1, 1) == other.signs[:, 0]
             rows = np.flatnonzero(doubtful)[better]

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from alphabc.neural.bins import split, to_bins
-from alphabc.neural.features import gather_evidence
+from alphabc.neural.features import gather_evidence, high_pass
 from alphabc.neural.windows import scale_windows
 from alphabc.synthetic.draw import Rng, chance, log_uniform
 from alphabc.synthetic.paper import PaperRanges, draw_windows
@@ -50,7 +50,7 @@ def standard_batch(
     """Bin traces (rows, points) whose peaks point up; those not `upright` are shown upside down."""
     signs = np.where(upright, 1.0, -1.0)[:, None]
     bins, frame = to_bins(y * signs, valid)
-    seen = gather_evidence(bins, both_signs[:, None].astype(np.float32))
+    seen = gather_evidence(bins, high_pass(bins.mean), both_signs[:, None].astype(np.float32))
     truth = split(frame.enter(baseline * signs, np.arange(y.shape[1], dtype=float))).mean(axis=1)
     scale = np.where(frame.scale > 0, frame.scale, 1)
     # Spikes are capped so that they do not excuse a poor baseline.

@@ -24,7 +24,7 @@ from alphabc.web import schemas
 from alphabc.web.workspace import Current, answer
 
 #: Points that the 3-D view draws of all traces together, and at most of one.
-SKETCH_POINTS, SKETCH_TRACE_POINTS = 120_000, 1200
+SKETCH_POINTS, SKETCH_TRACE_POINTS = 80_000, 1200
 
 router = APIRouter(prefix="/api", tags=["traces"])
 

@@ -79,7 +79,7 @@ export async function drawTrace(trace, fit, overlay) {
 
 /** Liu's waterfall. All traces of a colour make one line with breaks, which WebGL draws quickly. */
 export function drawWaterfall(traces, current) {
-  const stride = Math.max(1, traces.reduce((sum, trace) => sum + trace.sketch.length, 0) / 150000);
+  const stride = Math.max(1, traces.reduce((sum, trace) => sum + trace.sketch.length, 0) / 100000);
   const lines = (name, color, width, members, valueOf, skip) => {
     const [x, y, z] = [[], [], []];
     for (const number of members) {
@@ -104,7 +104,7 @@ export function drawWaterfall(traces, current) {
     margin: { l: 0, r: 0, t: 0, b: 0 }, font: FONT, uirevision: "kept", legend: { orientation: "h", x: 0, y: 1 },
     scene: {
       xaxis: axis("x"), yaxis: axis("trace"), zaxis: axis("intensity"), hovermode: false,
-      aspectratio: { x: 1.7, y: 1.3, z: 0.75 }, camera: { eye: { x: 0.9, y: -1.9, z: 0.8 }, center: { x: 0, y: 0, z: -0.15 } },
+      aspectratio: { x: 1.7, y: 1.3, z: 0.75 }, camera: { eye: { x: 0.8, y: -2.35, z: 1.05 }, center: { x: 0, y: 0, z: -0.2 } },
     },
   }, { ...CONFIG, displayModeBar: true, modeBarButtons: [["tableRotation", "zoom3d", "pan3d", "resetCameraLastSave3d", "toImage"]] });
 }
