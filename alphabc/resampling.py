@@ -4,6 +4,9 @@ import numpy as np
 
 from alphabc.types import Floats, Ints
 
+#: Points interpolated at once, so that the temporaries of a very long trace stay in the cache.
+BLOCK = 2**15
+
 
 def sample(rows: Floats, place: Floats) -> Floats:
     """Linear interpolation of (rows, points) at fractional indices."""
@@ -13,7 +16,16 @@ def sample(rows: Floats, place: Floats) -> Floats:
 
 
 def stretch(rows: Floats, points: int) -> Floats:
-    return rows if points == rows.shape[1] else sample(rows, np.linspace(0, rows.shape[1] - 1, points))
+    last = rows.shape[1] - 1
+    if points == last + 1:
+        return rows
+    if points <= BLOCK:
+        return sample(rows, np.linspace(0, last, points))
+    stretched = np.empty((len(rows), points), rows.dtype)
+    for start in range(0, points, BLOCK):
+        index = np.arange(start, min(points, start + BLOCK), dtype=float)
+        stretched[:, start : start + BLOCK] = sample(rows, index * last / (points - 1))
+    return stretched
 
 
 def shrink(rows: Floats, points: int) -> Floats:

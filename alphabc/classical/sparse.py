@@ -37,7 +37,7 @@ def omp(atoms: Floats, y: Floats, most: int, tolerance: Floats | float = 0.0) ->
         basis[going, step] = new[going] / length[going, None]
         residual -= (residual * basis[:, step]).sum(axis=1, keepdims=True) * basis[:, step]
     triangle = np.triu(basis @ atoms[chosen].transpose(0, 2, 1))
-    triangle += np.eye(most) * ~basis.any(axis=2)[..., None]  # steps not taken get a code of 0
+    triangle += np.eye(most) * ~basis.any(axis=2, keepdims=True)  # steps not taken get a code of 0
     codes = np.zeros((count, len(atoms)))
     np.add.at(
         codes, (np.arange(count)[:, None], chosen), np.linalg.solve(triangle, basis @ y[..., None])[..., 0]

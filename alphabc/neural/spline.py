@@ -5,6 +5,7 @@ with second and third differences, as in the P-splines of Eilers and Marx.
 """
 
 from functools import cache, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -18,8 +19,10 @@ COEFFICIENTS = SEGMENTS + 3
 BANDS = 4
 #: Rows of `design()`: the bins, then the second differences, then the third.
 TERMS = BINS + 2 * SEGMENTS
-#: Points evaluated at once, to bound memory on very long traces.
-BLOCK = 65536
+#: The most points for which the basis is kept between calls.
+LONGEST_BASIS = 2**17
+#: From a segment's four coefficients to its polynomial's, constant first.
+_POWERS = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6
 
 
 def basis(position: Floats) -> sparse.csr_array:
@@ -97,31 +100,51 @@ def fit(weights: Floats, target: Floats) -> Floats:
     return solve(factorise(weights), project(np.multiply(weights[:, :BINS], target, dtype=float)))
 
 
+def _pooled(position: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Anchors within two segments of each other, as one: the slope between them would swing the curve."""
+    starts = [0]
+    for number, place in enumerate(position):
+        if place - position[starts[-1]] > 2 * BINS / SEGMENTS:
+            starts.append(number)
+    counts = np.diff(starts, append=len(position))
+    return np.add.reduceat(position, starts) / counts, np.add.reduceat(values, starts) / counts
+
+
 def fit_through(weights: Floats, target: Floats, position: Floats, values: Floats) -> Floats:
-    """As `fit`, constrained to take `values` (rows, anchors; NaN for none) at `position`."""
-    coefficients, every = fit(weights, target), basis(position).toarray()
-    for row, wanted in enumerate(values):
-        given = np.isfinite(wanted)
+    """As `fit`, constrained to take `values` (rows, anchors; NaN for none) at `position`, ascending."""
+    coefficients = fit(weights, target)
+    for row, heights in enumerate(values):
+        given = np.isfinite(heights)
         if given.any():
-            rows = every[given]
+            places, wanted = _pooled(position[given], heights[given])
+            rows = basis(places).toarray()
             response = solve(factorise(weights[row : row + 1]), rows)  # to a unit pull at each anchor
             coupling = rows @ response.T
-            # The ridge lets anchors that crowd into one segment pull without swinging the curve.
+            # The ridge keeps the system sound where anchors are as dense as the knots.
             coupling[np.diag_indices_from(coupling)] += 1e-4 * coupling.diagonal().min()
-            coefficients[row] += (
-                np.linalg.solve(coupling, wanted[given] - rows @ coefficients[row]) @ response
-            )
+            coefficients[row] += np.linalg.solve(coupling, wanted - rows @ coefficients[row]) @ response
     return coefficients
 
 
 @lru_cache(maxsize=8)
-def _point_basis(points: int, start: int) -> sparse.csr_array:
-    return basis(bin_position(np.arange(start, min(points, start + BLOCK), dtype=float), points))
+def _point_basis(points: int) -> sparse.csr_array:
+    return basis(bin_position(np.arange(points, dtype=float), points))
+
+
+def _by_segment(coefficients: Floats, points: int) -> Floats:
+    """Each segment's cubic by Horner's rule, for traces whose basis would be too large to keep."""
+    first, last = bin_position(np.array([0.0, points - 1]), points) * (SEGMENTS / BINS)
+    step, curves = (last - first) / (points - 1), np.empty((len(coefficients), points))
+    edges = np.ceil((np.arange(SEGMENTS + 1) - first) / step).clip(0, points).astype(int)
+    for segment, (start, end) in enumerate(pairwise(edges)):
+        u = np.arange(start, end, dtype=float) * step + (first - segment)
+        a, b, c, d = (coefficients[:, segment : segment + 4] @ _POWERS).T[..., None]
+        curves[:, start:end] = ((d * u + c) * u + b) * u + a
+    return curves
 
 
 def at_points(coefficients: Floats, points: int) -> Floats:
     """The curves on the trace's own grid, (rows, points)."""
-    curves, columns = np.empty((len(coefficients), points)), np.ascontiguousarray(coefficients.T)
-    for start in range(0, points, BLOCK):
-        curves[:, start : start + BLOCK] = (_point_basis(points, start) @ columns).T
-    return curves
+    if points > LONGEST_BASIS:
+        return _by_segment(coefficients, points)
+    return np.ascontiguousarray((_point_basis(points) @ np.ascontiguousarray(coefficients.T)).T)

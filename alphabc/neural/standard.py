@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.neural import spline
-from alphabc.neural.bins import BINS, Bins, Frame, bin_position, split, to_bins
+from alphabc.neural.bins import BINS, Bins, Frame, bin_position, quantile, split, to_bins
 from alphabc.neural.features import (
     Evidence,
     Problem,
@@ -18,12 +18,14 @@ from alphabc.neural.features import (
 )
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.runtime import session
-from alphabc.types import SIGNS, Anchors, Fit, Floats, Ints, Rows
+from alphabc.types import SIGNS, Anchors, Bools, Fit, Floats, Ints, Rows
 
 #: A trace whose logit of being upright is above this is not tried upside down.
 CERTAIN = 3.0
 #: Peaks are taken to point down only if that beats up by this many logits.
 EVIDENCE = 2.0
+#: And only if some peak stands this many standard deviations of the noise, and this share of the range.
+CLEAR_SIGMAS, CLEAR_SHARE = 5.5, 1e-3
 
 
 class _Draft(NamedTuple):
@@ -65,6 +67,30 @@ def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
     return spline.at_points(0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1]), points)
 
 
+def _pick(draft: _Draft, rows: Bools) -> _Draft:
+    seen = Evidence(*(field[..., rows, :] for field in draft.seen))
+    return _Draft(draft.signs[rows], seen, *(field[..., rows, :] for field in draft[2:]))
+
+
+def _put(draft: _Draft, rows: Ints, other: _Draft) -> None:
+    for kept, given in zip(
+        (draft.signs, *draft.seen, *draft[2:]), (other.signs, *other.seen, *other[2:]), strict=True
+    ):
+        kept[..., rows, :] = given
+
+
+def _is_blank(draft: _Draft, rough: Floats, points: int) -> Bools:
+    """Whether the draft leaves nothing, sharp or wide, that noise could not be. Networks guess on such rows."""
+    seen, sigma = draft.seen, quantile(rough, 0.5) / 1.65  # of white noise, from its second differences
+    fitted = spline.at_bins(spline.fit(*pose(np, seen, draft.per_bin, draft.per_knot, seen.size)))
+    residual, blank = (seen.mean - fitted) * seen.cover, np.ones(len(rough), bool)
+    for width in (1, 4, 16):
+        tallest = residual.reshape(len(rough), -1, width).mean(axis=2).max(axis=1)
+        noise = sigma[:, 0] / max(1, points * width / BINS) ** 0.5
+        blank &= tallest < np.maximum(CLEAR_SIGMAS * noise, CLEAR_SHARE)
+    return blank
+
+
 @dataclass(frozen=True)
 class StandardModel:
     model: ModelFolder
@@ -78,30 +104,30 @@ class StandardModel:
         per_bin, per_knot, upright, state = network.run(None, {"inputs": seen.inputs[None]})
         return _Draft(signs, seen, per_bin, per_knot, state), upright
 
-    def _draft(self, bins: Bins, polarity: str) -> _Draft:
+    def _draft(self, bins: Bins, polarity: str, points: int) -> _Draft:
         fast = high_pass(bins.mean)
         if polarity != "auto":
             signs = np.full((len(bins.mean), 1), SIGNS[polarity] or 1.0)
             return self._run_draft(bins, fast, signs, polarity == "both")[0]
         # Skew is usually right, and turns a trace and its opposite into the very same input.
         signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
-        draft, upright = self._run_draft(bins, fast, signs)
-        doubtful = (upright < CERTAIN) | ~fast.any(axis=1)
-        if doubtful.any():
+        # On a copy, since rows of the draft's evidence may be replaced below.
+        draft, upright = self._run_draft(Bins(*map(np.array, bins)), fast, signs)
+        if (doubtful := upright < CERTAIN).any():
             other, opposite = self._run_draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful])
             lead_of_down = other.signs[:, 0] * (upright[doubtful] - opposite)
             better = np.where(lead_of_down > EVIDENCE, -1, 1) == other.signs[:, 0]
-            rows = np.flatnonzero(doubtful)[better]
-            draft = draft._replace(seen=Evidence(*(np.array(field) for field in draft.seen)))
-            for kept, turned in zip(
-                (signs, *draft.seen, *draft[2:]), (other.signs, *other.seen, *other[2:]), strict=True
-            ):
-                kept[..., rows, :] = turned[..., better, :]
+            _put(draft, np.flatnonzero(doubtful)[better], _pick(other, better))
+        if (down := draft.signs[:, 0] < 0).any():
+            down[down] = _is_blank(_pick(draft, down), bins.rough[down], points)
+            if down.any():
+                upward, _ = self._run_draft(bins.pick(down), fast[down], np.ones((down.sum(), 1)))
+                _put(draft, np.flatnonzero(down), upward)
         return draft
 
     def _decide(self, rows: Rows, polarity: str) -> _Decision:
         bins, frame = to_bins(rows.y, rows.valid)
-        signs, seen, per_bin, per_knot, state = self._draft(bins, polarity)
+        signs, seen, per_bin, per_knot, state = self._draft(bins, polarity, rows.y.shape[1])
         frame = frame._replace(scale=frame.scale * signs)
         draft = _solve(pose(np, seen, per_bin, per_knot, seen.size), frame, rows.anchors, rows.y.shape[1])
         inputs, residual, size = refine_inputs(np, seen, spline.at_bins(draft))
@@ -116,7 +142,8 @@ class StandardModel:
 
     def find_signs(self, rows: Rows) -> Ints:
         """+1 where a row's peaks point up or there is no evidence, -1 where they point down."""
-        return self._draft(to_bins(rows.y, rows.valid)[0], "auto").signs[:, 0].astype(np.int8)
+        draft = self._draft(to_bins(rows.y, rows.valid)[0], "auto", rows.y.shape[1])
+        return draft.signs[:, 0].astype(np.int8)
 
     def fit(self, rows: Rows, polarity: str) -> Fit:
         decision, points = self._decide(rows, polarity), rows.y.shape[1]

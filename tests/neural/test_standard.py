@@ -5,6 +5,8 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.neural import spline
+from alphabc.neural.bins import bin_position
+from alphabc.resampling import stretch
 from alphabc.synthetic.traces import draw_trace
 
 
@@ -85,3 +87,34 @@ def test_banded_fit_equals_dense_least_squares():
 def test_absent_cuda_is_an_error(known):
     with pytest.raises(alphabc.InputError, match="onnxruntime-gpu"):
         alphabc.correct(known.y, device="cuda")
+
+
+@pytest.mark.parametrize("points", [16, 64, 256, 1024, 8000])
+def test_with_no_peaks_the_polarity_is_up(points):
+    t = np.linspace(0, 1, points)
+    noise = np.random.default_rng(0).normal(0, 1, (100, points))
+    assert (alphabc.correct(noise + 5 * t).polarity == "up").mean() >= 0.9 + 0.08 * (points > 16)
+
+
+def test_a_shallow_wide_dip_in_noise_is_still_evidence():
+    t = np.linspace(0, 1, 4000)
+    dips = sum(np.exp(-0.5 * ((t - at) / 0.01) ** 2) for at in (0.2, 0.45, 0.7))
+    assert alphabc.correct(np.random.default_rng(0).normal(0, 1, len(t)) - 3 * dips).polarity == "down"
+
+
+@pytest.mark.parametrize("apart", [1, 2, 4, 8])
+def test_close_anchors_are_met_without_a_swing(known, apart):
+    at = [270, 270 + apart]
+    heights = known.baseline[at] + [-0.05, 0.05]
+    baseline = alphabc.correct(known.y, known.x, anchors=np.column_stack([known.x[at], heights])).baseline
+    assert_allclose(baseline[at], heights)
+    assert np.abs(baseline - known.baseline).max() < 0.15
+
+
+def test_long_traces_are_drawn_as_short_ones_are():
+    coefficients = np.random.default_rng(0).normal(size=(2, spline.COEFFICIENTS))
+    for points in (spline.LONGEST_BASIS + 1, 300_032):
+        expected = (spline.basis(bin_position(np.arange(points, dtype=float), points)) @ coefficients.T).T
+        assert_allclose(spline.at_points(coefficients, points), expected, atol=1e-9)
+        wanted = np.interp(np.linspace(0, 130, points), np.arange(131), coefficients[0])
+        assert_allclose(stretch(coefficients, points)[0], wanted, atol=1e-9)

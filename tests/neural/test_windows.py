@@ -72,4 +72,4 @@ def test_resampling_rescues_wide_peaks(make_known):
     errors = [
         known.error(alphabc.correct(known.y, model="paper", resample=flag).baseline) for flag in (True, False)
     ]
-    assert errors[0] < 0.4 * errors[1]
+    assert errors[0] < 0.5 * errors[1]

@@ -58,3 +58,12 @@ def test_a_wrong_stretch_is_never_taught(known, kind):
     for batch in (next(batches) for _ in range(5)):
         assert batch["truth"].max() > 100
         assert batch["truth"][batch["trusted"] > 0].max() < 5
+
+
+@pytest.mark.parametrize("architecture", ["standard", "paper"])
+def test_a_format_1_model_can_be_the_base(cli, teach, root, known, architecture):
+    teach(1)
+    base = root / f"tests/fixtures/model-v1-{architecture}"
+    assert cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 1).status == 0
+    before, after = (alphabc.correct(known.y, model=model).baseline for model in (base, "mine"))
+    assert 0 < np.abs(after - before).mean() < 0.05
