@@ -89,7 +89,10 @@ class Outcome:
 def _describe(outcome: Outcome) -> None:
     polarities = [result.polarity for result in outcome.results]
     if down := polarities.count("down"):
-        outcome.say("  peaks point down" + (f" in {down:,} of the traces" if down < len(polarities) else ""))
+        mixed = (
+            f" in {down:,} of the traces and up in the rest; if they are alike, pass --polarity or --series"
+        )
+        outcome.say("  peaks point down" + mixed * (down < len(polarities)))
     if empty := sum(not np.isfinite(trace.y).any() for trace in outcome.document.traces):
         say(f"warning: {outcome.path}: {empty:,} of the traces hold no numbers", aside=True)
 
