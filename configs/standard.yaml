@@ -10,7 +10,7 @@ model:
     learning_rate: 0.0035
     weight_decay: 0.02
     reuse: 4
-    bfloat16: true  # set to false on hardware without it
+    workers: 1
 trainer:
-  max_steps: 52000
+  max_steps: 46000
   val_check_interval: 2000
