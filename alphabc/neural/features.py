@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphabc.neural import spline
+from alphabc.neural.asinh import asinh
 from alphabc.neural.bins import BINS, Bins, quantile, second_differences
 from alphabc.neural.envelope import lower_envelope
 from alphabc.types import Floats
@@ -84,19 +85,13 @@ def gather_evidence(bins: Bins, fast: Floats, both_signs: Floats | float) -> Evi
     }
     for channel, (values, unit) in ratios.items():
         np.multiply(values, 1 / unit, out=inputs[channel])
-        np.arcsinh(inputs[channel], out=inputs[channel])
+        asinh(np, inputs[channel], out=inputs[channel])
         inputs[channel] *= 0.5
     inputs[3] = bins.cover - 1
     inputs[9] = 2 * (mean - mean.mean(axis=1, keepdims=True))
     inputs[10] = 0.3 * np.log(fast_size / noise) - 0.7
     inputs[11] = both_signs
     return Evidence(inputs, mean, bins.below, bins.cover, noise, fast_size)
-
-
-def _asinh(xp: Any, values: Array) -> Array:
-    if xp is np:
-        return np.arcsinh(values)
-    return xp.copysign(xp.log(abs(values) + xp.sqrt(values * values + 1)), values)  # torch.asinh is slow
 
 
 def refine_inputs(xp: Any, seen: Evidence, draft: Array) -> tuple[Array, Array, Array]:
@@ -106,11 +101,11 @@ def refine_inputs(xp: Any, seen: Evidence, draft: Array) -> tuple[Array, Array, 
     bend = xp.zeros_like(draft)
     bend[:, 4:-4] = draft[:, 8:] + draft[:, :-8] - 2 * draft[:, 4:-4]
     own = (
-        0.5 * _asinh(xp, residual * (0.5 / seen.noise)),
-        0.5 * _asinh(xp, residual * (4 / size)),
-        0.5 * _asinh(xp, (residual - seen.below) * (4 / size)),
-        0.5 * _asinh(xp, bend * (30 / size)),
-        0.5 * _asinh(xp, (draft - draft.mean(1)[:, None]) * (0.3 / size)),
+        0.5 * asinh(xp, residual * (0.5 / seen.noise)),
+        0.5 * asinh(xp, residual * (4 / size)),
+        0.5 * asinh(xp, (residual - seen.below) * (4 / size)),
+        0.5 * asinh(xp, bend * (30 / size)),
+        0.5 * asinh(xp, (draft - draft.mean(1)[:, None]) * (0.3 / size)),
         xp.broadcast_to(0.3 * xp.log(size / seen.noise) - 0.7, draft.shape),
     )
     return xp.stack((*seen.inputs[:SHARED_INPUTS], *own)), residual, size
