@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.neural import spline
+from alphabc.neural import series, spline
 from alphabc.neural.bins import BINS, Bins, Frame, bin_position, quantile, split, to_bins
 from alphabc.neural.features import (
     Evidence,
@@ -155,28 +155,22 @@ class StandardModel:
         """Fit every row with the one linear operator that the networks choose for `reference`."""
         count, points = rows.y.shape
         decision, index = self._decide(reference, polarity), np.arange(points, dtype=float)
-        weights, target = (field.astype(float) for field in decision.problem)
-        # Rows are not despiked, which is not linear; bins with a spike in the reference are left out instead.
-        typical = split(decision.frame.enter(reference.y, index)).mean(axis=1)
-        weights[:, :BINS] *= np.where(np.abs(typical - decision.mean) < 5 * decision.noise, 1, 1e-9)
-        weights = np.repeat(weights, count, axis=0)
-        if rows.valid is not None:
-            weights[:, :BINS] *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
-
-        def signal(mean: Floats) -> Floats:
-            return mean - (spline.bin_basis() @ spline.fit(weights, mean).T).T
-
-        # Each row gets the reference's offsets in proportion to how much of its signal it holds.
-        scale = np.abs(decision.frame.scale).item() or 1.0
+        common, scale = spline.fit(*decision.problem), np.abs(decision.frame.scale).item() or 1.0
         own = Frame(rows.y.mean(axis=1, keepdims=True), np.zeros((count, 1)), np.full((count, 1), scale))
-        mean, pattern = (
-            split(own.enter(rows.y, index)).mean(axis=1),
-            signal(np.repeat(typical, count, axis=0)),
+        typical = split(decision.frame.enter(reference.y, index)).mean(axis=1)
+        mean = split(own.enter(rows.y, index)).mean(axis=1)
+        # Rows are not despiked, which is not linear; bins with a spike in the reference are left out instead.
+        cover = np.where(np.abs(typical - decision.mean) < 5 * decision.noise, 1, 1e-9).repeat(count, axis=0)
+        if rows.valid is not None:
+            cover *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
+        drift, shares = series.pose_drift(decision.problem.weights, cover, mean, typical, common)
+
+        inherited, anchors = shares[:, :1] * common, rows.anchors
+        if anchors is not None:
+            met = spline.basis(bin_position(anchors.at, points)) @ inherited.T
+            anchors = Anchors(anchors.at, anchors.values - scale * met.T)
+        coefficients = inherited + _solve(drift, own, anchors, points)
+        band = _draw_band(
+            decision.band * np.maximum(np.abs(shares[:, 1:]), 0.5), decision.frame.scale, points
         )
-        share = (signal(mean) * pattern).sum(axis=1, keepdims=True)
-        share /= (pattern * pattern).sum(axis=1, keepdims=True) + 1e-12
-        coefficients = _solve(
-            Problem(weights, mean - share * (decision.mean - target)), own, rows.anchors, points
-        )
-        band = _draw_band(decision.band * np.maximum(np.abs(share), 0.5), decision.frame.scale, points)
         return Fit(_draw(coefficients, own, points), np.repeat(decision.signs, count), band)

@@ -118,3 +118,20 @@ def test_long_traces_are_drawn_as_short_ones_are():
         assert_allclose(spline.at_points(coefficients, points), expected, atol=1e-9)
         wanted = np.interp(np.linspace(0, 130, points), np.arange(131), coefficients[0])
         assert_allclose(stretch(coefficients, points)[0], wanted, atol=1e-9)
+
+
+def test_series_meets_anchors_smoothly(known):
+    rows, height = np.array([known.y, 1.2 * known.y]), known.baseline[300] - 0.1
+    for sign in (1, -1):
+        found = alphabc.correct(sign * rows, known.x, series=True, anchors=[(known.x[300], sign * height)])
+        assert_allclose(found.baseline[:, 300], sign * height)
+        assert np.abs(np.diff(found.baseline, 2)).max() < 2e-3
+
+
+def test_series_follows_an_edge_that_varies_apart_from_the_peaks():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 1000)
+    peaks = sum(np.exp(-0.5 * ((t - at) / 0.004) ** 2) for at in (0.4, 0.55, 0.8))
+    edge = 5 * np.exp(-2 * t) / (1 + np.exp((0.06 - t) / 0.012))
+    baselines = np.outer([0.5, 1, 1.5], edge)
+    rows = baselines + np.outer([1.5, 1, 0.5], peaks) + rng.normal(0, 0.005, baselines.shape)
+    assert np.abs(alphabc.correct(rows, series=True).baseline - baselines).mean(axis=1).max() < 0.01
