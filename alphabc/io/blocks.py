@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Block:
         """The block less its lines before `start` and from `end`."""
         return Block(self.sheet, self.lines[start:end], self.values[start:end])
 
+    @cached_property
     def text_columns(self) -> dict[int, list[int]]:
         """For each column that holds any text, the lines on which it does."""
         found: dict[int, list[int]] = {}
@@ -38,10 +40,10 @@ class Block:
         return found
 
     def label_columns(self) -> list[int]:
-        return [column for column, lines in self.text_columns().items() if len(lines) > len(self.lines) / 2]
+        return [column for column, lines in self.text_columns.items() if len(lines) > len(self.lines) / 2]
 
     def require_numbers(self, columns: list[int]) -> None:
-        texts = self.text_columns()
+        texts = self.text_columns
         for column in columns:
             if column in texts:
                 raise self.sheet.refuse_cell(texts[column][0], column)

@@ -29,7 +29,7 @@ class _Table:
 
     @classmethod
     def of(cls, block: Block, header: list[str] | None) -> "_Table":
-        counts, texts = (~np.isnan(block.values)).sum(axis=0), block.text_columns()
+        counts, texts = (~np.isnan(block.values)).sum(axis=0), block.text_columns
         textual = [column for column, lines in texts.items() if len(lines) > counts[column]]
         first = block.sheet.cells(block.lines[0], len(counts))
         # A named column of NaN is a trace that was not measured; an empty one is only spacing.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from alphabc.errors import ReadError
+from alphabc.types import Ints
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,13 +22,24 @@ _JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
 _CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
 
 
+def _line_starts(content: bytes) -> Ints:
+    """Where each line starts, and where one more would."""
+    starts = [0]
+    # While lines are long, seeking each break is quicker than comparing every byte.
+    while len(starts) < 100 + starts[-1] // 2000 and (found := content.find(b"\n", starts[-1])) >= 0:
+        starts.append(found + 1)
+    codes, step = np.frombuffer(content, np.uint8), 2**18
+    rest = [
+        np.flatnonzero(codes[at : at + step] == 10) + (at + 1) for at in range(starts[-1], len(codes), step)
+    ]
+    return np.concatenate([starts, *rest, [len(codes) + 1]])
+
+
 class TextLines(Sequence[str]):
     """The lines of UTF-8 text, decoded as they are asked for, so that a large file is held only once."""
 
     def __init__(self, content: bytes) -> None:
-        codes, step = np.frombuffer(content, np.uint8), 2**18
-        breaks = [np.flatnonzero(codes[at : at + step] == 10) + (at + 1) for at in range(0, len(codes), step)]
-        self._content, self._starts = content, np.concatenate([[0], *breaks, [len(codes) + 1]])
+        self._content, self._starts = content, _line_starts(content)
 
     @classmethod
     def of(cls, lines: list[str]) -> "TextLines":

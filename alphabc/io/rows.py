@@ -121,7 +121,7 @@ def read_rows(block: Block, use_axis: bool) -> Document:
         columns = _value_columns(block, names)
         x = np.arange(columns.stop - columns.start, dtype=float)
     body.require_numbers(list(range(width)[columns]))
-    texts = body.text_columns()
+    texts = body.text_columns
     outside = [*range(columns.start), *range(columns.stop, width)]
     keys = [key for key in outside if names[key] or key in texts or not np.isnan(body.values[:, key]).all()]
     if axis and not axis.numbered_names:
