@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage, signal
+from scipy import ndimage, signal, special
 
 from alphabc import prepare
 from alphabc.errors import InputError, unknown
@@ -63,12 +63,14 @@ def _summits(y: Floats, threshold: float, two_sided: bool) -> list[tuple[int, fl
     blocks = np.abs(np.diff(y, 2))[: (len(y) - 2) // 64 * 64].reshape(-1, 64)
     local = np.quantile(blocks, 0.25, axis=1) / 0.78 if len(blocks) else np.zeros(1)
     local = np.maximum(white, 0.8 * np.interp(np.arange(len(y)), 32 + 64 * np.arange(len(local)), local))
+    # Five sigmas of a short trace's noise are Student's, not Gauss's; a median uses 37% of the points.
+    least_margin = special.stdtrit(0.37 * len(y), special.ndtr(5)) / 5
     found: list[tuple[int, float]] = []
     taken = np.zeros(len(y), bool)
     for sigma in [0, *(2**power for power in range(int(np.log2(max(len(y) / 100, 0.5))) + 1))]:
         z, gain = _smoothed(y, sigma), (0.55 / (2 * sigma + 1)) ** 0.5 if sigma else 1.0
         # Few independent values are left to judge the noise by, so its estimate is given a margin.
-        margin = 1 + 4 * np.sqrt((1 + 4 * sigma) / len(y))
+        margin = max(least_margin, 1 + 4 * np.sqrt((1 + 4 * sigma) / len(y)))
         noise = margin * np.maximum(gain * local, _spread_below_zero(z, two_sided))
         least = np.maximum(threshold * noise, SMALLEST * y.max())
         places, shape = signal.find_peaks(z, height=least, prominence=1.3 * least, width=0)

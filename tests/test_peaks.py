@@ -46,6 +46,11 @@ def test_pure_noise_gives_no_peaks(points):
     assert alphabc.find_peaks(np.zeros(points)) == alphabc.find_peaks(np.full(points, np.nan)) == []
 
 
+def test_a_clear_peak_is_found_in_the_shortest_trace():
+    y = np.random.default_rng(0).normal(0, 0.01, 16) + np.exp(-((np.arange(16) - 7) ** 2))
+    assert [round(peak.position) for peak in alphabc.find_peaks(y)] == [7]
+
+
 @pytest.mark.parametrize("name", ilewicz.BASELINES)
 def test_ilewicz_areas_are_within_a_quarter_point(name):
     y = ilewicz.signal(ilewicz.BASELINES[name], np.random.default_rng(0))

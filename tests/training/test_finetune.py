@@ -25,7 +25,7 @@ def teach(make_known, tmp_path):
 @pytest.mark.parametrize("base", ["standard", "paper"])
 def test_a_convention_is_learned(cli, teach, make_known, base):
     teach(5, drop=0.1)
-    ran = cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 50)
+    ran = cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 120)
     assert ran.status == 0
     assert "1 of 5 labels, held out" in ran.out
     assert "synthetic validation" in ran.out
