@@ -25,7 +25,7 @@ FEWEST_TO_HOLD_OUT = 4
 #: The held-out error must fall at least to this share of what it was.
 REAL_GAIN = 0.98
 RECIPES: dict[str, dict[str, Any]] = {
-    "standard": {"steps": 700, "batch_size": 32, "learning_rate": 1.5e-3},
+    "standard": {"steps": 700, "batch_size": 36, "learning_rate": 1.5e-3},
     "paper": {"steps": 1500, "batch_size": 128, "learning_rate": 1e-3},
 }
 

@@ -16,7 +16,8 @@ from alphabc.training.batches import Batch, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats
 
-SYNTHETIC_SHARE = 0.25
+#: More would forget less, but synthetic baselines pull against the convention being taught.
+SYNTHETIC_SHARE = 0.125
 LONGEST = 16384
 
 
