@@ -258,3 +258,19 @@ def test_a_rising_spectrum_is_not_taken_for_the_axis(read):
     check(
         read([",".join(map(str, [name, *row])) for name, row in zip("ab", y, strict=True)]), y, np.arange(40)
     )
+
+
+@pytest.mark.parametrize(("separator", "end"), [(",", ""), (";", ";;"), ("\t", "\t")])
+def test_many_labelled_rows_with_a_few_odd_ones(read, separator, end):
+    y = np.round(np.random.default_rng(1).normal(5000, 900, (2500, 40)), 3)
+    y[1200, 7] = np.nan
+    names = [f"s{number}" for number in range(len(y))]
+    names[700], names[1900] = f"a{separator}b", "17"
+    labels = [f'"{name}"' if separator in name else name for name in names]
+    rows = lines(["sample", *labels], *np.vstack([X, y]).T, separator=separator)
+    traces = read([row + end for row in rows])
+    check(traces, y)
+    assert [trace.name for trace in traces] == names
+    rows[2201] = rows[2201].replace(str(y[2200, 3]), "12o4")
+    with pytest.raises(alphabc.ReadError, match="line 2202: '12o4'"):
+        read([row + end for row in rows])
