@@ -12,5 +12,5 @@ model:
     reuse: 4
     workers: 1
 trainer:
-  max_steps: 14000
+  max_steps: 54000
   val_check_interval: 2000
