@@ -1,4 +1,4 @@
-# The shipped standard model.
+# The shipped standard model. It takes about an hour and a half on two cores.
 seed_everything: 0
 output: models/standard
 run_dir: runs/standard
