@@ -29,9 +29,9 @@ def pose_drift(
 
     def detail(values: Floats) -> Floats:
         smooth = spline.solve(factor, spline.project(weights[:, :BINS] * values))
-        return (values - (spline.bin_basis() @ smooth.T).T) * cover
+        return (values - spline.at_bins(smooth, float)) * cover
 
-    baseline = (spline.bin_basis() @ common.T).T
+    baseline = spline.at_bins(common, float)
     parts = np.concatenate([baseline, typical - baseline])
     patterns = np.stack([detail(part) for part in parts], axis=1)  # (rows, 2, BINS)
     normal = patterns @ patterns.transpose(0, 2, 1)

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 from scipy.linalg import lapack
 
@@ -89,9 +90,9 @@ def project(values: Floats) -> Floats:
     return (_bin_basis_transposed() @ np.ascontiguousarray(values.T, float)).T
 
 
-def at_bins(coefficients: Floats) -> Floats:
-    """The curves at the bins' centres, float32 (rows, BINS)."""
-    return np.ascontiguousarray((bin_basis() @ coefficients.T).T, np.float32)
+def at_bins(coefficients: Floats, dtype: DTypeLike = np.float32) -> Floats:
+    """The curves at the bins' centres, (rows, BINS)."""
+    return np.ascontiguousarray((bin_basis() @ coefficients.T).T, dtype)
 
 
 def fit(weights: Floats, target: Floats) -> Floats:
