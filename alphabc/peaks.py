@@ -147,6 +147,7 @@ def find_peaks(
         "auto" takes the side of the baseline on which the trace has more weight.
     threshold : float
         How many standard deviations of the noise a peak must stand, at the smoothing that suits it.
+        It is raised on short traces, whose noise is poorly known: 4.5 times at 16 points.
 
     Returns
     -------
