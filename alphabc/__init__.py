@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from alphabc.api import correct, detect_regions
     from alphabc.classical.sparse import Dictionaries
     from alphabc.io.reading import read
-    from alphabc.peaks import Peak, find_peaks
+    from alphabc.results.peaks import Peak, find_peaks
     from alphabc.types import Correction, Trace
 
 __all__ = [
@@ -40,8 +40,8 @@ _HOMES = {
     "detect_regions": "api",
     "Dictionaries": "classical.sparse",
     "read": "io.reading",
-    "Peak": "peaks",
-    "find_peaks": "peaks",
+    "Peak": "results.peaks",
+    "find_peaks": "results.peaks",
     "Correction": "types",
     "Trace": "types",
 }

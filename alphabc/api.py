@@ -66,7 +66,7 @@ def correct(
     settings = {"method": method, "model": model, "polarity": polarity, "mask": mask, "anchors": anchors}
     settings |= {"series": series, **method_options}
     if {kind.__module__.partition(".")[0] for kind in type(y).__mro__} & {"pandas", "xarray", "dask"}:
-        from alphabc.lazy import correct_labelled
+        from alphabc.scale.lazy import correct_labelled
 
         return correct_labelled(y, x, axis, settings)
     return correct_array(y, x, axis=axis, **settings)  # type: ignore[arg-type]

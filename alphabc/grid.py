@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphabc.errors import InputError
-from alphabc.resampling import sample
+from alphabc.numerics.resampling import sample
 from alphabc.types import Bools, Floats, Ints
 
 MIN_POINTS = 16

@@ -9,9 +9,9 @@ import numpy as np
 
 from alphabc.errors import InputError, unknown
 from alphabc.neural.folder import ModelFolder, open_model
-from alphabc.neural.paper import PaperModel
+from alphabc.neural.paper.model import PaperModel
 from alphabc.neural.runtime import check_device
-from alphabc.neural.standard import StandardModel
+from alphabc.neural.standard.model import StandardModel
 from alphabc.types import SIGNS, Fit, Floats, Ints, Rows
 
 ModelName = str | os.PathLike[str] | ModelFolder | None

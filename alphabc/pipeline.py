@@ -13,7 +13,7 @@ from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import Grid
 from alphabc.methods import Method, ModelName, choose
-from alphabc.neural.standard import StandardModel
+from alphabc.neural.standard.model import StandardModel
 from alphabc.types import Bools, Correction, Floats, Rows
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.

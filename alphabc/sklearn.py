@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from alphabc.errors import AlphaBCWarning, require_extra
 from alphabc.grid import MIN_POINTS
-from alphabc.lazy import axis_from_labels
+from alphabc.numerics.resampling import stretch
 from alphabc.pipeline import Job
-from alphabc.resampling import stretch
+from alphabc.scale.lazy import axis_from_labels
 from alphabc.types import Floats
 
 require_extra("sklearn", "sklearn")

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 
 import alphabc
-from alphabc import plot
 from alphabc.bench.measures import gaussian
+from alphabc.results import plot
 from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Floats
 

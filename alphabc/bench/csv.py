@@ -10,7 +10,7 @@ from alphabc.bench.measures import seconds, show
 from alphabc.errors import require_extra
 from alphabc.io.document import Document, Layout, traces_of
 from alphabc.io.reading import read_document
-from alphabc.io.writing import write
+from alphabc.io.write.writing import write
 
 
 def _ours(source: Path, target: Path) -> tuple[float, float]:

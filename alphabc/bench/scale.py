@@ -9,7 +9,7 @@ import numpy as np
 from alphabc.bench.child import in_child
 from alphabc.bench.measures import show
 from alphabc.errors import require_extra
-from alphabc.streaming import correct_store
+from alphabc.scale.streaming import correct_store
 from alphabc.synthetic.traces import draw_trace
 
 POINTS, BLOCK = 1024, 2000

@@ -14,7 +14,7 @@ from alphabc.classical.segments import segmented_baseline
 from alphabc.classical.sparse import sparse_baseline
 from alphabc.classical.ssd import ssd_regions
 from alphabc.errors import AlphaBCError, InputError, unknown
-from alphabc.resampling import shrink, stretch
+from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Bools, Floats
 
 #: With no options given, a longer trace is averaged down to this length for the fit.

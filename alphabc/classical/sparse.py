@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc.errors import InputError, ModelError
-from alphabc.files import atomic_file
-from alphabc.noise import white_noise
-from alphabc.resampling import shrink, stretch
+from alphabc.io.files import atomic_file
+from alphabc.numerics.noise import white_noise
+from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Floats
 
 FORMAT_VERSION = 1

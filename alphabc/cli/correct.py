@@ -37,7 +37,7 @@ def _stream(
         raise InputError("streaming to .zarr or .npy takes one input, itself .zarr or .npy")
     if reading != Reading():
         raise InputError("the flags for reading tables do not apply to streamed arrays")
-    from alphabc.streaming import correct_store
+    from alphabc.scale.streaming import correct_store
 
     source = files[0]
     target = Path(output) if output else source.with_suffix(".corrected" + source.suffix)
@@ -79,7 +79,7 @@ def correct(
         return _stream(files, output, reading, fitting, scheduler, baseline)
     from alphabc.cli import paths
     from alphabc.cli.files import Outcome, process
-    from alphabc.io.writing import SUFFIXES, write_stream
+    from alphabc.io.write.writing import SUFFIXES, write_stream
 
     def finish(outcome: Outcome) -> None:
         place = outcome.destination
@@ -118,11 +118,11 @@ def peaks(
       alphabc peaks chromatogram.csv --plot
       alphabc peaks runs/ -o tables/ --method line
     """
-    from alphabc.batch import peak_table
     from alphabc.cli import paths
     from alphabc.cli.files import Outcome, process
-    from alphabc.io.writing import TABLE_SUFFIXES, write_table
-    from alphabc.peaks import find_peaks
+    from alphabc.io.write.writing import TABLE_SUFFIXES, write_table
+    from alphabc.results.batch import peak_table
+    from alphabc.results.peaks import find_peaks
 
     def finish(outcome: Outcome) -> None:
         traces = outcome.document.traces

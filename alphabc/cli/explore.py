@@ -28,9 +28,9 @@ def compare(
     Example:
       alphabc compare spectrum.csv
     """
-    from alphabc import plot
-    from alphabc.batch import correct_traces
     from alphabc.cli import files, paths
+    from alphabc.results import plot
+    from alphabc.results.batch import correct_traces
 
     place = paths.plan([file], output, "compare", (".png", ".svg", ".pdf"))[file]
     target = (

@@ -12,13 +12,13 @@ from typing import Any, BinaryIO
 import numpy as np
 import typer
 
-from alphabc.batch import Settings, correct_traces, doubt, series_references
 from alphabc.cli.messages import FAILURES, complain, progress_bar, say
 from alphabc.cli.paths import STDIO, Destination, Inputs
-from alphabc.files import atomic_file
 from alphabc.io.document import Document, ReadOptions
+from alphabc.io.files import atomic_file
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.reading import parse, read_document
+from alphabc.results.batch import Settings, correct_traces, doubt, series_references
 from alphabc.types import Correction, Trace
 
 WORTH_A_LOOK = 3
@@ -65,7 +65,7 @@ class Outcome:
         self.say(f"  wrote {target}")
 
     def plot(self, kind: str, peaks: list[list[Any]] | None = None) -> None:
-        from alphabc import plot
+        from alphabc.results import plot
 
         count, doubts = len(self.results), [doubt(result) for result in self.results]
         shown = sorted(sorted(range(count), key=lambda number: -(doubts[number] or 0))[: plot.MOST_TRACES])

@@ -48,7 +48,7 @@ def label(
       alphabc label raw.csv --corrected processed.csv -o labels
     """
     from alphabc.cli.files import announce, load
-    from alphabc.labels import LabelStore, imported_labels
+    from alphabc.labels.store import LabelStore, imported_labels
 
     other = baseline or corrected
     if other is None or (baseline and corrected):
@@ -71,7 +71,7 @@ def labels(
     delete: Annotated[list[str] | None, Option(metavar="ID", help="Delete this label. Repeatable.")] = None,
 ) -> None:
     """List or delete labels. `alphabc serve --labels LABELS` reopens them."""
-    from alphabc.labels import LabelStore
+    from alphabc.labels.store import LabelStore
 
     store = LabelStore(folder)
     if not folder.is_dir():

@@ -1,1 +1,1 @@
-"""Reading instrument exports and writing results. One module for each format."""
+"""Reading instrument exports and writing results."""

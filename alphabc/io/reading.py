@@ -14,12 +14,12 @@ from tokenize import TokenError
 import numpy as np
 
 from alphabc.errors import AlphaBCWarning, ReadError
-from alphabc.io import andi, arrays, jcamp, markup, opus, spa, spc, wdf
-from alphabc.io.decoding import decode
 from alphabc.io.document import Document, ReadOptions
+from alphabc.io.formats import andi, arrays, jcamp, markup, opus, spa, spc, wdf
+from alphabc.io.formats.workbook import read_workbook
 from alphabc.io.limits import MOST_BYTES, open_archive
-from alphabc.io.text import read_table
-from alphabc.io.workbook import read_workbook
+from alphabc.io.table.decoding import decode
+from alphabc.io.table.text import read_table
 from alphabc.types import Trace
 
 #: What is taken from a folder. OPUS files, which end in a number, are taken too.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from alphabc.errors import ModelError, unknown
-from alphabc.files import atomic_folder, bundled
+from alphabc.io.files import atomic_folder, bundled
 
 FORMAT_VERSION = 1
 CARD = "card.json"

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from alphabc.neural.bins import split, to_bins
-from alphabc.neural.features import gather_evidence, high_pass
-from alphabc.neural.windows import scale_windows
+from alphabc.neural.paper.windows import scale_windows
+from alphabc.neural.standard.bins import split, to_bins
+from alphabc.neural.standard.features import gather_evidence, high_pass
 from alphabc.synthetic.draw import Rng, chance, log_uniform
 from alphabc.synthetic.paper import PaperRanges, draw_windows
 from alphabc.synthetic.traces import draw_length, draw_trace

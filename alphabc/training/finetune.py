@@ -12,8 +12,8 @@ import torch
 from torch.utils.data import DataLoader
 
 from alphabc.errors import InputError
-from alphabc.files import bundled
-from alphabc.labels import Label, LabelStore
+from alphabc.io.files import bundled
+from alphabc.labels.store import Label, LabelStore
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
 from alphabc.pipeline import correct_array, usable_cores
 from alphabc.training.export import load_weights, to_model, validate

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.grid import Grid
-from alphabc.labels import Label
-from alphabc.neural.paper import seen_lengths
-from alphabc.neural.windows import WINDOW
-from alphabc.noise import white_noise
-from alphabc.resampling import shrink, stretch
+from alphabc.labels.store import Label
+from alphabc.neural.paper.model import seen_lengths
+from alphabc.neural.paper.windows import WINDOW
+from alphabc.numerics.noise import white_noise
+from alphabc.numerics.resampling import shrink, stretch
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
 from alphabc.training.batches import Batch, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule

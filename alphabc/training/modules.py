@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from alphabc.neural.features import Evidence, log_band, pose, refine_inputs
+from alphabc.neural.standard.features import Evidence, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.paper import PaperRanges
 from alphabc.training import batches

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from alphabc.neural.windows import WINDOW
+from alphabc.neural.paper.windows import WINDOW
 
 
 def _block() -> nn.Sequential:

@@ -14,7 +14,7 @@ from lightning.pytorch.cli import LightningArgumentParser, LightningCLI
 from lightning.pytorch.loggers import TensorBoardLogger
 
 from alphabc.errors import InputError
-from alphabc.files import PACKAGE, bundled
+from alphabc.io.files import PACKAGE, bundled
 from alphabc.neural.folder import check_replaceable, open_model
 from alphabc.training.callbacks import ExamplePlots, Provenance
 from alphabc.training.export import PROVENANCE, export, load_weights, read_checkpoint

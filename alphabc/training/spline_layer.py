@@ -7,8 +7,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from alphabc.neural import spline
-from alphabc.neural.bins import BINS
+from alphabc.neural.standard import spline
+from alphabc.neural.standard.bins import BINS
 
 
 @cache

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from alphabc.neural.features import DRAFT_INPUTS, REFINE_INPUTS
+from alphabc.neural.standard.features import DRAFT_INPUTS, REFINE_INPUTS
 
 DRAFT_WIDTHS = (32, 48, 64, 64)  # at lengths 64, 32, 16, 8
 REFINE_WIDTHS = (32, 48, 48, 64, 64)  # at lengths 128 to 8

@@ -19,7 +19,7 @@ from fastapi.staticfiles import StaticFiles
 from alphabc._version import __version__
 from alphabc.classical.catalogue import CATALOGUE
 from alphabc.errors import AlphaBCError, InputError
-from alphabc.labels import LabelStore
+from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
 from alphabc.web import schemas, teaching, traces
 from alphabc.web.guard import Guard, is_loopback

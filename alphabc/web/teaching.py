@@ -8,8 +8,8 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from alphabc.errors import AlphaBCError, InputError, require_extra
-from alphabc.fixes import refit
-from alphabc.labels import Label
+from alphabc.labels.fixes import refit
+from alphabc.labels.store import Label
 from alphabc.neural.folder import DEFAULT, SHIPPED, open_model
 from alphabc.web import schemas
 from alphabc.web.traces import marks_of, trace_of

@@ -9,16 +9,16 @@ from urllib.parse import quote
 import numpy as np
 from fastapi import APIRouter, Response
 
-from alphabc.batch import Settings, correct_traces, doubt, peak_table
 from alphabc.errors import InputError
-from alphabc.fixes import refit
 from alphabc.io.document import Document, ReadOptions, same_axis
 from alphabc.io.reading import parse
-from alphabc.io.writing import write_stream, write_table
-from alphabc.labels import Marks
-from alphabc.peaks import find_peaks
+from alphabc.io.write.writing import write_stream, write_table
+from alphabc.labels.fixes import refit
+from alphabc.labels.store import Marks
+from alphabc.numerics.resampling import outline
 from alphabc.prepare import grid_for
-from alphabc.resampling import outline
+from alphabc.results.batch import Settings, correct_traces, doubt, peak_table
+from alphabc.results.peaks import find_peaks
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.workspace import Current, answer

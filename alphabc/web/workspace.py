@@ -8,7 +8,7 @@ import orjson
 from fastapi import Depends, Request, Response
 
 from alphabc.errors import InputError, unknown
-from alphabc.labels import LabelStore
+from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import CARD, SHIPPED
 from alphabc.web import schemas
 from alphabc.web.jobs import TrainingJob

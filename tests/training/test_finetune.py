@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import alphabc
-from alphabc.labels import Label, LabelStore, Marks
+from alphabc.labels.store import Label, LabelStore, Marks
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import PaperModule, StandardModule
 

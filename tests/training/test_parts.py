@@ -6,9 +6,9 @@ from torch.utils.data import DataLoader
 
 import alphabc
 from alphabc.errors import ModelError
-from alphabc.neural import spline
-from alphabc.neural.bins import split, to_bins
 from alphabc.neural.folder import open_model
+from alphabc.neural.standard import spline
+from alphabc.neural.standard.bins import split, to_bins
 from alphabc.synthetic.families import FAMILIES
 from alphabc.synthetic.traces import draw_trace
 from alphabc.training import export, spline_layer

@@ -1,0 +1,64 @@
+"""Writing that leaves either the old content or the new, whatever interrupts it."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def bundled(name: str) -> Path:
+    """A folder that the wheel holds inside the package, and a checkout beside it."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
+
+
+def _beside(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[BinaryIO]:
+    """Yield a stream whose content becomes `path` only if the block ends well."""
+    draft = _beside(path)
+    try:
+        with draft.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    except OSError as problem:
+        raise OSError(problem.errno, problem.strerror or str(problem), str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def move_folder(source: Path, target: Path) -> None:
+    """Put `source` in the place of `target`. The old folder goes only once the new one stands."""
+    old = _beside(target)
+    if target.exists():
+        target.rename(old)
+    try:
+        source.rename(target)
+    except OSError:
+        if old.exists():
+            old.rename(target)
+        raise
+    shutil.rmtree(old, ignore_errors=True)
+
+
+@contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """Yield an empty folder that becomes `path` only if the block ends well."""
+    path = path.resolve()
+    draft = _beside(path)
+    draft.mkdir()
+    try:
+        yield draft
+        move_folder(draft, path)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)

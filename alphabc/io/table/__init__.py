@@ -1,0 +1,1 @@
+"""The general rules for reading tables of text."""

@@ -1,0 +1,69 @@
+"""Decide whether a block's traces run down its columns or along its rows."""
+
+import numpy as np
+
+from alphabc.errors import ReadError
+from alphabc.grid import MIN_POINTS
+from alphabc.io.table import axes
+from alphabc.io.table.blocks import Block
+from alphabc.io.table.rows import RowAxis, names_label, row_axis
+from alphabc.io.table.sheet import WIDE
+from alphabc.types import Floats
+
+
+def _smoother_way(values: Floats) -> str | None:
+    """The way along which neighbours are clearly more alike, as they are along a spectrum."""
+    corner = np.nan_to_num(values[:300, -2000:], posinf=0, neginf=0)
+    corner = corner / max(np.abs(corner).max(), 1e-300)
+    across, down = (np.abs(np.diff(corner, 2, axis=axis)).mean() for axis in (1, 0))
+    return "rows" if across < 0.5 * down else "columns" if down < 0.5 * across else None
+
+
+def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
+    """Both the first row and the first column could be x: weigh names, then regularity, then length."""
+    corner = next((name for name in axis.names[: axis.columns.start] if name), "")
+    if np.isfinite(axis.body.values[-1, : axis.columns.start]).sum() > 1 or names_label(corner):
+        return "rows"
+    if axes.names_axis(corner):
+        # Spectra taken one after another are often listed by their time.
+        timed = "time" in corner.lower() and len(column) < len(axis.x)
+        return None if timed else "columns"
+    if axes.is_counter(column) != axes.is_counter(axis.x):
+        return "rows" if axes.is_counter(column) else "columns"
+    if axes.is_steady(column) != axes.is_steady(axis.x):
+        return "columns" if axes.is_steady(column) else "rows"
+    ratio = len(column) / len(axis.x)
+    return "columns" if ratio >= 3 or axis.numbered_names else "rows" if ratio <= 1 / 3 else None
+
+
+def _weigh(block: Block) -> str | None:
+    axis, header = row_axis(block), block.header() or [""]
+    body = axis.body if axis else block
+    labelled, column = bool(body.label_columns()), body.values[:, int(np.isfinite(body.values[-1]).argmax())]
+    down = not labelled and len(column) >= MIN_POINTS and axes.is_axis(column)
+    if axis and down:
+        return _between_two_axes(axis, column)
+    if axis and not (axis.numbered_names and axes.is_counter(axis.x)):
+        shuffled = (
+            axis.columns.start == 1 and axes.names_axis(axis.names[0]) and axes.is_steady(np.sort(column))
+        )
+        return "columns" if shuffled and not labelled else "rows"
+    if axes.names_axis(header[0]) and not labelled:
+        return "columns"
+    if down and axes.is_counter(column):  # it may count points, or spectra
+        return "rows" if names_label(header[0]) else _smoother_way(body.values[:, 1:]) or "columns"
+    if down or (not labelled and axes.is_even_axis(body.values[:, -1])):
+        return "columns"
+    return "rows" if labelled else _smoother_way(body.values) or ("columns" if header[-1] else None)
+
+
+def orientation_of(block: Block) -> str:
+    if block.sheet.kinds[block.lines[0]] != WIDE:
+        return "columns"
+    if found := "rows" if len(block.lines) < MIN_POINTS else _weigh(block):
+        return found
+    rows, columns = block.values.shape
+    raise ReadError(
+        f"its {rows:,} x {columns:,} table could hold traces in rows or in columns; "
+        "pass --orientation rows or --orientation columns"
+    )

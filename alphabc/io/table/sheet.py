@@ -1,0 +1,163 @@
+"""Every line of a text table, parsed once into flat arrays."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import simdjson
+
+from alphabc.errors import ReadError
+from alphabc.grid import MIN_POINTS
+from alphabc.io.limits import ALLOWANCE
+from alphabc.io.table.cells import Dialect, as_text
+from alphabc.io.table.decoding import TextLines
+from alphabc.types import Floats, Ints
+
+#: Kinds of line. Others are positive, and tell which of a line's leading cells are text.
+BLANK, TEXT, WIDE = -1, -2, -3
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/?[AV]\b)|//|!|%|\*)")
+_BATCH_CHARACTERS = 2**16
+_NOTHING = np.empty(0)
+
+
+def _quick(text: bytes, dialect: Dialect, parser: simdjson.Parser) -> Floats | None:
+    """Parse equally long lines of plain numbers as JSON: exact, and ten times quicker than float()."""
+    if b"[" in text or b"]" in text:
+        return None
+    if dialect.decimal == ",":
+        if b"." in text or dialect.separator == ",":
+            return None
+        text = text.replace(b",", b".")
+    elif dialect.separator != "," and b"," in text:
+        return None
+    if dialect.separator == " ":
+        text = b"\n".join(b",".join(line.split()) for line in text.split(b"\n"))
+    elif dialect.separator != ",":
+        text = text.replace(dialect.separator.encode(), b",")
+    try:
+        rows: Any = parser.parse(b"[[%b]]" % (text.replace(b"\n", b"],[") if b"\n" in text else text))
+        values = np.frombuffer(rows.as_buffer(of_type="d"))
+    except (ValueError, TypeError, RuntimeError):
+        return None
+    return values.reshape(len(rows), -1) if values.size and len({len(row) for row in rows}) == 1 else None
+
+
+def _rejoined(lines: TextLines) -> TextLines:
+    """Put a quoted cell that holds a line break back on one line, keeping the count of lines."""
+    head = lines[:200]
+    odd = [number for number, line in enumerate(head) if '"' in line and line.count('"') % 2]
+    for start, end in zip(odd[::2], odd[1::2], strict=False):
+        if end - start <= 2 and re.search(r'(^|[,;\t])"[^",;\t][^"]*$', head[start]):
+            head[start : end + 1] = [""] * (end - start) + [" ".join(head[start : end + 1])]
+    return lines if not odd or head == lines[:200] else TextLines.of(head + lines[200:])
+
+
+class _LineParser:
+    """Parses the lines that are more than plain numbers."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect, self.json = dialect, simdjson.Parser()
+        self.labels = 0  # how many leading cells of the last wide line were not plain numbers
+
+    def _after_labels(self, line: bytes) -> tuple[list[str], Floats] | None:
+        """The common wide line: a few labels, then plain numbers."""
+        if len(line) < 200 or self.dialect.separator == " ":
+            return None
+        start, mark = 0, self.dialect.separator.encode()
+        for _ in range(self.labels):
+            start = line.find(mark, start) + 1
+        head = line[: max(0, start - 1)].decode()
+        cells = self.dialect.split(head) if self.labels else []
+        if len(cells) != self.labels or head.count('"') % 2:
+            return None
+        rest = _quick(line[start:].rstrip(mark), self.dialect, self.json)
+        spare = len(line) - len(line.rstrip(mark)) if line.endswith(mark) else 0
+        return None if rest is None else (cells, np.append(rest, [np.nan] * spare) if spare else rest[0])
+
+    def parse(self, line: bytes) -> tuple[int, list[Floats], list[int]]:
+        """The line's kind, its values in pieces, and the columns that hold text."""
+        cells, rest = self._after_labels(line) or (self.dialect.split(line.decode()), _NOTHING)
+        parsed = [self.dialect.number(cell) for cell in cells]
+        texts = [place for place, value in enumerate(parsed) if value is None]
+        numeric = [place for place, value in enumerate(parsed) if value is not None and value == value]
+        pieces, count = [np.array(parsed, float), rest], len(numeric) + len(rest)
+        if not len(rest) and not any(cells):
+            return BLANK, [], []
+        if len(cells) + len(rest) >= MIN_POINTS and (not texts or count > 1.5 * len(texts)):
+            if not len(rest):
+                self.labels = max(set(range(min(64, len(cells) // 2))) - set(numeric), default=0) + 1
+            return WIDE, pieces, texts
+        if _COMMENT.match(line[:40].decode(errors="ignore")) or (texts and not count):
+            return TEXT, [], []
+        # Text after the last number is a note, unless it stands where a first y would.
+        last = len(cells) if len(rest) else max(1, numeric[-1]) if numeric else 0
+        return sum(1 << place for place in texts if place <= min(last, 60)), pieces, texts
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    lines: TextLines
+    dialect: Dialect
+    values: Floats  # all cells, line after line; NaN where there is no number
+    starts: Ints  # (lines + 1,) of each line in `values`
+    kinds: Ints  # (lines,)
+    text_cells: dict[int, list[int]]  # for lines that have numbers too: the columns that hold text
+
+    @classmethod
+    def parse(cls, lines: TextLines, dialect: Dialect) -> "Sheet":
+        lines, parser = _rejoined(lines), _LineParser(dialect)
+        widths, kinds = np.zeros(len(lines), np.int64), np.full(len(lines), BLANK, np.int64)
+        numbers, text_cells = bytearray(), {}  # it grows in place, so the values are never held twice
+        step = max(1, _BATCH_CHARACTERS // (len(lines[len(lines) // 2]) + 20))
+        for start in range(0, len(lines), step):
+            end = min(len(lines), start + step)
+            labelled = start - 1 in text_cells and kinds[start - 1] == WIDE  # then these will be too
+            if not labelled and (batch := _quick(lines.raw(start, end), dialect, parser.json)) is not None:
+                numbers += batch.data
+                widths[start:end], kinds[start:end] = (
+                    batch.shape[1],
+                    WIDE if batch.shape[1] >= MIN_POINTS else 0,
+                )
+                continue
+            for number in range(start, end):
+                if line := lines.raw(number, number + 1):
+                    kinds[number], values, texts = parser.parse(line)
+                    for piece in values:
+                        numbers += piece.data
+                    widths[number] = sum(map(len, values))
+                    if texts:
+                        text_cells[number] = texts
+        return cls(lines, dialect, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells)
+
+    def widths(self, lines: Ints) -> Ints:
+        return self.starts[lines + 1] - self.starts[lines]
+
+    def cells(self, line: int, count: int = -1) -> list[str]:
+        """A line's cells as written; with `count`, exactly so many."""
+        cells = self.dialect.split(self.lines.head(line, 500), count) if count >= 0 else []
+        if len(cells) <= count or count < 0:  # the start of the line was not enough
+            cells = self.dialect.split(self.lines[line], count)
+        return [*map(as_text, cells if count < 0 else (cells + [""] * count)[:count])]
+
+    def is_comment(self, line: int) -> bool:
+        return bool(_COMMENT.match(self.lines[line]))
+
+    def matrix(self, lines: Ints, width: int) -> Floats:
+        """The lines' numbers, (lines, width), padded with NaN."""
+        widths, first = self.widths(lines), self.starts[lines[0]]
+        if (widths == width).all() and self.starts[lines[-1] + 1] - first == width * len(lines):
+            return self.values[first : first + width * len(lines)].reshape(-1, width)
+        if 8 * width * len(lines) > max(ALLOWANCE, 100 * len(self.values)):
+            raise ReadError("its rows differ too much in length to be a table")
+        table = np.full((len(lines), width), np.nan)
+        for column in range(width):
+            reach = widths > column
+            table[reach, column] = self.values[self.starts[lines[reach]] + column]
+        return table
+
+    def refuse_cell(self, line: int, column: int) -> ReadError:
+        cell = self.cells(line, column + 1)[column]
+        return ReadError(
+            f"line {line + 1}: {cell[:30]!r} is not a number; correct it, or leave the cell empty"
+        )

@@ -1,0 +1,1 @@
+"""Users' corrections: their stored format, their marks, and refitting to those."""

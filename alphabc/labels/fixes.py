@@ -1,0 +1,39 @@
+"""Refit a baseline to a user's marks."""
+
+import numpy as np
+
+from alphabc.labels.store import Marks, within
+from alphabc.results.batch import Settings, correct_traces
+from alphabc.types import Correction, Trace
+
+#: A stretch marked as baseline gets an anchor for each such share of the trace.
+ANCHOR_SPACING = 0.02
+
+
+def _anchors(trace: Trace, marks: Marks) -> list[tuple[float, float]]:
+    """The user's own anchors, and local means of the trace along the stretches marked as baseline."""
+    own, spacing = dict(marks.anchors), ANCHOR_SPACING * np.ptp(trace.x)
+    marked = within(trace.x, marks.baseline) & ~within(trace.x, marks.peak) & np.isfinite(trace.y)
+    found = {}
+    for stretch in marks.baseline:
+        inside = marked & within(trace.x, (stretch,))
+        if not inside.any():
+            continue
+        marked &= ~inside
+        order = np.argsort(trace.x[inside])
+        x, y = trace.x[inside][order], trace.y[inside][order]
+        for part in np.array_split(np.arange(len(x)), min(len(x), max(1, round(np.ptp(x) / spacing)))):
+            place = float(x[part].mean())
+            if all(abs(place - other) > spacing / 2 for other in own):
+                found[place] = float(y[part].mean())
+    return list((found | own).items())
+
+
+def refit(trace: Trace, marks: Marks, settings: Settings) -> Correction:
+    """Peaks are left out of the fit, and baseline stretches and anchors are passed through.
+
+    A stretch marked only as wrong says nothing of where the curve should go, and so leaves it alone.
+    """
+    return correct_traces(
+        [trace], {**settings, "mask": within(trace.x, marks.peak), "anchors": _anchors(trace, marks)}
+    )[0]

@@ -1,0 +1,134 @@
+"""Reduce traces of any length and unit to 512 bins, so that cost and behaviour hardly depend on either.
+
+Offset, scale, tilt and one-point spikes are taken out here: the network never sees them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.numerics.resampling import stretch
+from alphabc.types import Bools, Floats
+
+BINS = 512
+
+
+class Bins(NamedTuple):
+    """Per-bin statistics, float32 (rows, BINS), of traces scaled to span one unit."""
+
+    mean: Floats
+    below: Floats  # from the mean down to the bin's lowest point
+    above: Floats  # and up to its highest
+    rough: Floats  # mean size of the second differences between points
+    cover: Floats  # share of the bin that was measured and not masked
+
+    def turned(self, signs: Floats) -> "Bins":
+        """The bins of the same traces times `signs`, (rows, 1)."""
+        if (signs > 0).all():
+            return self
+        below, above = (
+            np.where(signs > 0, self.below, self.above),
+            np.where(signs > 0, self.above, self.below),
+        )
+        return self._replace(mean=self.mean * signs.astype(np.float32), below=below, above=above)
+
+    def pick(self, rows: Bools) -> "Bins":
+        return Bins(*(field[rows] for field in self))
+
+
+class Frame(NamedTuple):
+    """The way back to a trace's own units: level + slope * index + scale * binned. Each is (rows, 1)."""
+
+    level: Floats
+    slope: Floats
+    scale: Floats
+
+    def enter(self, values: Floats, index: Floats) -> Floats:
+        return (values - self.level - self.slope * index) / np.where(self.scale != 0, self.scale, 1)
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """Each row's order statistic, (rows, 1). A SIMD sort is several times quicker than np.quantile."""
+    return np.sort(values, axis=1)[:, int(share * values.shape[1]), None]
+
+
+def _median(values: Floats) -> Floats:
+    # Exactly odd in its argument, so that a trace upside down is binned to the exact opposite.
+    ordered, count = np.sort(values, axis=1), values.shape[1]
+    return 0.5 * (ordered[:, (count - 1) // 2, None] + ordered[:, count // 2, None])
+
+
+def second_differences(values: Floats) -> Floats:
+    """Same shape as `values`; the ends repeat their neighbours."""
+    result = np.empty_like(values)
+    step = values[:, 1:] - values[:, :-1]
+    np.subtract(step[:, 1:], step[:, :-1], out=result[:, 1:-1])
+    result[:, 0], result[:, -1] = result[:, 1], result[:, -2]
+    return result
+
+
+def _despike(y: Floats) -> None:
+    """Replace, in place, each point that stands far outside both of its neighbours."""
+    stride = max(1, y.shape[1] // 256)
+    bend = y[:, :-2:stride] - 2 * y[:, 1:-1:stride] + y[:, 2::stride]
+    limit = 2.5 * quantile(np.abs(bend), 0.5)  # four standard deviations of white noise
+
+    def tame(middle: Floats, one: Floats, other: Floats) -> None:
+        median = np.minimum(np.maximum(middle, np.minimum(one, other)), np.maximum(one, other))
+        np.copyto(middle, median, where=np.abs(middle - median) > limit)
+
+    tame(y[:, 1:-1], y[:, :-2], y[:, 2:])
+    for end in (y, y[:, ::-1]):  # Tukey's end-point rule
+        tame(end[:, :1], end[:, 1:2], 3 * end[:, 1:2] - 2 * end[:, 2:3])
+
+
+def _per_bin(points: int) -> int:
+    return -(-points // BINS)
+
+
+def bin_position(index: Floats, points: int) -> Floats:
+    """Where a point lies among the bins, from 0 to BINS."""
+    each = _per_bin(points)
+    return (index * ((BINS * each - 1) / (points - 1)) + 0.5) / each
+
+
+def split(values: Floats) -> Floats:
+    """Resample (rows, points) to (rows, points in a bin, BINS).
+
+    Bins of unequal counts would turn a steep baseline into noise; interpolation keeps a line a line.
+    """
+    rows, points = values.shape
+    each = _per_bin(points)
+    parts = stretch(values, BINS * each).reshape(rows, BINS, each).transpose(0, 2, 1)
+    # NumPy reduces slowly along a short contiguous axis.
+    return np.ascontiguousarray(parts) if each < 64 else parts
+
+
+def to_bins(y: Floats, valid: Bools | None = None) -> tuple[Bins, Frame]:
+    """Bin finite rows (rows, points)."""
+    points = y.shape[1]
+    stride = max(1, points // 128)
+    sparse = y[:, ::stride]
+    lag = sparse.shape[1] // 3
+    slope = _median(sparse[:, lag:] - sparse[:, :-lag]) / (lag * stride)
+    flat = slope * np.arange(points, dtype=float)
+    np.subtract(y, flat, out=flat)
+    level = _median(flat[:, ::stride])
+    flat -= level
+    reach = np.maximum(flat.max(axis=1, keepdims=True), -flat.min(axis=1, keepdims=True))
+    flat /= np.where(reach > 0, reach, 1)
+    small = flat.astype(np.float32)
+    _despike(small)
+
+    parts = split(small)
+    mean = parts.mean(axis=1)
+    span = np.maximum(np.ptp(mean, axis=1, keepdims=True), np.float32(1e-30))
+    cover = np.ones_like(mean) if valid is None else split(valid.astype(np.float32)).mean(axis=1)
+    bins = Bins(
+        mean=mean / span,
+        below=(mean - parts.min(axis=1)) / span,
+        above=(parts.max(axis=1) - mean) / span,
+        rough=split(np.abs(second_differences(small))).mean(axis=1) / span,
+        cover=cover,
+    )
+    return bins, Frame(level, slope, reach * span)

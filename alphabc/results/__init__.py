@@ -1,0 +1,1 @@
+"""What is made of corrections: a file's traces, peaks and plots."""

@@ -1,0 +1,1 @@
+"""Labelled, lazy and larger-than-memory arrays."""

@@ -1,0 +1,90 @@
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+from numpy.testing import assert_array_equal
+
+from alphabc.io.document import Document, Layout
+from alphabc.io.files import atomic_file
+from alphabc.io.reading import parse
+from alphabc.io.write.writing import write_stream
+from alphabc.types import Trace
+
+NAMES = ["=1+1", 'say "a", b', "Größe;\u03bb", "@cmd", "+ve", "two words", "-x"]
+
+
+def written(document, suffix):
+    write_stream(stream := io.BytesIO(), document, suffix)
+    return stream.getvalue()
+
+
+def random_document(rng, orientation):
+    count, points = rng.choice([1, 2, 7, 30]), rng.choice([16, 17, 60])
+    x = rng.uniform(-50, 4000) + rng.choice([-1, 1]) * np.cumsum(rng.uniform(0.9, 1.1, points))
+    y = rng.normal(size=(count, points)) * 10.0 ** rng.integers(-12, 13)
+    y[rng.random(y.shape) < 0.03] = np.nan
+    names = [f"{NAMES[number % 7]}{'abcde'[number // 7]}" for number in range(count)]
+    ends = rng.integers(16, points + 1, count) if orientation == "ragged" else [points] * count
+    traces = [Trace(x[:end], row[:end], name) for row, name, end in zip(y, names, ends, strict=True)]
+    if orientation in ("columns", "ragged"):
+        return Document(traces, "")
+    return Document(
+        traces, "", Layout(orientation, label_names=("sample",), labels=tuple((name,) for name in names))
+    )
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".npz", ".jdx"])
+@pytest.mark.parametrize("orientation", ["columns", "ragged", "rows", "long"])
+def test_round_trips(orientation, suffix):
+    for seed in range(15):
+        document = random_document(np.random.default_rng(seed), orientation)
+        traces = parse(written(document, suffix), f"seed {seed}{suffix}").traces
+        for ours, found in zip(document.traces, traces, strict=True):
+            assert_array_equal([found.x, found.y], [ours.x, ours.y])
+            assert found.name == ours.name or (orientation == "long" and len(traces) == 1)
+
+
+AXIS = ",".join(f"{400 + 2 * n}.5" for n in range(20))
+VALUES = [f"{n * 7 % 11}.25" for n in range(20)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"id,year,{AXIS},class\n007,2021,{','.join(VALUES)},a\n008,-3,{','.join(VALUES)},b\n",
+        f",,{AXIS}\n-1.50,2,{','.join(VALUES)}\n",
+        "X,Y,Wave,Intensity\n"
+        + "".join(
+            f"{k},0.10,{x},{y}\n" for k in (1, 2) for x, y in zip(AXIS.split(","), VALUES, strict=True)
+        ),
+        "".join(f"{y},{y}\n" for y in VALUES),
+        "".join(f"{x},{y}\n" for x, y in zip(AXIS.split(",")[::-1], VALUES, strict=True)),
+    ],
+)
+def test_a_table_comes_back_as_it_was(text):
+    assert written(parse(text.encode(), "a.csv"), ".csv").decode() == text
+
+
+def test_rising_values_with_no_x_are_not_read_back_as_an_axis():
+    document = parse("".join(f"{y},{y}\n" for y in VALUES).encode(), "a.csv").with_values(
+        [np.arange(20.0) ** 2] * 2
+    )
+    assert_array_equal(
+        [trace.y for trace in parse(written(document, ".csv"), "b.csv").traces], [np.arange(20.0) ** 2] * 2
+    )
+
+
+def test_formulas_stay_text():
+    document = Document([Trace(np.arange(20.0), np.ones(20), "=HYPERLINK(1)")], "")
+    assert written(document, ".csv").startswith(b"x,'=HYPERLINK(1)\n")
+    cell = openpyxl.load_workbook(io.BytesIO(written(document, ".xlsx"))).active["B1"]
+    assert (cell.value, cell.data_type) == ("=HYPERLINK(1)", "s")
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "a.csv").write_text("old")
+    with pytest.raises(OSError, match=r"a\.csv"), atomic_file(path) as stream:
+        stream.write(b"new")
+        raise OSError(28, "No space left on device")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a.csv", "old")]
