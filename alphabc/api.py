@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from alphabc import prepare
 from alphabc.errors import InputError
-from alphabc.methods import Upright, choose
+from alphabc.methods import choose
 from alphabc.pipeline import correct_array
+from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Polarity
 
 
@@ -21,6 +22,7 @@ def correct(
     model: str | os.PathLike[str] | None = None,
     axis: int | str = -1,
     polarity: Polarity = "auto",
+    kind: str = "auto",
     mask: ArrayLike | None = None,
     anchors: ArrayLike | None = None,
     series: bool = False,
@@ -45,6 +47,9 @@ def correct(
         The axis of `y` along which the traces run; for xarray also a dimension's name.
     polarity : {"auto", "up", "down", "both"}
         Which way peaks point. "auto" decides for each trace, and takes up where there is no evidence.
+    kind : {"auto", "raman", "infrared", "chromatogram", "diffraction", "nmr", "lines", "region"}
+        The kind of measurement: a hint to the standard model. "lines" is for MALDI, LIBS, gamma and XRF
+        spectra, and "region" for a window cut round its bands, as in XPS or DSC.
     mask : array_like, optional
         Points to leave out of the fit: booleans along `axis` or like `y`, or (start, end) pairs in x units.
     anchors : array_like, optional
@@ -63,13 +68,21 @@ def correct(
     ------
     InputError, ModelError
     """
-    settings = {"method": method, "model": model, "polarity": polarity, "mask": mask, "anchors": anchors}
-    settings |= {"series": series, **method_options}
-    if {kind.__module__.partition(".")[0] for kind in type(y).__mro__} & {"pandas", "xarray", "dask"}:
+    settings = Settings.of(
+        method=method,
+        model=model,
+        polarity=polarity,
+        kind=kind,
+        mask=mask,
+        anchors=anchors,
+        series=series,
+        **method_options,
+    )
+    if {base.__module__.partition(".")[0] for base in type(y).__mro__} & {"pandas", "xarray", "dask"}:
         from alphabc.scale.lazy import correct_labelled
 
         return correct_labelled(y, x, axis, settings)
-    return correct_array(y, x, axis=axis, **settings)  # type: ignore[arg-type]
+    return correct_array(y, x, axis, settings)  # type: ignore[arg-type]
 
 
 def detect_regions(
@@ -95,8 +108,8 @@ def detect_regions(
     from alphabc.classical.catalogue import configure
     from alphabc.classical.segments import runs
 
-    values, fitter = prepare.trace(y), choose(method, None, polarity, False, method_options)
-    if method == "neural" or not isinstance(fitter, Upright):
+    values, fitter = prepare.trace(y), choose(Settings(method, polarity=polarity, options=method_options))
+    if method == "neural":
         raise InputError("the neural models detect no regions; use alphabc.find_peaks")
     grid = prepare.grid_for(x, len(values))
     rows = prepare.to_rows(values[None], grid, None, None, slice(None))

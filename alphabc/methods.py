@@ -1,24 +1,32 @@
 """From a method's name and options to something that fits rows."""
 
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from alphabc.errors import InputError, unknown
-from alphabc.neural.folder import ModelFolder, open_model
+from alphabc.kinds import check_kind
+from alphabc.neural.folder import open_model
 from alphabc.neural.paper.model import PaperModel
 from alphabc.neural.runtime import check_device
 from alphabc.neural.standard.model import StandardModel
-from alphabc.types import SIGNS, Fit, Floats, Ints, Rows
+from alphabc.settings import ModelName, Settings
+from alphabc.types import SIGNS, Abilities, Fit, Floats, Ints, Rows
 
-ModelName = str | os.PathLike[str] | ModelFolder | None
+ONE_SIGN = Abilities()
 
 
 class Method(Protocol):
-    def fit(self, rows: Rows, polarity: str) -> Fit: ...
+    @property
+    def abilities(self) -> Abilities: ...
+
+    def signs(self, rows: Rows, polarity: str) -> Ints:
+        """For each row, the value of `SIGNS` that `fit` would use."""
+
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
+        """`reference` is the mean trace of a series, and is given only to a method that can fit one."""
 
 
 @dataclass(frozen=True)
@@ -26,19 +34,20 @@ class Upright:
     """Gives every polarity to a method that expects peaks to point up."""
 
     baselines: Callable[[Floats], Floats]
+    abilities: Abilities = ONE_SIGN
 
     def signs(self, rows: Rows, polarity: str) -> Ints:
         if polarity == "auto":
-            return StandardModel(open_model("standard")).find_signs(rows)
+            return StandardModel(open_model("standard")).signs(rows, polarity)
         return np.full(len(rows.y), SIGNS[polarity], np.int8)
 
-    def fit(self, rows: Rows, polarity: str) -> Fit:
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         signs = self.signs(rows, polarity)
         turn = np.where(signs < 0, -1.0, 1.0)[:, None]
         return Fit(turn * self.baselines(turn * rows.y), signs)
 
 
-def _neural(model: ModelName, options: dict[str, Any]) -> Method:
+def _neural(model: ModelName, options: Mapping[str, Any]) -> Method:
     folder = open_model(model)
     standard = folder.architecture == "standard"
     known = ("device",) if standard else ("device", "resample")
@@ -50,25 +59,23 @@ def _neural(model: ModelName, options: dict[str, Any]) -> Method:
     return StandardModel(folder, **options) if standard else Upright(PaperModel(folder, **options))
 
 
-def choose(name: str, model: ModelName, polarity: str, series: bool, options: dict[str, Any]) -> Method:
+def choose(settings: Settings) -> Method:
     """Check that the settings go together, before any data is touched."""
+    polarity = settings.polarity
     if not isinstance(polarity, str) or polarity not in ("auto", *SIGNS):
         raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
-    two_sided = False
-    if name == "neural":
-        method = _neural(model, options)
+    check_kind(settings.kind)
+    if settings.method == "neural":
+        method = _neural(settings.model, settings.options)
     else:
         from alphabc.classical.catalogue import configure
 
-        classical = configure(name, options)
-        if model is not None:
-            raise InputError(f"a model goes with the neural method, not with {name!r}")
-        method, two_sided = Upright(classical), classical.entry.two_sided
-    if not isinstance(method, StandardModel):
-        if series:
-            raise InputError("series needs the standard model, or one fine-tuned from it")
-        if polarity == "both" and not two_sided:
-            raise InputError(
-                "this method takes peaks of one sign; for polarity 'both' use the standard model"
-            )
+        classical = configure(settings.method, dict(settings.options))
+        if settings.model is not None:
+            raise InputError(f"a model goes with the neural method, not with {settings.method!r}")
+        method = Upright(classical, Abilities(both_signs=classical.entry.two_sided))
+    if settings.series and not method.abilities.series:
+        raise InputError("series needs the standard model, or one fine-tuned from it")
+    if polarity == "both" and not method.abilities.both_signs:
+        raise InputError("this method takes peaks of one sign; for polarity 'both' use the standard model")
     return method

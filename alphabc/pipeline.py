@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import Grid
-from alphabc.methods import Method, ModelName, choose
-from alphabc.neural.standard.model import StandardModel
+from alphabc.methods import Method, choose
+from alphabc.settings import Settings
 from alphabc.types import Bools, Correction, Floats, Rows
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
@@ -43,30 +43,18 @@ class Job:
     threads: int | None
 
     @classmethod
-    def of(
-        cls,
-        shape: tuple[int, ...],
-        x: ArrayLike | None,
-        axis: int,
-        *,
-        method: str = "neural",
-        model: ModelName = None,
-        polarity: str = "auto",
-        mask: ArrayLike | None = None,
-        anchors: ArrayLike | None = None,
-        series: bool = False,
-        threads: int | None = None,
-        **options: Any,
-    ) -> "Job":
+    def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
+        threads = settings.threads
         if threads is not None and (not isinstance(threads, int) or threads < 1):
             raise InputError(f"threads must be a whole number from 1, not {threads!r}")
-        chosen, grid = choose(method, model, polarity, series, options), prepare.grid_for(x, shape[axis])
-        marks = prepare.mask_rows(mask, grid, shape, axis), prepare.AnchorSpec.of(anchors, grid, shape, axis)
-        return cls(chosen, polarity, grid, *marks, threads)
+        method, grid = choose(settings), prepare.grid_for(x, shape[axis])
+        mask = prepare.mask_rows(settings.mask, grid, shape, axis)
+        anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
+        return cls(method, settings.polarity, grid, mask, anchors, threads)
 
     @property
     def has_band(self) -> bool:
-        return isinstance(self.method, StandardModel)
+        return self.method.abilities.band
 
     def _each_chunk(self, y: NDArray[Any], work: Callable[[slice, Floats, Rows], T]) -> Iterator[T]:
         def run(part: slice) -> T:
@@ -107,10 +95,7 @@ class Job:
         uncertainty = np.empty(y.shape) if self.has_band else None
 
         def work(part: slice, values: Floats, rows: Rows) -> None:
-            if reference is not None and isinstance(self.method, StandardModel):
-                fit = self.method.fit_series(rows, self.polarity, reference)
-            else:
-                fit = self.method.fit(rows, self.polarity)
+            fit = self.method.fit(rows, self.polarity, reference)
             baseline[part], signs[part] = self.grid.leave(fit.baseline), fit.signs
             if self.anchors is not None and rows.anchors is not None:
                 prepare.meet_anchors(baseline[part], self.grid, self.anchors.x, rows.anchors.values)
@@ -137,13 +122,10 @@ class Job:
         return Correction(baseline, corrected, uncertainty, polarity if polarity.ndim else str(polarity))
 
 
-def correct_array(
-    y: ArrayLike, x: ArrayLike | None = None, *, axis: int = -1, series: bool = False, **settings: Any
-) -> Correction:
+def correct_array(y: ArrayLike, x: ArrayLike | None, axis: int, settings: Settings) -> Correction:
     """`alphabc.correct` for arrays in memory."""
     array = prepare.numbers(y, "y")
     axis = prepare.checked_axis(axis, array.ndim)
-    job = Job.of(array.shape, x, axis, series=series, **settings)
-    return job.run_along(
-        array, axis, job.reference(job.totals(prepare.as_rows(array, axis))) if series else None
-    )
+    job = Job.of(array.shape, x, axis, settings)
+    reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
+    return job.run_along(array, axis, reference)

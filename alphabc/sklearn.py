@@ -11,6 +11,7 @@ from alphabc.grid import MIN_POINTS
 from alphabc.numerics.resampling import stretch
 from alphabc.pipeline import Job
 from alphabc.scale.lazy import axis_from_labels
+from alphabc.settings import Settings
 from alphabc.types import Floats
 
 require_extra("sklearn", "sklearn")
@@ -68,7 +69,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         settings = {
             name: getattr(self, name) for name in ("method", "model", "polarity", "mask", "anchors", "series")
         }
-        self._job = Job.of((1, rows.shape[1]), x, 1, **settings, **(self.options or {}))
+        self._job = Job.of((1, rows.shape[1]), x, 1, Settings.of(**settings, **(self.options or {})))
         self._reference = self._job.reference(self._job.totals(rows)) if self.series else None
         return self
 

@@ -24,14 +24,21 @@ class Trace:
     x, y : ndarray, shape (points,)
         `x` counts from 0 where the file has no axis.
     name : str
-    polarity : {"auto", "down"}
-        "down" where the file says that it holds transmittance.
+    polarity : {"auto", "up", "down"}
+        "down" where the file says that it holds transmittance, "up" where it says absorbance or Raman.
+    kind : str
+        The technique that the file declares, as `alphabc.correct` takes it; else "auto".
+    x_label, y_label : str
+        The axes' names and units as the file declares them; else "".
     """
 
     x: Floats
     y: Floats
     name: str = ""
     polarity: Polarity = "auto"
+    kind: str = "auto"
+    x_label: str = ""
+    y_label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +59,15 @@ class Correction:
     corrected: Any
     uncertainty: Any
     polarity: Any
+
+
+class Abilities(NamedTuple):
+    """What a method can do beyond fitting peaks of one sign."""
+
+    band: bool = False  # gives an uncertainty
+    series: bool = False
+    both_signs: bool = False
+    kinds: bool = False  # makes use of the kind of measurement
 
 
 class Anchors(NamedTuple):

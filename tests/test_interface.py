@@ -9,12 +9,12 @@ import alphabc
 from alphabc.cli import app
 
 PARAMETERS = {
-    "correct": "y x method model axis polarity mask anchors series method_options",
+    "correct": "y x method model axis polarity kind mask anchors series method_options",
     "read": "path x_column y_columns orientation separator decimal encoding sheet x_range",
     "find_peaks": "corrected x polarity threshold",
     "detect_regions": "y x method polarity method_options",
     "Correction": "baseline corrected uncertainty polarity",
-    "Trace": "x y name polarity",
+    "Trace": "x y name polarity kind x_label y_label",
     "Peak": "position height width start end area area_percent snr",
     "Dictionaries": "peaks baselines",
 }
@@ -36,7 +36,12 @@ FLAGS = {
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_python_names(name):
     assert name in alphabc.__all__
-    assert list(inspect.signature(getattr(alphabc, name)).parameters) == PARAMETERS[name].split()
+    found, released = inspect.signature(getattr(alphabc, name)).parameters, PARAMETERS[name].split()
+    assert [parameter for parameter in found if parameter in released] == released
+    for place, parameter in enumerate(found.values()):
+        if parameter.name not in released:  # an addition is optional, and moves no positional argument
+            assert parameter.default is not parameter.empty
+            assert parameter.kind is parameter.KEYWORD_ONLY or place >= len(released)
 
 
 @pytest.mark.parametrize("command", FLAGS)

@@ -10,6 +10,7 @@ from alphabc.bench.child import in_child
 from alphabc.bench.measures import show
 from alphabc.errors import require_extra
 from alphabc.scale.streaming import correct_store
+from alphabc.settings import Settings
 from alphabc.synthetic.traces import draw_trace
 
 POINTS, BLOCK = 1024, 2000
@@ -29,7 +30,7 @@ def _stream(source: Path, scheduler: str | None) -> None:
     correct_store(
         source,
         source.with_name("out.zarr"),
-        {"series": False},
+        Settings(),
         False,
         scheduler,
         lambda *_: None,

@@ -2,6 +2,7 @@
 
 import textwrap
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from typer import Argument, Option
 from alphabc.cli.messages import say
 from alphabc.cli.options import Reading
 from alphabc.errors import InputError
+from alphabc.settings import Settings
 
 REFERENCES = ("arpls", "airpls", "asls", "snip", "gan", "wavelet", "ssd")
 
@@ -44,8 +46,8 @@ def compare(
     if trace > len(document.traces):
         raise InputError(f"{file}: has no trace {trace}")
     chosen = document.traces[trace - 1 : trace]
-    contenders = {f"{name} model": {"model": name} for name in ("standard", "paper")}
-    contenders |= {name: {"method": name} for name in REFERENCES}
+    contenders = {f"{name} model": Settings(model=name) for name in ("standard", "paper")}
+    contenders |= {name: Settings(method=name) for name in REFERENCES}
     results = {}
     for name, settings in contenders.items():
         try:
@@ -53,7 +55,7 @@ def compare(
         except InputError as problem:
             raise InputError(f"{file}: {problem}") from None
         start = time.perf_counter()
-        (result,) = correct_traces(chosen, {**settings, "polarity": polarity})
+        (result,) = correct_traces(chosen, replace(settings, polarity=polarity))
         milliseconds = 1e3 * (time.perf_counter() - start)
         results[f"{name}, {milliseconds:.1f} ms"] = result
         say(f"  {name:16}{milliseconds:8.1f} ms")

@@ -18,7 +18,8 @@ from alphabc.io.document import Document, ReadOptions
 from alphabc.io.files import atomic_file
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.reading import parse, read_document
-from alphabc.results.batch import Settings, correct_traces, doubt, series_references
+from alphabc.results.batch import correct_traces, doubt, series_references
+from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 
 WORTH_A_LOOK = 3
@@ -114,7 +115,7 @@ def process(
                 series_references([traces[:1]], settings)
                 yield traces
 
-    references = series_references(readable(), settings) if settings["series"] and len(places) > 1 else None
+    references = series_references(readable(), settings) if settings.series and len(places) > 1 else None
     if references and len(references) > 1:
         say(
             f"warning: the traces have {len(references)} different axes; each makes a series of its own",

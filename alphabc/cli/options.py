@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from alphabc.errors import InputError
+from alphabc.settings import Settings
 
 if TYPE_CHECKING:
     from alphabc.io.document import ReadOptions
@@ -83,7 +84,7 @@ class Fitting:
         bool, Option("--series", help="Treat all traces with the same x alike, across files.")
     ] = False
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Settings:
         """The keyword arguments of `alphabc.correct`, checked before any file is read."""
         from alphabc.methods import choose
 
@@ -91,17 +92,18 @@ class Fitting:
         if len({len(anchor) for anchor in anchors}) > 1:
             raise InputError("give every --anchor as X, or every one as X:Y")
         options = dict(map(_option, self.option or ()))
-        own = {name: value for name, value in options.items() if name != "threads"}
-        choose(self.method, self.model, self.polarity, self.series, own)
-        return {
-            "method": self.method,
-            "model": self.model,
-            "polarity": self.polarity,
-            "mask": [_numbers(text, "--mask", "FROM:TO", 2) for text in self.mask or ()],
-            "anchors": [anchor if len(anchor) == 2 else anchor[0] for anchor in anchors],
-            "series": self.series,
-            **options,
-        }
+        settings = Settings(
+            method=self.method,
+            model=self.model,
+            polarity=self.polarity,
+            mask=[_numbers(text, "--mask", "FROM:TO", 2) for text in self.mask or ()],
+            anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors],
+            series=self.series,
+            threads=options.pop("threads", None),
+            options=options,
+        )
+        choose(settings)
+        return settings
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,9 +1,12 @@
 """Refit a baseline to a user's marks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from alphabc.labels.store import Marks, within
-from alphabc.results.batch import Settings, correct_traces
+from alphabc.results.batch import correct_traces
+from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 
 #: A stretch marked as baseline gets an anchor for each such share of the trace.
@@ -35,5 +38,5 @@ def refit(trace: Trace, marks: Marks, settings: Settings) -> Correction:
     A stretch marked only as wrong says nothing of where the curve should go, and so leaves it alone.
     """
     return correct_traces(
-        [trace], {**settings, "mask": within(trace.x, marks.peak), "anchors": _anchors(trace, marks)}
+        [trace], replace(settings, mask=within(trace.x, marks.peak), anchors=_anchors(trace, marks))
     )[0]

@@ -1,7 +1,7 @@
 """Correct the traces of a file, whose axes and declared polarities may differ."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,16 @@ import numpy as np
 from alphabc.io.document import same_axis
 from alphabc.io.write.writing import Lines
 from alphabc.pipeline import Job
+from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows, Trace
 
-Settings = dict[str, Any]  # the keyword arguments of `alphabc.correct`
 References = dict[tuple[bytes, str], Rows]
 
 
 def _groups(
     traces: list[Trace], settings: Settings
 ) -> Iterator[tuple[list[int], tuple[bytes, str], Job, Floats]]:
-    asked = settings.get("polarity", "auto")
+    asked = settings.polarity
     for members in same_axis(traces):
         x, by_polarity = traces[members[0]].x, dict[str, list[int]]()
         for number in members:
@@ -28,7 +28,7 @@ def _groups(
             yield (
                 numbers,
                 (x.tobytes(), polarity),
-                Job.of(y.shape, x, 1, **{**settings, "polarity": polarity}),
+                Job.of(y.shape, x, 1, replace(settings, polarity=polarity)),
                 y,
             )
 
@@ -46,7 +46,7 @@ def correct_traces(
     traces: list[Trace], settings: Settings, references: References | None = None
 ) -> list[Correction]:
     """One result for each trace. A series takes its operator from `references`, or else from these traces."""
-    if settings.get("series") and references is None:
+    if settings.series and references is None:
         references = series_references([traces], settings)
     results = {}
     for numbers, key, job, y in _groups(traces, settings):

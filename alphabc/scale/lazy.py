@@ -1,5 +1,6 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
 from alphabc.pipeline import POLARITY_NAMES, Job, correct_array
+from alphabc.settings import Settings
 from alphabc.types import SIGNS, Correction, Floats, Rows
 
 FIELDS = ("baseline", "corrected", "uncertainty")
@@ -28,9 +30,9 @@ def _is_lazy(array: Any) -> bool:
     return type(array).__module__.startswith("dask.array")
 
 
-def block_job(shape: tuple[int, ...], x: Any, axis: int, settings: dict[str, Any]) -> Job:
+def block_job(shape: tuple[int, ...], x: Any, axis: int, settings: Settings) -> Job:
     """A job for blocks of rows. Dask supplies the threads, so each block takes one."""
-    job = Job.of(shape, x, axis, **{"threads": 1, **settings})
+    job = Job.of(shape, x, axis, replace(settings, threads=settings.threads or 1))
     if (job.mask is not None and len(job.mask) > 1) or (
         job.anchors is not None and job.anchors.chosen is not None
     ):
@@ -60,7 +62,7 @@ def _polarity_of(signs: Floats) -> Any:
     return np.asarray(POLARITY_NAMES[signs.astype(int)])
 
 
-def _correct_dask(y: Any, x: Any, axis: int, settings: dict[str, Any]) -> Correction:
+def _correct_dask(y: Any, x: Any, axis: int, settings: Settings) -> Correction:
     import dask
     import dask.array as da
 
@@ -73,7 +75,7 @@ def _correct_dask(y: Any, x: Any, axis: int, settings: dict[str, Any]) -> Correc
         rows = rows.rechunk(("auto",) * (y.ndim - 1) + (-1,), block_size_limit=2**25)
     # One node of the graph, so that the model crosses the network once for each worker.
     shared, reference = dask.delayed(job, traverse=False), None
-    if settings["series"]:
+    if settings.series:
         totals = [dask.delayed(_block_totals)(block, shared) for block in rows.to_delayed().ravel()]
         reference = dask.delayed(_reference)(totals)
     layout = {"new_axis": 0, "chunks": ((4,), *rows.chunks), "meta": np.empty((0,) * (y.ndim + 1))}
@@ -90,7 +92,7 @@ def _relabelled(result: Correction, like: Any, polarity: Any) -> Correction:
     return Correction(baseline, corrected, band, polarity)
 
 
-def _correct_xarray(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -> Correction:
+def _correct_xarray(y: Any, x: Any, axis: int | str, settings: Settings) -> Correction:
     import xarray
 
     if not isinstance(y, xarray.DataArray):
@@ -104,7 +106,7 @@ def _correct_xarray(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -
     result = (
         _correct_dask(y.data, x, number, settings)
         if _is_lazy(y.data)
-        else correct_array(y.data, x, axis=number, **settings)
+        else correct_array(y.data, x, number, settings)
     )
     polarity = result.polarity
     if y.ndim > 1:
@@ -116,7 +118,7 @@ def _correct_xarray(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -
     )
 
 
-def _correct_pandas(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -> Correction:
+def _correct_pandas(y: Any, x: Any, axis: int | str, settings: Settings) -> Correction:
     import pandas
 
     if not isinstance(y, pandas.Series | pandas.DataFrame):
@@ -128,9 +130,7 @@ def _correct_pandas(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -
         values = y.to_numpy(dtype=complex if np.iscomplexobj(y) else float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError("y has columns that are not numbers; move labels into the index") from None
-    result = correct_array(
-        values, axis_from_labels(y.axes[number]) if x is None else x, axis=number, **settings
-    )
+    result = correct_array(values, axis_from_labels(y.axes[number]) if x is None else x, number, settings)
     if y.ndim == 1:
         return _relabelled(
             result, lambda values: pandas.Series(values, y.index, name=y.name), result.polarity
@@ -139,7 +139,7 @@ def _correct_pandas(y: Any, x: Any, axis: int | str, settings: dict[str, Any]) -
     return _relabelled(result, lambda values: pandas.DataFrame(values, y.index, y.columns), polarity)
 
 
-def correct_labelled(y: Any, x: Any, axis: Any, settings: dict[str, Any]) -> Correction:
+def correct_labelled(y: Any, x: Any, axis: Any, settings: Settings) -> Correction:
     if _is_lazy(y):
         return _correct_dask(y, x, axis, settings)
     from_xarray = any(kind.__module__.startswith("xarray") for kind in type(y).__mro__)

@@ -22,6 +22,7 @@ from alphabc.pipeline import Job, usable_cores
 from alphabc.scale import stores
 from alphabc.scale.lazy import block_job
 from alphabc.scale.stores import Region, Store
+from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
 
 Progress = Callable[[float, float], None]
@@ -34,14 +35,12 @@ def _regions(array: Any) -> list[Region]:
     )
 
 
-def _signature(source: Path, settings: dict[str, Any], outputs: list[str]) -> str:
+def _signature(source: Path, settings: Settings, outputs: list[str]) -> str:
     """Changes with the input's files, the settings or the model, so that unlike runs are never mixed."""
     files = [source] if source.is_file() else sorted(path for path in source.rglob("*") if path.is_file())
     states = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    model = open_model(settings.get("model")).fingerprint
-    return hashlib.sha256(
-        repr((__version__, states, sorted(settings.items()), model, outputs)).encode()
-    ).hexdigest()
+    model = open_model(settings.model).fingerprint
+    return hashlib.sha256(repr((__version__, states, settings, model, outputs)).encode()).hexdigest()
 
 
 def _totals(job: Job, source: Store, region: Region) -> Floats:
@@ -88,7 +87,7 @@ def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], Non
 def correct_store(
     path: Path,
     target: Path,
-    settings: dict[str, Any],
+    settings: Settings,
     baseline: bool,
     scheduler: str | None,
     progress: Progress,
@@ -141,9 +140,9 @@ def correct_store(
     if len(pending) < len(regions):
         say(f"  resuming: {len(regions) - len(pending):,} of {len(regions):,} blocks are done")
 
-    total, ticks = len(regions) * (1 + settings["series"]), itertools.count(len(regions) - len(pending) + 1)
+    total, ticks = len(regions) * (1 + settings.series), itertools.count(len(regions) - len(pending) + 1)
     shared, reference = dask.delayed(job, traverse=False), None
-    if settings["series"]:
+    if settings.series:
         sums = [dask.delayed(_totals)(shared, source, region) for region in regions]
         reference = Job.reference(
             np.sum(_compute(sums, scheduler, lambda: progress(next(ticks), total)), axis=0)

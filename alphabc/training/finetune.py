@@ -16,6 +16,7 @@ from alphabc.io.files import bundled
 from alphabc.labels.store import Label, LabelStore
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
 from alphabc.pipeline import correct_array, usable_cores
+from alphabc.settings import Settings
 from alphabc.training.export import load_weights, to_model, validate
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import MODULES, BaselineModule, Stream
@@ -62,7 +63,7 @@ def label_error(model: ModelFolder, labels: list[Label]) -> float:
     for label in labels:
         trusted = label.trusted()
         polarity = "up" if label.polarity == "both" and model.architecture == "paper" else label.polarity
-        found = correct_array(label.y, label.x, model=model, polarity=polarity).baseline
+        found = correct_array(label.y, label.x, -1, Settings(model=model, polarity=polarity)).baseline
         area = np.abs(label.y - label.baseline)[trusted].sum()
         errors.append(np.abs(found - label.baseline)[trusted].sum() / area if area else 0.0)
     return float(np.mean(errors))

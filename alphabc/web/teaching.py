@@ -50,7 +50,7 @@ def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.Lab
     if request.settings.method == "neural":
         source = {
             "name": request.settings.model or DEFAULT,
-            "sha256": open_model(settings["model"]).fingerprint,
+            "sha256": open_model(settings.model).fingerprint,
         }
     label = Label(
         request.name, trace.x, trace.y, result.baseline, marks.verdict, result.polarity, marks, source

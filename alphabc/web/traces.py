@@ -17,8 +17,9 @@ from alphabc.labels.fixes import refit
 from alphabc.labels.store import Marks
 from alphabc.numerics.resampling import outline
 from alphabc.prepare import grid_for
-from alphabc.results.batch import Settings, correct_traces, doubt, peak_table
+from alphabc.results.batch import correct_traces, doubt, peak_table
 from alphabc.results.peaks import find_peaks
+from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.workspace import Current, answer

@@ -10,6 +10,7 @@ from fastapi import Depends, Request, Response
 from alphabc.errors import InputError, unknown
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import CARD, SHIPPED
+from alphabc.settings import Settings
 from alphabc.web import schemas
 from alphabc.web.jobs import TrainingJob
 
@@ -31,9 +32,10 @@ class Workspace:
             raise InputError(unknown("model", name, self.model_names()))
         return name if name in SHIPPED else str(self.models / name)
 
-    def settings(self, asked: schemas.Settings) -> dict[str, Any]:
+    def settings(self, asked: schemas.Settings) -> Settings:
         # One thread for each request: the server's own pool runs several requests at once.
-        return {**asked.model_dump(), "model": asked.model and self.model(asked.model), "threads": 1}
+        model = asked.model and self.model(asked.model)
+        return Settings.of(**{**asked.model_dump(), "model": model}, threads=1)
 
 
 def _current(request: Request) -> Workspace:

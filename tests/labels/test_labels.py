@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import alphabc
 from alphabc.labels.fixes import refit
 from alphabc.labels.store import Label, LabelStore, Marks
+from alphabc.settings import Settings
 
 
 def label_of(known, **marks):
@@ -58,11 +59,13 @@ def test_only_what_was_put_right_is_trusted_in_a_wrong_stretch(known):
 def test_marks_move_the_fit(known):
     hump = np.exp(-(((known.x - 980) / 25) ** 2))
     trace, middle = alphabc.Trace(known.x, known.y + hump), int(hump.argmax())
-    assert refit(trace, Marks(), {}).corrected[middle] > 0.8
-    assert abs(refit(trace, Marks(baseline=((920, 1040),)), {}).corrected[middle]) < 0.25
-    assert refit(trace, Marks(peak=((910, 1050),)), {}).corrected[middle] == pytest.approx(1, abs=0.05)
+    assert refit(trace, Marks(), Settings()).corrected[middle] > 0.8
+    assert abs(refit(trace, Marks(baseline=((920, 1040),)), Settings()).corrected[middle]) < 0.25
+    assert refit(trace, Marks(peak=((910, 1050),)), Settings()).corrected[middle] == pytest.approx(
+        1, abs=0.05
+    )
     assert_array_equal(
-        refit(trace, Marks(wrong=((900, 1000),)), {}).baseline, alphabc.correct(trace.y).baseline
+        refit(trace, Marks(wrong=((900, 1000),)), Settings()).baseline, alphabc.correct(trace.y).baseline
     )
 
 

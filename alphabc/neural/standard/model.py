@@ -18,7 +18,7 @@ from alphabc.neural.standard.features import (
     pose,
     refine_inputs,
 )
-from alphabc.types import SIGNS, Anchors, Bools, Fit, Floats, Ints, Rows
+from alphabc.types import SIGNS, Abilities, Anchors, Bools, Fit, Floats, Ints, Rows
 
 #: A trace whose logit of being upright is above this is not tried upside down.
 CERTAIN = 3.0
@@ -95,6 +95,7 @@ def _is_blank(draft: _Draft, rough: Floats, points: int) -> Bools:
 class StandardModel:
     model: ModelFolder
     device: str = "cpu"
+    abilities = Abilities(band=True, series=True, both_signs=True)
 
     def _run_draft(
         self, bins: Bins, fast: Floats, signs: Floats, both: bool = False
@@ -140,18 +141,22 @@ class StandardModel:
         )  # never wider than the trace's range
         return _Decision(frame, reported, seen.mean, seen.noise, problem, band)
 
-    def find_signs(self, rows: Rows) -> Ints:
+    def signs(self, rows: Rows, polarity: str) -> Ints:
         """+1 where a row's peaks point up or there is no evidence, -1 where they point down."""
+        if polarity != "auto":
+            return np.full(len(rows.y), SIGNS[polarity], np.int8)
         draft = self._draft(to_bins(rows.y, rows.valid)[0], "auto", rows.y.shape[1])
         return draft.signs[:, 0].astype(np.int8)
 
-    def fit(self, rows: Rows, polarity: str) -> Fit:
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
+        if reference is not None:
+            return self._fit_series(rows, polarity, reference)
         decision, points = self._decide(rows, polarity), rows.y.shape[1]
         coefficients = _solve(decision.problem, decision.frame, rows.anchors, points)
         band = _draw_band(decision.band, decision.frame.scale, points)
         return Fit(_draw(coefficients, decision.frame, points), decision.signs, band)
 
-    def fit_series(self, rows: Rows, polarity: str, reference: Rows) -> Fit:
+    def _fit_series(self, rows: Rows, polarity: str, reference: Rows) -> Fit:
         """Fit every row with the one linear operator that the networks choose for `reference`."""
         count, points = rows.y.shape
         decision, index = self._decide(reference, polarity), np.arange(points, dtype=float)

@@ -1,0 +1,37 @@
+"""What a caller asks of a correction, as one record that passes between the layers."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from alphabc.neural.folder import ModelFolder
+
+ModelName: TypeAlias = "str | os.PathLike[str] | ModelFolder | None"
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The keyword arguments of `alphabc.correct`, unchecked. `Job.of` checks them."""
+
+    method: str = "neural"
+    model: ModelName = None
+    polarity: str = "auto"
+    kind: str = "auto"
+    mask: ArrayLike | None = None
+    anchors: ArrayLike | None = None
+    series: bool = False
+    threads: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)  # the method's own
+
+    @classmethod
+    def of(cls, **keywords: Any) -> "Settings":
+        """From keywords among which the method's options are mixed, as `alphabc.correct` takes them."""
+        named = {name: keywords.pop(name) for name in _NAMED & keywords.keys()}
+        return cls(**named, options=keywords)
+
+
+_NAMED = {entry.name for entry in fields(Settings)} - {"options"}
