@@ -1,14 +1,21 @@
 """What a reader returns: traces, and enough of their arrangement to write results back in it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from alphabc.errors import InputError, ReadError, unknown
-from alphabc.types import Floats, Trace
+from alphabc.types import Floats, Polarity, Trace
 
 Orientation = Literal["columns", "rows", "long"]
+
+#: Each trace is an object of its own, so that more than these take minutes and gigabytes.
+MOST_TRACES = 2_000_000
+
+
+class TooLargeError(ReadError):
+    """A file holds more traces or values than `ReadOptions` allows."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,10 @@ class ReadOptions:
     encoding: str | None = None
     sheet: int | str | None = None
     x_range: tuple[float, float] | None = None
+    ppm: bool = False
+    #: What a caller such as a server will take. Readers refuse more before they do the work.
+    most_traces: int = MOST_TRACES
+    most_values: int | None = None  # in all traces together
 
     @property
     def no_x(self) -> bool:
@@ -32,6 +43,24 @@ class ReadOptions:
         for name, choices in (("orientation", ("columns", "rows")), ("decimal", (".", ","))):
             if getattr(self, name) not in (None, *choices):
                 raise InputError(unknown(name, getattr(self, name), choices))
+
+    def check_size(self, traces: int, values: int) -> None:
+        """For a reader to call as soon as it knows that a file holds at least this much."""
+        if traces > self.most_traces:
+            raise TooLargeError(
+                f"holds more than {self.most_traces:,} traces; write to a .zarr or .npy to stream it"
+            )
+        if self.most_values is not None and values > self.most_values:
+            raise TooLargeError(f"holds more than {self.most_values:,} values")
+
+
+@dataclass(frozen=True)
+class TextDialect:
+    """How a text table was written."""
+
+    separator: str  # one character; " " stands for any run of blanks
+    decimal: str
+    encoding: str  # as Python names it
 
 
 @dataclass(frozen=True)
@@ -47,6 +76,7 @@ class Layout:
     labels: tuple[tuple[str, ...], ...] = ()
     labels_after: int = 0  # how many of them follow the values
     y_names: tuple[str, ...] = ("y",)  # "long" only; traces run through these for each set of labels
+    dialect: TextDialect | None = None  # None unless the file is a text table
 
 
 @dataclass(frozen=True)
@@ -59,10 +89,12 @@ class Document:
     def summary(self) -> str:
         lengths = sorted({len(trace.y) for trace in self.traces})
         points = f"{lengths[0]:,}" + (f" to {lengths[-1]:,}" if len(lengths) > 1 else "")
-        return f"{len(self.traces):,} trace{'s' * (len(self.traces) != 1)} of {points} points ({self.how})"
+        traces = "1 trace" if len(self.traces) == 1 else f"{len(self.traces):,} traces"
+        return f"{traces} of {points} points ({self.how})"
 
     def with_values(self, values: list[Floats]) -> "Document":
-        traces = [Trace(trace.x, y, trace.name) for trace, y in zip(self.traces, values, strict=True)]
+        """The same traces with other values, which need not point the way that the file declared."""
+        traces = [replace(trace, y=y, polarity="auto") for trace, y in zip(self.traces, values, strict=True)]
         return replace(self, traces=traces)
 
     def cropped(self, start: float, end: float) -> "Document":
@@ -93,11 +125,26 @@ def same_axis(traces: list[Trace]) -> list[range]:
     return [range(start, end) for start, end in zip(starts, [*starts[1:], len(traces)], strict=True)]
 
 
-def traces_of(x: Floats, rows: Floats, names: list[str] | None = None, down: bool = False) -> list[Trace]:
+class Declared(NamedTuple):
+    """What a file says of its traces. See `Trace`."""
+
+    kind: str = "auto"
+    polarity: Polarity = "auto"
+    x_label: str = ""
+    y_label: str = ""
+
+
+UNDECLARED = Declared()
+
+
+def traces_of(
+    x: Floats, rows: Floats, names: list[str] | None = None, declared: Declared = UNDECLARED
+) -> list[Trace]:
     """One trace for each of `rows`, sharing `x`. Empty names are filled in from the file's later."""
     with np.errstate(invalid="ignore"):  # a damaged file may hold signalling NaNs
         x, rows = np.asarray(x, float), np.atleast_2d(np.asarray(rows, float))
     if x.shape != rows.shape[1:]:
         raise ReadError(f"x has {x.size:,} points but y has {rows.shape[-1]:,}")
     names = names or [""] * len(rows)
-    return [Trace(x, y, name, "down" if down else "auto") for y, name in zip(rows, names, strict=True)]
+    said = declared._asdict()
+    return [Trace(x, y, name, **said) for y, name in zip(rows, names, strict=True)]

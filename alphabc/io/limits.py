@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from alphabc.errors import ReadError
 
 MOST_BYTES = 2 * 2**30
-MOST_TRACES = 2_000_000
 #: Compressed content may grow this many times, or to the allowance if that is more.
 MOST_GROWTH = 100
 ALLOWANCE = 128 * 2**20

@@ -126,8 +126,9 @@ def parse(content: bytes, name: str, options: ReadOptions | None = None) -> Docu
             raise ReadError("holds no trace")
         if options.x_range is not None:
             document = document.cropped(*options.x_range)
+        options.check_size(len(document.traces), sum(len(trace.y) for trace in document.traces))
     except ReadError as problem:
-        raise ReadError(f"{name}: {problem}") from None
+        raise type(problem)(f"{name}: {problem}") from None
     except _DAMAGE as problem:
         raise ReadError(
             f"{name}: is cut short or damaged ({' '.join(str(problem).split())[:80]})"
@@ -163,6 +164,7 @@ def read(
     encoding: str | None = None,
     sheet: int | str | None = None,
     x_range: tuple[float, float] | None = None,
+    ppm: bool = False,
 ) -> list[Trace]:
     """Read every trace in a file, in the file's own order. The format is told from the content.
 
@@ -180,6 +182,8 @@ def read(
         Of a workbook: a name, or a number from 1.
     x_range
         Keep only the points between these two values of x.
+    ppm
+        Give the x of an NMR spectrum in JCAMP-DX as referenced ppm, where the file has it in Hz.
 
     Raises
     ------
@@ -187,7 +191,7 @@ def read(
         With the file's name and the cause. Anything passed over gives an `AlphaBCWarning`.
     """
     ys = (y_columns,) if isinstance(y_columns, str | int) else tuple(y_columns)
-    options = ReadOptions(x_column, ys, orientation, separator, decimal, encoding, sheet, x_range)
+    options = ReadOptions(x_column, ys, orientation, separator, decimal, encoding, sheet, x_range, ppm)
     document = read_document(Path(path), options)
     for caution in document.cautions:
         warnings.warn(f"{path}: {caution}", AlphaBCWarning, stacklevel=2)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.limits import MOST_TRACES, array_at
+from alphabc.io.limits import array_at
 from alphabc.io.table import axes
 
 MAGIC = npy.MAGIC_PREFIX
@@ -33,8 +33,6 @@ def _load(content: bytes) -> NDArray[Any]:
 def _rows(array: NDArray[Any]) -> NDArray[Any]:
     if array.dtype.kind not in "fiu" or not array.ndim or not array.size:
         raise ReadError(f"holds {array.dtype} of shape {array.shape}, not traces of real numbers")
-    if array.size // array.shape[-1] > MOST_TRACES and array.shape[-1] >= MIN_POINTS:
-        raise ReadError(f"holds more than {MOST_TRACES:,} traces; write to a .zarr or .npy to stream it")
     return array.reshape(-1, array.shape[-1])
 
 
@@ -51,6 +49,7 @@ def _bare(array: NDArray[Any], options: ReadOptions) -> Document:
         in_columns = options.orientation == "columns"
     rows = rows.T if in_columns else rows
     has_x = array.ndim == 2 and len(rows) > 1 and not no_x and _is_axis(rows[0])
+    options.check_size(len(rows) - has_x, (len(rows) - has_x) * rows.shape[1])
     x = rows[0] if has_x else np.arange(rows.shape[1])
     way = "column" if in_columns else "row"
     how = f"NumPy array, traces in {way}s, " + (f"x in the first {way}" if has_x else "no x")
@@ -97,6 +96,7 @@ def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> Document:
     rows = np.vstack([_rows(load(key)) for key in y_keys])
     x = np.arange(rows.shape[1]) if no_x else _rows(load(str(x_key))).ravel()
     rows = rows.T if len(x) == len(rows) != rows.shape[1] else rows
+    options.check_size(len(rows), rows.size)
     if no_x and "X" in members and "X" not in y_keys:
         raise ReadError("holds X and y, which may be spectra and targets; name the spectra with --y-column")
     how = f"NumPy archive, {'no x' if no_x else f'x {x_key!r}'}, y {', '.join(map(repr, y_keys))}"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, traces_of
+from alphabc.io.document import Declared, Document, traces_of
 from alphabc.io.limits import Budget
 from alphabc.io.table.axes import says_transmittance
 from alphabc.types import Floats, Trace
@@ -174,7 +174,12 @@ def read_jcamp(lines: Sequence[str], size: int) -> Document:
             x, y = _table(form, body, own, budget)
             page = fields.get("PAGE", "") if traces else ""
             name = f"{fields.get('TITLE', '')} {page}".strip()
-            traces += traces_of(x, y, [name], says_transmittance(own.get("YUNITS", "")))
+            traces += traces_of(
+                x,
+                y,
+                [name],
+                Declared(polarity="down" if says_transmittance(own.get("YUNITS", "")) else "auto"),
+            )
     if open_table:
         raise ReadError("is cut short: its table has no ##END")
     if not traces:

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, traces_of
+from alphabc.io.document import Declared, Document, traces_of
 from alphabc.io.limits import Budget
 
 MAGIC = b"\n\n\xfe\xfe"
@@ -70,6 +70,11 @@ def read_opus(content: bytes) -> Document:
             budget.spend(8 * status.data["npt"])
             data = (DataSeries if block.is_data_series() else Data)(block, status, key, 0)
             return Document(
-                traces_of(data.x, np.asarray(data.y), down=key in ("t", "arit")), f"Bruker OPUS, {words}"
+                traces_of(
+                    data.x,
+                    np.asarray(data.y),
+                    declared=Declared(polarity="down" if key in ("t", "arit") else "auto"),
+                ),
+                f"Bruker OPUS, {words}",
             )
     raise ReadError("is an OPUS file with no spectrum")

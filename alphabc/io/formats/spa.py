@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, traces_of
+from alphabc.io.document import Declared, Document, traces_of
 from alphabc.io.limits import array_at
 
 MAGIC = b"Spectral Data File"
@@ -28,5 +28,11 @@ def read_spa(content: bytes) -> Document:
     y = array_at(content, offset, "<f4", points)
     title = content[30:286].partition(b"\0")[0].decode("latin-1").strip()
     return Document(
-        traces_of(np.linspace(first, last, points), y, [title], unit == _TRANSMITTANCE), "OMNIC SPA"
+        traces_of(
+            np.linspace(first, last, points),
+            y,
+            [title],
+            Declared(polarity="down" if unit == _TRANSMITTANCE else "auto"),
+        ),
+        "OMNIC SPA",
     )

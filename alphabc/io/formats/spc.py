@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, traces_of
+from alphabc.io.document import Declared, Document, traces_of
 from alphabc.io.limits import array_at
 from alphabc.types import Floats, Trace
 
@@ -64,5 +64,5 @@ def read_spc(content: bytes) -> Document:
             x, offset = array_at(content, offset, order + "f4", own_points), offset + 4 * own_points
         power = own_exponent if flags & _MULTI and exponent != _FLOATS else exponent
         y, offset = _values(content, offset, len(x), power, flags, version)
-        traces += traces_of(x, y, down=unit == _TRANSMISSION)
+        traces += traces_of(x, y, declared=Declared(polarity="down" if unit == _TRANSMISSION else "auto"))
     return Document(traces, "Galactic SPC")
