@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from alphabc.io.table.meaning import described, meaning_of
+from alphabc.types import Trace
+
+
+@pytest.mark.parametrize(
+    ("words", "kind", "polarity"),
+    [
+        (("Raman Shift (cm-1)", "counts"), "raman", "up"),
+        (("1/CM", "INTENSITY", "RAMAN SPECTRUM"), "raman", "up"),
+        (("1/CM", "INTENSITY"), "auto", "auto"),
+        (("cm-1", "%T"), "infrared", "down"),
+        (("Wavenumber", "Absorbance"), "infrared", "up"),
+        (("Wavenumber", "-log(%T)"), "auto", "auto"),
+        (("nm", "Absorbance"), "auto", "up"),
+        (("nm", "Delta absorbance"), "auto", "auto"),
+        (("nm", "", "NEAR INFRARED SPECTRUM"), "auto", "auto"),
+        (("Time (min)", "Value (mAU)"), "chromatogram", "auto"),
+        (("Retention time", "Absorbance"), "chromatogram", "auto"),
+        (("Time (s)", "mV"), "auto", "auto"),
+        (("two_theta", ""), "diffraction", "auto"),
+        (("ppm", "", "HPLC-NMR"), "nmr", "auto"),
+        (("m/z", ""), "lines", "auto"),
+        (("Raman shift", "", "INFRARED SPECTRUM"), "auto", "auto"),
+    ],
+)
+def test_words(words, kind, polarity):
+    assert meaning_of(*words) == (kind, polarity)
+
+
+def test_the_range_tells_a_survey_from_a_region_and_near_from_mid_infrared():
+    assert meaning_of("eV", "", "XPS", np.linspace(280, 295, 50)).kind == "region"
+    assert meaning_of("eV", "", "XPS", np.linspace(0, 1200, 50)).kind == "auto"
+    assert meaning_of("cm-1", "Absorbance", "", np.linspace(4000, 10000, 50)) == ("auto", "up")
+
+
+def test_what_a_reader_already_knows_is_kept():
+    x = np.arange(20.0)
+    plain, down = described([Trace(x, x), Trace(x, x, polarity="down")], "Raman shift", "counts")
+    assert (plain.kind, plain.polarity, plain.x_label, plain.y_label) == (
+        "raman",
+        "up",
+        "Raman shift",
+        "counts",
+    )
+    assert down.polarity == "down"
