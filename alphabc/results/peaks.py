@@ -1,5 +1,6 @@
 """The table of peaks in a corrected trace."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ from scipy import ndimage, signal, special
 from alphabc import prepare
 from alphabc.errors import InputError, unknown
 from alphabc.numerics.noise import MAD_TO_SIGMA, white_noise
+from alphabc.results.areas import integrate
 from alphabc.types import SIGNS, Floats, Polarity
 
 #: A peak must also rise this share of the tallest one above its valleys, for traces with no noise.
@@ -31,6 +33,10 @@ class Peak:
         Between `start` and `end`, and as a share of all peaks' areas.
     snr
         Height over the standard deviation of the noise.
+    area_uncertainty
+        Half the width of a 90% interval around `area`.
+    start_level, end_level
+        The ends of the straight line that the peak stands on; 0 where that is the baseline.
     """
 
     position: float
@@ -41,6 +47,9 @@ class Peak:
     area: float
     area_percent: float
     snr: float
+    area_uncertainty: float = math.nan
+    start_level: float = 0.0
+    end_level: float = 0.0
 
 
 def _smoothed(y: Floats, sigma: float) -> Floats:
@@ -134,7 +143,13 @@ def _measure(x: Floats, y: Floats, threshold: float, two_sided: bool) -> list[Pe
 
 
 def find_peaks(
-    corrected: ArrayLike, x: ArrayLike | None = None, *, polarity: Polarity = "auto", threshold: float = 5.0
+    corrected: ArrayLike,
+    x: ArrayLike | None = None,
+    *,
+    polarity: Polarity = "auto",
+    threshold: float = 5.0,
+    min_area: float = 0.0,
+    uncertainty: ArrayLike | None = None,
 ) -> list[Peak]:
     """Find and integrate the peaks of one corrected trace. Overlapping peaks are split at the valley.
 
@@ -148,6 +163,10 @@ def find_peaks(
     threshold : float
         How many standard deviations of the noise a peak must stand, at the smoothing that suits it.
         It is raised on short traces, whose noise is poorly known: 4.5 times at 16 points.
+    min_area : float
+        Leave out peaks whose `area_percent` is less. The others' percentages do not change.
+    uncertainty : array_like, shape (points,), optional
+        The baseline's band, `Correction.uncertainty`. Without it `area_uncertainty` counts the noise alone.
 
     Returns
     -------
@@ -159,6 +178,8 @@ def find_peaks(
         raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
     if not threshold > 0:
         raise InputError("threshold must be positive")
+    if not 0 <= min_area <= 100:
+        raise InputError("the minimum area must be a percentage, from 0 to 100")
     grid = prepare.grid_for(x, len(values))
     y = prepare.to_rows(values[None], grid, None, None, slice(None)).y[0]
     axis = np.interp(np.arange(grid.size), grid.locate(grid.distinct), grid.distinct)
@@ -168,8 +189,17 @@ def find_peaks(
         for side in ([sign] if sign else [1, -1])
         for peak in _measure(axis, side * y, threshold, two_sided=not sign)
     ]
+    if not peaks:
+        return []
+    doubts = integrate(
+        values, x, [(peak.start, peak.end) for peak in peaks], uncertainty=uncertainty
+    ).uncertainty
+    peaks = [replace(peak, area_uncertainty=float(doubt)) for peak, doubt in zip(peaks, doubts, strict=True)]
+    return [peak for peak in with_percentages(peaks) if peak.area_percent >= min_area]
+
+
+def with_percentages(peaks: list[Peak]) -> list[Peak]:
+    """The peaks in ascending x, each with its share of their areas."""
     total = sum(abs(peak.area) for peak in peaks) or 1.0
-    return [
-        replace(peak, area_percent=100 * abs(peak.area) / total)
-        for peak in sorted(peaks, key=lambda p: p.position)
-    ]
+    shared = [replace(peak, area_percent=100 * abs(peak.area) / total) for peak in peaks]
+    return sorted(shared, key=lambda peak: peak.position)

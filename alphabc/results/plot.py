@@ -1,29 +1,56 @@
 """Figures. They are built without pyplot, so no window opens and no global state changes."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from alphabc.io.files import atomic_file
 from alphabc.numerics.resampling import outline
-from alphabc.types import Correction, Trace
+from alphabc.results.maps import Image
+from alphabc.results.peaks import Peak
+from alphabc.results.transmittance import Converted
+from alphabc.types import Correction, Floats, Ints, Trace
 
 RAW, BASELINE, CORRECTED = "#59636e", "#d9480f", "#1864ab"
+SHADES = ("#4dabf7", "#f59f00")
 MOST_TRACES = 6
+#: More points than a figure has pixels across; a longer trace is drawn by its outline.
+MOST_POINTS = 8000
+#: More positions than this would be written over each other.
+MOST_NAMED_PEAKS = 10
+#: A map that is longer than this for its width, such as a line scan, is not drawn to scale.
+MOST_ELONGATION = 8
+#: The field of each format's metadata that takes free text.
+RECORD_FIELDS = {"png": "Description", "svg": "Description", "pdf": "Subject"}
 
 
-def _draw(axes: Axes, trace: Trace, y: Any, **style: Any) -> Any:
+def _fitted(text: str, most: int) -> str:
+    """One line of at most `most` characters. The middle goes, since like names differ at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def _title_axes(axes: Axes, x_label: str, y_label: str) -> None:
+    axes.set_xlabel(_fitted(x_label, 60) or "x", parse_math=False, fontsize=9)
+    axes.set_ylabel(_fitted(y_label, 34) or "y", parse_math=False, fontsize=9)
+
+
+def _draw(axes: Axes, trace: Trace, y: Floats, **style: Any) -> Ints:
     """Draw `y` over the trace's x, and return the points that were drawn."""
     order = np.argsort(trace.x, kind="stable")
-    shown = order[outline(y[order], 8000)]
+    shown = order[outline(y[order], MOST_POINTS)]
     axes.plot(trace.x[shown], y[shown], **style)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.set_xlim(*(trace.x[order[[-1, 0]]] if trace.x[0] > trace.x[-1] else trace.x[order[[0, -1]]]))
+    axes.set_xlim(trace.x.min(), trace.x.max())
+    axes.xaxis.set_inverted(bool(trace.x[0] > trace.x[-1]))
     return shown
 
 
@@ -36,33 +63,61 @@ def draw_fit(axes: Axes, trace: Trace, result: Correction, title: str) -> None:
             trace.x[shown], middle - half, middle + half, color=BASELINE, alpha=0.22, lw=0, label="90% band"
         )
     axes.set_title(title, loc="left", fontsize=10, parse_math=False)
+    _title_axes(axes, trace.x_label, trace.y_label)
 
 
-def draw_corrected(axes: Axes, trace: Trace, result: Correction, peaks: Sequence[Any] = ()) -> None:
-    axes.axhline(0, color="0.75", linewidth=0.6)
-    shown = _draw(axes, trace, result.corrected, color=CORRECTED, linewidth=0.7, label="corrected")
-    x, y = trace.x[shown], result.corrected[shown]
-    for number, peak in enumerate(peaks):
-        inside = (x >= peak.start) & (x <= peak.end)
-        axes.fill_between(x[inside], y[inside], color=("#4dabf7", "#f59f00")[number % 2], alpha=0.45, lw=0)
-    for peak in sorted(peaks, key=lambda peak: -peak.area_percent)[:10]:
+def _draw_peaks(axes: Axes, x: Floats, y: Floats, level: float, peaks: Sequence[Peak]) -> None:
+    """Shade each peak down to the line that it stands on. `x` ascends."""
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+    peaks = [peak for peak in peaks if np.isfinite(peak.area)]
+    outlines = []
+    for peak in peaks:
+        first, last = np.searchsorted(x, [peak.start, peak.end])
+        along = np.concatenate([[peak.start], x[first:last], [peak.end]])
+        base = [(peak.end, level + peak.end_level), (peak.start, level + peak.start_level)]
+        outlines.append(np.vstack([np.column_stack([along, np.interp(along, x, y)]), base]))
+    # A rider lies inside its parent, so the widest are drawn first.
+    order = sorted(range(len(peaks)), key=lambda number: peaks[number].start - peaks[number].end)
+    colours = [SHADES[number % 2] for number in order]
+    axes.add_collection(
+        PolyCollection([outlines[number] for number in order], facecolors=colours, alpha=0.45, linewidths=0)
+    )
+    for peak in sorted(peaks, key=lambda peak: -peak.area_percent)[:MOST_NAMED_PEAKS]:
+        base_line = np.interp(peak.position, [peak.start, peak.end], [peak.start_level, peak.end_level])
+        top = (peak.position, level + float(base_line) + peak.height)
         side = "bottom" if peak.height > 0 else "top"
-        axes.annotate(f"{peak.position:.5g}", (peak.position, peak.height), ha="center", va=side, fontsize=7)
+        axes.annotate(f"{peak.position:.5g}", top, ha="center", va=side, fontsize=7)
+
+
+def draw_corrected(axes: Axes, trace: Trace, result: Correction, peaks: Sequence[Peak] = ()) -> None:
+    level, y_label = 0.0, trace.y_label
+    if isinstance(result, Converted):
+        level, y_label = result.level, result.y_label
+    elif y_label:
+        y_label = f"{_fitted(y_label, 22)} - baseline"
+    axes.axhline(level, color="0.75", linewidth=0.6)
+    shown = _draw(axes, trace, result.corrected, color=CORRECTED, linewidth=0.7, label="corrected")
+    if peaks:
+        _draw_peaks(axes, trace.x[shown], result.corrected[shown], level, peaks)
+    _title_axes(axes, trace.x_label, y_label or "y - baseline")
 
 
 def correction_figure(
     traces: Sequence[Trace],
     results: Sequence[Correction],
     title: str,
-    peaks: Sequence[Sequence[Any]] | None = None,
+    peaks: Sequence[Sequence[Peak]] | None = None,
 ) -> Figure:
     """Raw and baseline beside the corrected trace, a row for each; above it if there is only one."""
     single = len(traces) == 1
-    figure = Figure(figsize=(10, 6) if single else (13, 0.6 + 2.2 * len(traces)), layout="constrained")
+    figure = Figure(figsize=(10, 6) if single else (13, 0.6 + 2.4 * len(traces)), layout="constrained")
     panels = figure.subplots(2, 1, sharex=True)[None] if single else figure.subplots(len(traces), 2)
     for number, (trace, result, (first, second)) in enumerate(zip(traces, results, panels, strict=True)):
-        draw_fit(first, trace, result, f"{trace.name[:70]}, peaks {result.polarity}")
+        fit = result.source if isinstance(result, Converted) else result
+        draw_fit(first, trace, fit, f"{_fitted(trace.name, 60)}, peaks {fit.polarity}")
         draw_corrected(second, trace, result, peaks[number] if peaks else ())
+    if single:
+        panels[0, 0].set_xlabel("")
     for axes in panels[0]:
         axes.legend(frameon=False, fontsize=9)
     figure.suptitle(title, parse_math=False)
@@ -70,7 +125,7 @@ def correction_figure(
 
 
 def comparison_figure(trace: Trace, results: dict[str, Correction], title: str) -> Figure:
-    rows = -(-len(results) // 3)
+    rows = math.ceil(len(results) / 3)
     figure = Figure(figsize=(14, 0.6 + 2.6 * rows), layout="constrained")
     for number, (caption, result) in enumerate(results.items(), 1):
         first = figure.axes[0] if figure.axes else None
@@ -79,7 +134,32 @@ def comparison_figure(trace: Trace, results: dict[str, Correction], title: str) 
     return figure
 
 
-def save(figure: Figure, path: Path) -> None:
+def map_figure(images: Mapping[str, Image], title: str, value_label: str = "area") -> Figure:
+    """A panel for each image, under its caption. Pixels with no value are grey."""
+    columns = min(len(images), 3)
+    rows = math.ceil(len(images) / columns)
+    figure = Figure(figsize=(1 + 5.5 * columns, 0.6 + 4.8 * rows), layout="constrained")
+    colours = colormaps["viridis"].with_extremes(bad="0.85")
+    for number, (caption, image) in enumerate(images.items(), 1):
+        axes = figure.add_subplot(rows, columns, number)
+        x_edges, y_edges = image.edges()
+        mesh = axes.pcolormesh(x_edges, y_edges, image.values, cmap=colours, rasterized=True)
+        if 1 / MOST_ELONGATION < np.ptp(x_edges) / np.ptp(y_edges) < MOST_ELONGATION:
+            axes.set_aspect("equal")
+        axes.ticklabel_format(useOffset=False)
+        axes.set_title(
+            "\n".join(filter(None, [caption, image.note])), loc="left", fontsize=10, parse_math=False
+        )
+        _title_axes(axes, image.x_label, image.y_label)
+        figure.colorbar(mesh, ax=axes, shrink=0.85).set_label(_fitted(value_label, 60), parse_math=False)
+    figure.suptitle(title, parse_math=False)
+    return figure
+
+
+def save(figure: Figure, path: Path, record: str = "") -> None:
+    """Write a .png, .svg or .pdf, with `record`, which says how the result was made, in its metadata."""
+    form = path.suffix[1:].lower()
+    metadata = {RECORD_FIELDS[form]: record} if record else None
     with atomic_file(path) as stream, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=110)
+        figure.savefig(stream, format=form, dpi=110, metadata=metadata)

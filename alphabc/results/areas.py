@@ -1,0 +1,166 @@
+"""Areas between fixed limits, for any number of traces at once, and how uncertain they are."""
+
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc import prepare
+from alphabc.errors import AlphaBCWarning, InputError
+from alphabc.grid import bridge
+from alphabc.numerics.noise import white_noise
+from alphabc.types import Bools, Floats
+
+#: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline's band.
+NINETY_PERCENT = 1.645
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """The result of `alphabc.integrate`.
+
+    Attributes
+    ----------
+    area : ndarray, shape (..., windows)
+        Negative where the trace lies below the baseline; NaN where a window holds no reading.
+    uncertainty : ndarray, shape (..., windows)
+        Half the width of a 90% interval around each area.
+    """
+
+    area: Floats
+    uncertainty: Floats
+
+
+class Ascending(NamedTuple):
+    """Corrected traces on an ascending x with no repeats, their gaps bridged."""
+
+    x: Floats  # (points,)
+    y: Floats  # (rows, points)
+    measured: Bools  # (rows, points), False on the bridges
+    band: Floats | None  # (rows, points)
+
+    @classmethod
+    def of(cls, corrected: Floats, x: ArrayLike | None, band: Floats | None) -> "Ascending":
+        grid = prepare.grid_for(x, corrected.shape[1])
+
+        def in_order(rows: Floats) -> tuple[Floats, Bools]:
+            rows = rows[:, grid.order].astype(float)
+            measured = np.isfinite(rows)
+            if len(grid.distinct) < len(grid.x):  # average the readings at each x
+                starts = np.searchsorted(grid.x[grid.order], grid.distinct)
+                counts = np.add.reduceat(measured.astype(float), starts, axis=1)
+                rows = np.add.reduceat(np.where(measured, rows, 0), starts, axis=1) / np.maximum(counts, 1)
+                measured = counts > 0
+            bridge(rows, measured, grid.distinct)
+            return rows, measured
+
+        y, measured = in_order(corrected)
+        return cls(grid.distinct, y, measured, None if band is None else in_order(band)[0])
+
+
+def checked_band(uncertainty: ArrayLike | None, shape: tuple[int, ...]) -> Floats | None:
+    """The baseline's band as (rows, points)."""
+    if uncertainty is None:
+        return None
+    band = prepare.numbers(uncertainty, "uncertainty")
+    if band.shape != shape:
+        raise InputError(f"uncertainty has shape {band.shape}, but corrected has {shape}")
+    return np.abs(band).reshape(-1, shape[-1])
+
+
+def checked_windows(windows: ArrayLike) -> Floats:
+    """Pairs in either order, as ascending (windows, 2)."""
+    pairs = prepare.numbers(windows, "windows").astype(float)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or np.isnan(pairs).any():
+        raise InputError("windows must be a list of (start, end) pairs in x units")
+    for start, end in pairs:
+        if start == end:
+            raise InputError(f"window {start:g} to {end:g} has no width")
+    return np.sort(pairs, axis=1)
+
+
+def lies_outside(x: Floats, start: float, end: float) -> bool:
+    return bool(end <= x.min() or start >= x.max())
+
+
+def outside_message(x: Floats, start: float, end: float) -> str:
+    return f"window {start:g} to {end:g} is outside x ({x.min():g} to {x.max():g})"
+
+
+def overhang_message(x: Floats, start: float, end: float) -> str:
+    """What to tell the user of a window that runs more than a step past the trace; else ""."""
+    step = np.ptp(x) / max(len(x) - 1, 1)
+    if start >= x.min() - step and end <= x.max() + step:
+        return ""
+    return f"window {start:g} to {end:g} is integrated only where there is x ({x.min():g} to {x.max():g})"
+
+
+def trapezoid_weights(x: Floats, start: float, end: float) -> tuple[slice, Floats]:
+    """The points that bear on the area from `start` to `end`, which may lie between points, and their weights."""
+    first = max(int(np.searchsorted(x, start, "right")) - 1, 0)
+    points = slice(first, int(np.searchsorted(x, end)) + 1)
+    near = x[points]
+    edges = near.clip(start, end)
+    lengths = np.diff(edges)
+    # The mean of a straight piece is its value at its middle, which its two points share.
+    share_of_right = (edges[:-1] + lengths / 2 - near[:-1]) / np.diff(near)
+    weights = np.zeros(len(near))
+    weights[:-1] += lengths * (1 - share_of_right)
+    weights[1:] += lengths * share_of_right
+    return points, weights
+
+
+def window_areas(traces: Ascending, windows: Floats) -> Areas:
+    area, uncertainty = np.full((2, len(traces.y), len(windows)), np.nan)
+    noise = white_noise(traces.y)[:, 0]
+    for number, (start, end) in enumerate(windows):
+        if lies_outside(traces.x, start, end):
+            continue
+        points, weights = trapezoid_weights(traces.x, start, end)
+        from_noise = NINETY_PERCENT * noise * np.linalg.norm(weights)
+        # A baseline errs the same way all across a band, so its band adds up and does not average out.
+        from_baseline = 0.0 if traces.band is None else traces.band[:, points] @ weights
+        known = traces.measured[:, points].any(axis=1)
+        area[known, number] = (traces.y[:, points] @ weights)[known]
+        uncertainty[known, number] = np.hypot(from_noise, from_baseline)[known]
+    return Areas(area, uncertainty)
+
+
+def integrate(
+    corrected: ArrayLike, x: ArrayLike | None, windows: ArrayLike, *, uncertainty: ArrayLike | None = None
+) -> Areas:
+    """Integrate fixed ranges of x on every corrected trace, down to the baseline.
+
+    Parameters
+    ----------
+    corrected : array_like, shape (..., points)
+        NaN marks gaps, which are bridged.
+    x : array_like, shape (points,), or None
+        In any order. None counts points from 0.
+    windows : array_like, shape (windows, 2)
+        (start, end) pairs in x units, each in either order. They may overlap.
+    uncertainty : array_like, shape (..., points), optional
+        The baseline's band, `Correction.uncertainty`. Without it the areas' uncertainty counts the noise alone.
+
+    Returns
+    -------
+    Areas
+
+    Raises
+    ------
+    InputError
+        If a window lies wholly outside x. One that lies partly outside gives a warning.
+    """
+    values, pairs = prepare.numbers(corrected, "corrected"), checked_windows(windows)
+    if not values.ndim or not values.size:
+        raise InputError(f"corrected must hold at least one trace; its shape is {values.shape}")
+    traces = Ascending.of(values.reshape(-1, values.shape[-1]), x, checked_band(uncertainty, values.shape))
+    for start, end in pairs:
+        if lies_outside(traces.x, start, end):
+            raise InputError(outside_message(traces.x, start, end))
+        if message := overhang_message(traces.x, start, end):
+            warnings.warn(message, AlphaBCWarning, stacklevel=2)
+    areas, shape = window_areas(traces, pairs), (*values.shape[:-1], len(pairs))
+    return Areas(areas.area.reshape(shape), areas.uncertainty.reshape(shape))

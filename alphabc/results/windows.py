@@ -1,0 +1,118 @@
+"""Rows of a peak table for limits that the user set: fixed windows on every trace, or limits moved on one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc.errors import InputError
+from alphabc.io.document import same_axis
+from alphabc.numerics.noise import white_noise
+from alphabc.results import areas
+from alphabc.results.areas import Ascending
+from alphabc.results.peaks import Peak, with_percentages
+from alphabc.results.transmittance import from_baseline
+from alphabc.types import SIGNS, Correction, Floats, Ints, Trace
+
+#: Traces measured at once, which bounds the memory that a large map takes.
+BLOCK = 1000
+
+
+def _stacked(x: Floats, results: Sequence[Correction]) -> Ascending:
+    has_band = all(result.uncertainty is not None for result in results)
+    band = np.array([result.uncertainty for result in results]) if has_band else None
+    return Ascending.of(np.array([from_baseline(result) for result in results]), x, band)
+
+
+def _half_height_width(x: Floats, y: Floats, top: Ints) -> Floats:
+    """The width of each row's upward peak at `top`, or as much of it as the rows hold."""
+    rows, index, last = np.arange(len(y)), np.arange(len(x)), len(x) - 1
+    half = y[rows, top] / 2
+    low = y <= half[:, None]
+    before = np.where(low & (index < top[:, None]), index, -1).max(axis=1)
+    after = np.where(low & (index > top[:, None]), index, last + 1).min(axis=1)
+
+    def crossing(outer: Ints, inner: Ints) -> Floats:
+        outer, inner = outer.clip(0, last), inner.clip(0, last)
+        rise = y[rows, inner] - y[rows, outer]
+        share = np.divide(half - y[rows, outer], rise, out=np.zeros(len(y)), where=rise > 0)
+        return x[outer] + share.clip(0, 1) * (x[inner] - x[outer])
+
+    return crossing(after, after - 1) - crossing(before, before + 1)
+
+
+def _measure(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Peak]]:
+    found = areas.window_areas(traces, windows)
+    total = np.nansum(np.abs(found.area), axis=1)
+    noise = np.maximum(white_noise(traces.y)[:, 0], 1e-300)
+    table: list[list[Peak]] = [[] for _ in traces.y]
+    for number, (start, end) in enumerate(windows.tolist()):
+        area = found.area[:, number]
+        position, height, width = np.full((3, len(area)), np.nan)
+        if not areas.lies_outside(traces.x, start, end):
+            start, end = max(start, float(traces.x[0])), min(end, float(traces.x[-1]))
+            inside = (traces.x >= start) & (traces.x <= end)
+            points = inside if inside.any() else areas.trapezoid_weights(traces.x, start, end)[0]
+            side = np.where(signs == 0, np.where(area < 0, -1, 1), signs)
+            x, y = traces.x[points], side[:, None] * traces.y[:, points]
+            top, known = y.argmax(axis=1), np.isfinite(area)
+            position[known] = x[top][known]
+            height[known] = (side * y.max(axis=1))[known]
+            width[known] = _half_height_width(x, y, top)[known]
+        percent = 100 * np.abs(area) / np.where(total > 0, total, 1)
+        with np.errstate(over="ignore"):
+            snr = np.abs(height) / noise
+        limits = np.broadcast_to([start, end], (len(area), 2))
+        fields = np.column_stack(
+            [position, height, width, limits, area, percent, snr, found.uncertainty[:, number]]
+        )
+        for peaks, values in zip(table, fields.tolist(), strict=True):
+            peaks.append(Peak(*values))
+    return table
+
+
+def window_cautions(traces: list[Trace], windows: ArrayLike) -> list[str]:
+    """What the user must be told of windows that the traces do not cover."""
+    cautions = []
+    for start, end in areas.checked_windows(windows):
+        missed, overhang = 0, ""
+        for members in same_axis(traces):
+            x = traces[members[0]].x
+            if areas.lies_outside(x, start, end):
+                missed += len(members)
+            else:
+                overhang = overhang or areas.overhang_message(x, start, end)
+        if missed:
+            cautions.append(
+                f"window {start:g} to {end:g} is outside {missed:,} of the traces; their areas are NaN"
+            )
+        if overhang:
+            cautions.append(overhang)
+    return cautions
+
+
+def window_peaks(traces: list[Trace], results: Sequence[Correction], windows: ArrayLike) -> list[list[Peak]]:
+    """For each trace, a row for each window, in the order given. Position and height are its highest reading's."""
+    pairs, groups = areas.checked_windows(windows), same_axis(traces)
+    for start, end in pairs:
+        if all(areas.lies_outside(traces[members[0]].x, start, end) for members in groups):
+            raise InputError(areas.outside_message(traces[0].x, start, end))
+    table = []
+    for members in groups:
+        for first in range(members.start, members.stop, BLOCK):
+            block = results[first : min(first + BLOCK, members.stop)]
+            signs = np.array([SIGNS[result.polarity] for result in block])
+            table += _measure(_stacked(traces[first].x, block), signs, pairs)
+    return table
+
+
+def peaks_between(
+    trace: Trace, result: Correction, limits: ArrayLike, found: Sequence[Peak] = ()
+) -> list[Peak]:
+    """The peaks between `limits`, in ascending x. A peak of `found` whose limits are among them is kept as it is."""
+    if not np.size(limits):
+        return []
+    kept = {(peak.start, peak.end): peak for peak in found}
+    (measured,) = window_peaks([trace], [result], limits)
+    return with_percentages([replace(kept.get((peak.start, peak.end), peak)) for peak in measured])
