@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphabc.labels.store import Marks, within
+from alphabc.labels.marks import Marks, within
 from alphabc.results.batch import correct_traces
 from alphabc.settings import Settings
 from alphabc.types import Correction, Trace

@@ -9,11 +9,12 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from alphabc.errors import AlphaBCError, InputError, require_extra
 from alphabc.labels.fixes import refit
-from alphabc.labels.store import Label
+from alphabc.labels.label import Label
+from alphabc.labels.store import to_json
 from alphabc.neural.folder import DEFAULT, SHIPPED, open_model
 from alphabc.web import schemas
 from alphabc.web.traces import marks_of, trace_of
-from alphabc.web.workspace import Current, answer
+from alphabc.web.workspace import Current
 
 
 def _authorise(
@@ -66,7 +67,7 @@ def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.Lab
 @router.get("/labels/{identity}", responses={200: {"description": "The label, in the format of its file."}})
 def read_label(identity: str, workspace: Current) -> Response:
     try:
-        return answer(workspace.labels.load(identity).record())
+        return Response(to_json(workspace.labels.load(identity)), media_type="application/json")
     except InputError as problem:
         raise HTTPException(404, str(problem)) from None
 

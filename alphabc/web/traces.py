@@ -14,7 +14,7 @@ from alphabc.io.document import Document, ReadOptions, same_axis
 from alphabc.io.reading import parse
 from alphabc.io.write.writing import write_stream, write_table
 from alphabc.labels.fixes import refit
-from alphabc.labels.store import Marks
+from alphabc.labels.marks import Marks
 from alphabc.numerics.resampling import outline
 from alphabc.prepare import grid_for
 from alphabc.results.batch import correct_traces, doubt, peak_table

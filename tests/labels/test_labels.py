@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
 from alphabc.labels.fixes import refit
-from alphabc.labels.store import Label, LabelStore, Marks
+from alphabc.labels.label import Label
+from alphabc.labels.marks import Marks
+from alphabc.labels.store import LabelStore
 from alphabc.settings import Settings
 
 
@@ -16,8 +19,10 @@ def label_of(known, **marks):
     return Label("a", known.x, known.y, known.baseline, marked.verdict, "up", marked)
 
 
-def test_format_1_opens_whole(root):
-    label = LabelStore(root / "tests/fixtures/labels-v1").load("example")
+@pytest.mark.parametrize(("version", "kind"), [(1, "auto"), (2, "raman")])
+def test_every_format_opens_whole(root, version, kind):
+    label = LabelStore(root / f"tests/fixtures/labels-v{version}").load("example")
+    assert (label.identity, label.kind) == ("example", kind)
     assert (label.name, label.verdict, label.polarity, label.model["name"]) == (
         "synthetic",
         "fixed",
@@ -30,12 +35,21 @@ def test_format_1_opens_whole(root):
     assert_array_equal(label.baseline[[0, 4, 8]], [2, np.nan, 2])
 
 
+def test_the_kind_is_stored_and_only_a_stated_one_changes_the_identity(root, tmp_path):
+    old = replace(LabelStore(root / "tests/fixtures/labels-v1").load("example"), stored_as="")
+    assert old.identity == "63b09c277b0e5ea4"  # as the release that wrote version 1 computes it
+    store, new = LabelStore(tmp_path), replace(old, kind="region")
+    store.save(old)
+    store.save(new)
+    assert [store.load(label.identity).kind for label in (old, new)] == ["auto", "region"]
+
+
 def test_save_list_and_delete(known, tmp_path):
     store, first, second = LabelStore(tmp_path), label_of(known), label_of(known, peak=((500.0, 600.0),))
     for label in (first, second, first):
         store.save(label)
     (tmp_path / "cut.json").write_text("{")
-    (tmp_path / "new.json").write_text(json.dumps({"format_version": 2}))
+    (tmp_path / "new.json").write_text(json.dumps({"format_version": 3}))
     labels, problems = store.load_all()
     assert {label.identity for label in labels} == {first.identity, second.identity}
     assert_array_equal(store.load(second.identity).y, known.y)
