@@ -1,0 +1,137 @@
+"""A recipe's JSON: plain values out, checked values in. docs/recipes.md describes the format."""
+
+import json
+import math
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from alphabc.errors import InputError, ReadError
+from alphabc.io.document import ReadOptions
+
+FORMAT, FORMAT_VERSION = "alphabc recipe", 1
+#: Far more than any recipe, and little enough to parse unasked.
+MOST_BYTES = 2**22
+
+Ranges = tuple[tuple[float, float], ...]
+#: Limits of the machine that reads, which do not change a number.
+_NOT_RECORDED = ("most_traces", "most_values")
+_READING = get_type_hints(ReadOptions)
+
+#: Each entry's type, by section. Any entry but the first two may be absent.
+ENTRIES: dict[str, Any] = {
+    "format": str,
+    "format_version": int,
+    "alphabc": str,
+    "model": {"name": str, "sha256": str, "folder": str},
+    "fitting": {
+        "method": str,
+        "options": dict,
+        "polarity": str,
+        "kind": str,
+        "mask": Ranges,
+        "anchors": tuple[float, ...] | Ranges,
+        "series": bool,
+    },
+    "reading": {
+        each.name: _READING[each.name] for each in fields(ReadOptions) if each.name not in _NOT_RECORDED
+    },
+    "as": Literal["absorbance", "transmittance"] | None,
+    "peaks": {"threshold": float, "min_area": float, "windows": Ranges},
+}
+
+
+def _plain(value: Any, where: str) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry, str(key)) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry, where) for entry in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, float) and math.isinf(value):
+        return math.copysign(sys.float_info.max, value)  # JSON has no infinity, and a range may end there
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    shown = "NaN" if isinstance(value, float) else f"a {type(value).__name__}"
+    raise InputError(f"a recipe cannot hold {shown} as {where}")
+
+
+def dump(content: Mapping[str, Any]) -> str:
+    """ASCII, with an entry to a line. `json.dumps` would give each number of a mask a line of its own."""
+
+    def shown(value: Any) -> str:
+        if not isinstance(value, dict) or not value:
+            return json.dumps(value)
+        lines = [f"    {json.dumps(name)}: {json.dumps(entry)}" for name, entry in value.items()]
+        return "{\n" + ",\n".join(lines) + "\n  }"
+
+    whole = _plain({"format": FORMAT, "format_version": FORMAT_VERSION, **content}, "")
+    return "{\n" + ",\n".join(f'  "{name}": {shown(value)}' for name, value in whole.items()) + "\n}\n"
+
+
+def _as_type(value: Any, wanted: Any) -> Any:
+    """`value` as the type `wanted`, or a TypeError."""
+    origin, parts = get_origin(wanted), get_args(wanted)
+    if origin is Literal:
+        if value in parts:
+            return value
+    elif origin is tuple:
+        if isinstance(value, list) and (parts[-1] is ... or len(value) == len(parts)):
+            return tuple(_as_type(entry, parts[0]) for entry in value)
+    elif parts:  # a union
+        for part in parts:
+            try:
+                return _as_type(value, part)
+            except TypeError:
+                continue
+    elif wanted is float and type(value) is int and abs(value) <= sys.float_info.max:
+        return float(value)
+    elif type(value) is wanted:
+        return value
+    raise TypeError
+
+
+def _checked(section: object, entries: Mapping[str, Any], where: str) -> dict[str, Any]:
+    if not isinstance(section, dict):
+        raise ReadError(f'damaged recipe: "{where}" must hold named entries')
+    checked = {}
+    for name, value in section.items():
+        if name not in entries:
+            # To pass over a setting would change the numbers in silence.
+            raise ReadError(f"has the unknown entry {name[:40]!r}; it is mistyped, or from a newer AlphaBC")
+        if isinstance(entries[name], dict):
+            checked[name] = _checked(value, entries[name], name)
+            continue
+        try:
+            checked[name] = _as_type(value, entries[name])
+        except TypeError:
+            raise ReadError(f'damaged recipe: "{name}" cannot be {json.dumps(value)[:40]}') from None
+    return checked
+
+
+def _refuse_constant(word: str) -> None:
+    raise ValueError(f"{word} is not JSON")
+
+
+def load(content: bytes) -> dict[str, Any]:
+    """The entries that are present, each of its proper type."""
+    if len(content) > MOST_BYTES:
+        raise ReadError("is too large to be a recipe")
+    try:
+        whole = json.loads(content, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as problem:
+        raise ReadError(f"is not a recipe: it is not JSON ({str(problem)[:80]})") from None
+    if not isinstance(whole, dict) or whole.get("format") != FORMAT:
+        raise ReadError("is not a recipe; --record writes one")
+    version = whole.get("format_version")
+    if type(version) is not int or version < 1:
+        raise ReadError("damaged recipe: it has no format_version")
+    if version > FORMAT_VERSION:
+        raise ReadError(f"recipe format {version} is newer than this AlphaBC reads; upgrade AlphaBC")
+    return _checked(whole, ENTRIES, "")
