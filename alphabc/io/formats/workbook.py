@@ -1,75 +1,62 @@
-"""Excel workbooks. A sheet is turned into lines of text and read by the same rules."""
+"""Excel .xlsx workbooks."""
 
 import io
 import warnings
-from dataclasses import replace
-from typing import Any
+import zipfile
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
-from alphabc.errors import ReadError
 from alphabc.io.document import Document, ReadOptions
-from alphabc.io.limits import Budget
-from alphabc.io.table.decoding import TextLines
-from alphabc.io.table.text import read_table
+from alphabc.io.table.worksheets import Cell, Uncalculated, Worksheet, read_worksheets
 
-MOST_ROWS = 1_048_576  # Excel's own limit
-
-
-def _cell_text(value: Any) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
-    text = " ".join(value.splitlines()).replace("\t", " ")
-    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 
-def _lines(sheet: Any, budget: Budget) -> list[str]:
-    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    lines = []
-    for row in sheet.iter_rows(values_only=True):
-        budget.spend(8 * len(row))
-        lines.append("\t".join(map(_cell_text, row)))
-        if len(lines) > MOST_ROWS:
-            raise ReadError(f"sheet {sheet.title!r} claims more rows than a workbook can hold")
-    width = max((line.count("\t") for line in lines), default=0)
-    budget.spend(width * len(lines))
-    return [line + "\t" * (width - line.count("\t")) if line else "" for line in lines] or [""]
+class _Book:
+    def __init__(self, content: bytes) -> None:
+        self.content = content
+        self.values = self._load(data_only=True)
+
+    def _load(self, data_only: bool) -> "Workbook":
+        import openpyxl
+
+        stream = io.BytesIO(self.content)
+        return openpyxl.load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
+
+    @cached_property
+    def formulas(self) -> "Workbook | None":
+        """The book with formulas in place of their results; None if it has none, to spare a second pass."""
+        with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+            parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+            found = any(tag in part for part in parts for tag in (b"<f>", b"<f ", b":f>", b":f "))
+        return self._load(data_only=False) if found else None
+
+    def rows(self, place: int) -> Iterator[list[Cell]]:
+        sheet = self.values.worksheets[place]
+        sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+        if self.formulas is None:
+            yield from map(list, sheet.iter_rows(values_only=True))
+            return
+        twin = self.formulas.worksheets[place]
+        twin.reset_dimensions()
+        for cells, sources in zip(sheet.iter_rows(), twin.iter_rows(), strict=True):
+            # A formula whose result is empty text is marked as text, and is a gap like any other.
+            yield [
+                Uncalculated(source.coordinate)
+                if source.data_type == "f" and cell.value is None and cell.data_type != "str"
+                else cell.value
+                for cell, source in zip(cells, sources, strict=True)
+            ]
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> Document:
-    import openpyxl
-
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not touch the values
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        sheets, budget = book.worksheets, Budget(len(content))
-        if options.sheet is not None:
-            wanted = str(options.sheet)
-            chosen = [sheet for sheet in sheets if sheet.title == wanted]
-            chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
-            if not chosen:
-                raise ReadError(
-                    f"has no sheet {wanted!r}; its sheets are {', '.join(repr(s.title) for s in sheets)}"
-                )
-            sheets = chosen
-        found: list[tuple[str, Document]] = []
-        problems = []
-        for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
-            lines = _lines(sheet, budget)
-            # Text pasted into a single column keeps its own separators.
-            separator = options.separator or ("\t" if any("\t" in line for line in lines) else None)
-            try:
-                found.append(
-                    (
-                        sheet.title,
-                        read_table(TextLines.of(lines), replace(options, separator=separator), "")[0],
-                    )
-                )
-            except ReadError as problem:
-                if not found and "holds no table" not in str(problem):
-                    raise ReadError(f"sheet {sheet.title!r}: {problem}") from None
-                problems.append(problem)
-    if not found:
-        raise problems[0] if problems else ReadError("holds no sheet")
-    title, document = found[0]
-    others = ", ".join(repr(name) for name, _ in found[1:])
-    cautions = (f"read sheet {title!r}; pass --sheet for {others}",) if others else ()
-    return replace(document, how=f"sheet {title!r}, {document.how}", cautions=document.cautions + cautions)
+        book = _Book(content)
+        sheets = [
+            Worksheet(sheet.title, sheet.sheet_state == "visible", partial(book.rows, place))
+            for place, sheet in enumerate(book.values.worksheets)
+        ]
+        return read_worksheets(sheets, len(content), options)

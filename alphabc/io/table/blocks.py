@@ -19,6 +19,11 @@ _UNIT = re.compile(r"|[(\[].*[)\]]|[a-z%\u00b5\u00b0/. ]{1,6}(\^?-1)?|1/cm|count
 _TOTALS = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
 
 
+class NoTableError(ReadError):
+    def __init__(self, message: str = f"holds no table of at least {MIN_POINTS} numbers") -> None:
+        super().__init__(message)
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     sheet: Sheet
@@ -231,7 +236,7 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
         blocks += [_trimmed(sheet, lines) for lines in joined if kind == WIDE or len(lines) >= MIN_POINTS]
     blocks = sorted((block for block in blocks if _is_trace(block)), key=lambda block: block.lines[0])
     if not blocks:
-        raise ReadError(f"holds no table of at least {MIN_POINTS} numbers")
+        raise NoTableError
     main = max(blocks, key=lambda block: np.isfinite(block.values).sum())
     kept, notes = [], []
     for block in blocks:

@@ -1,12 +1,11 @@
 """What a file's own words say that it measured. Every reader uses this, so that all agree."""
 
 import re
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.types import Floats, Polarity, Trace
+from alphabc.io.document import Declared
+from alphabc.types import Floats
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -44,11 +43,6 @@ _MID_INFRARED_END = 3800
 _WIDEST_REGION = 100
 
 
-class Meaning(NamedTuple):
-    kind: str = "auto"
-    polarity: Polarity = "auto"
-
-
 def says_transmittance(text: str) -> bool:
     return bool(_TRANSMITTANCE.search(text)) and not re.search(r"\blog(10)?\b", text, re.I)
 
@@ -71,12 +65,15 @@ def _kind(x_label: str, y_label: str, technique: str) -> str:
     return kinds.pop() if len(kinds) == 1 and not _NEAR_INFRARED.search(technique) else "auto"
 
 
-def meaning_of(x_label: str = "", y_label: str = "", technique: str = "", x: Floats | None = None) -> Meaning:
-    """The kind and polarity that a file declares; "auto" for what it leaves open.
+def declared_by(
+    x_label: str = "", y_label: str = "", technique: str = "", x: Floats | None = None
+) -> Declared:
+    """The labels, with the kind and polarity that they declare; "auto" for what it leaves open.
 
     `technique` is the file's word for the measurement, such as "RAMAN SPECTRUM" or "XPS", and never a title
     or a sample's name. `x` tells near from mid infrared, and an XPS survey from a region.
     """
+    labels = Declared(x_label=x_label, y_label=y_label)
     x_label, y_label, technique = (text.replace("_", " ") for text in (x_label, y_label, technique))
     kind = _kind(x_label, y_label, technique)
     if kind in ("infrared", "region") and x is not None and len(x := x[np.isfinite(x)]):
@@ -85,19 +82,7 @@ def meaning_of(x_label: str = "", y_label: str = "", technique: str = "", x: Flo
         if overtones or survey:
             kind = "auto"
     if says_transmittance(y_label):
-        return Meaning(kind, "down")
+        return labels._replace(kind=kind, polarity="down")
     # A chromatogram's absorbance is measured against the eluent's, so its peaks may point either way.
     rises = kind == "raman" or (bool(_ABSORBANCE.search(y_label)) and kind != "chromatogram")
-    return Meaning(kind, "up" if rises and not _EITHER_SIGN.search(y_label) else "auto")
-
-
-def described(traces: list[Trace], x_label: str = "", y_label: str = "", technique: str = "") -> list[Trace]:
-    """The traces with these labels, and with the kind and polarity that follow where they have none yet."""
-    result, x, meaning = [], None, Meaning()
-    for trace in traces:
-        if trace.x is not x:
-            x, meaning = trace.x, meaning_of(x_label, y_label, technique, trace.x)
-        kind = meaning.kind if trace.kind == "auto" else trace.kind
-        polarity = meaning.polarity if trace.polarity == "auto" else trace.polarity
-        result.append(replace(trace, kind=kind, polarity=polarity, x_label=x_label, y_label=y_label))
-    return result
+    return labels._replace(kind=kind, polarity="up" if rises and not _EITHER_SIGN.search(y_label) else "auto")

@@ -1,11 +1,13 @@
 """Every line of a text table, parsed once into flat arrays."""
 
+import math
 import re
+import struct
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
 
 import numpy as np
-import simdjson
+import orjson
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
@@ -17,14 +19,31 @@ from alphabc.types import Floats, Ints
 #: Kinds of line. Others are positive, and tell which of a line's leading cells are text.
 BLANK, TEXT, WIDE = -1, -2, -3
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/?[AV]\b)|//|!|%|\*)")
+#: Axes, labels and other stages of processing make a table larger than its traces, but hardly by more than this.
+MOST_CELLS_A_VALUE = 16
 _BATCH_CHARACTERS = 2**16
 _NOTHING = np.empty(0)
 
 
-def _quick(text: bytes, dialect: Dialect, parser: simdjson.Parser) -> Floats | None:
-    """Parse equally long lines of plain numbers as JSON: exact, and ten times quicker than float()."""
-    if b"[" in text or b"]" in text:
-        return None
+def _json_rows(text: bytes) -> list[list[float]]:
+    """Numbers as JSON spells them: exact, and several times quicker than float()."""
+    if any(mark in text for mark in (b"[", b"]", b"t", b"f")):  # true and false would pass for numbers
+        raise ValueError("not numbers")
+    return orjson.loads(b"[[%b]]" % text.replace(b"\n", b"],["))
+
+
+def _float_rows(text: bytes) -> list[list[float]]:
+    """Also +1, .5, 5., NaN and empty cells."""
+    if text.replace(b"NaN", b"").translate(None, b"0123456789+-.eE, \n"):
+        raise ValueError("not numbers")
+    lines = text.split(b"\n")
+    if not all(line.strip(b", ") for line in lines):
+        raise ValueError("a blank line")
+    return [[float(cell) if cell else math.nan for cell in line.split(b",")] for line in lines]
+
+
+def _quick(text: bytes, dialect: Dialect) -> Floats | None:
+    """Parse equally long lines of plain numbers at once, as (lines, cells)."""
     if dialect.decimal == ",":
         if b"." in text or dialect.separator == ",":
             return None
@@ -35,12 +54,16 @@ def _quick(text: bytes, dialect: Dialect, parser: simdjson.Parser) -> Floats | N
         text = b"\n".join(b",".join(line.split()) for line in text.split(b"\n"))
     elif dialect.separator != ",":
         text = text.replace(dialect.separator.encode(), b",")
-    try:
-        rows: Any = parser.parse(b"[[%b]]" % (text.replace(b"\n", b"],[") if b"\n" in text else text))
-        values = np.frombuffer(rows.as_buffer(of_type="d"))
-    except (ValueError, TypeError, RuntimeError):
-        return None
-    return values.reshape(len(rows), -1) if values.size and len({len(row) for row in rows}) == 1 else None
+    for parse in (_json_rows, _float_rows):
+        try:
+            rows = parse(text)
+            cells = rows[0] if len(rows) == 1 else chain.from_iterable(rows)
+            if not rows[0] or len(set(map(len, rows))) > 1:
+                return None
+            return np.frombuffer(struct.pack(f"{len(rows) * len(rows[0])}d", *cells)).reshape(len(rows), -1)
+        except (ValueError, struct.error):
+            continue
+    return None
 
 
 def _rejoined(lines: TextLines) -> TextLines:
@@ -57,7 +80,7 @@ class _LineParser:
     """Parses the lines that are more than plain numbers."""
 
     def __init__(self, dialect: Dialect) -> None:
-        self.dialect, self.json = dialect, simdjson.Parser()
+        self.dialect = dialect
         self.labels = 0  # how many leading cells of the last wide line were not plain numbers
 
     def _after_labels(self, line: bytes) -> tuple[list[str], Floats] | None:
@@ -71,7 +94,7 @@ class _LineParser:
         cells = self.dialect.split(head) if self.labels else []
         if len(cells) != self.labels or head.count('"') % 2:
             return None
-        rest = _quick(line[start:].rstrip(mark), self.dialect, self.json)
+        rest = _quick(line[start:].rstrip(mark), self.dialect)
         spare = len(line) - len(line.rstrip(mark)) if line.endswith(mark) else 0
         return None if rest is None else (cells, np.append(rest, [np.nan] * spare) if spare else rest[0])
 
@@ -113,7 +136,7 @@ class Sheet:
         for start in range(0, len(lines), step):
             end = min(len(lines), start + step)
             labelled = start - 1 in text_cells and kinds[start - 1] == WIDE  # then these will be too
-            if not labelled and (batch := _quick(lines.raw(start, end), dialect, parser.json)) is not None:
+            if not labelled and (batch := _quick(lines.raw(start, end), dialect)) is not None:
                 numbers += batch.data
                 widths[start:end], kinds[start:end] = (
                     batch.shape[1],

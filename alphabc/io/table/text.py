@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, Layout, ReadOptions
+from alphabc.io.document import Document, Layout, ReadOptions, TextDialect
 from alphabc.io.table.blocks import Block, find_blocks
 from alphabc.io.table.cells import choose_dialect
 from alphabc.io.table.columns import read_columns
-from alphabc.io.table.decoding import TextLines
+from alphabc.io.table.decoding import TextLines, decode
 from alphabc.io.table.orientation import orientation_of
 from alphabc.io.table.rows import read_rows
 from alphabc.io.table.sheet import Sheet
@@ -42,3 +42,15 @@ def read_table(lines: TextLines, options: ReadOptions, suffix: str) -> tuple[Doc
     ]
     how = f"{len(parts)} blocks, {parts[0].how}"
     return Document(traces, how, Layout(x_name=parts[0].layout.x_name), cautions), dialect.describe()
+
+
+def read_text(content: bytes, options: ReadOptions, suffix: str) -> Document:
+    """Read text that no format claims."""
+    lines, encoding = decode(content, options.encoding)
+    dialect = choose_dialect(lines, options.separator, options.decimal)
+    document, words = read_table(lines, options, suffix)
+    how = (
+        f"{document.how}; {words}" if encoding.startswith("utf-8") else f"{document.how}; {words}, {encoding}"
+    )
+    layout = replace(document.layout, dialect=TextDialect(dialect.separator, dialect.decimal, encoding))
+    return replace(document, how=how, layout=layout)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from alphabc.io.table.meaning import described, meaning_of
-from alphabc.types import Trace
+from alphabc.io.document import Declared
+from alphabc.io.table.meaning import declared_by
 
 
 @pytest.mark.parametrize(
@@ -27,22 +27,10 @@ from alphabc.types import Trace
     ],
 )
 def test_words(words, kind, polarity):
-    assert meaning_of(*words) == (kind, polarity)
+    assert declared_by(*words) == Declared(kind, polarity, *words[:2])
 
 
 def test_the_range_tells_a_survey_from_a_region_and_near_from_mid_infrared():
-    assert meaning_of("eV", "", "XPS", np.linspace(280, 295, 50)).kind == "region"
-    assert meaning_of("eV", "", "XPS", np.linspace(0, 1200, 50)).kind == "auto"
-    assert meaning_of("cm-1", "Absorbance", "", np.linspace(4000, 10000, 50)) == ("auto", "up")
-
-
-def test_what_a_reader_already_knows_is_kept():
-    x = np.arange(20.0)
-    plain, down = described([Trace(x, x), Trace(x, x, polarity="down")], "Raman shift", "counts")
-    assert (plain.kind, plain.polarity, plain.x_label, plain.y_label) == (
-        "raman",
-        "up",
-        "Raman shift",
-        "counts",
-    )
-    assert down.polarity == "down"
+    assert declared_by("eV", "", "XPS", np.linspace(280, 295, 50)).kind == "region"
+    assert declared_by("eV", "", "XPS", np.linspace(0, 1200, 50)).kind == "auto"
+    assert declared_by("cm-1", "Absorbance", "", np.linspace(4000, 10000, 50)).kind == "auto"

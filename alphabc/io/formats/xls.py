@@ -1,0 +1,50 @@
+"""Excel 97-2003 .xls workbooks."""
+
+import io
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import partial
+from typing import TYPE_CHECKING
+
+from alphabc.errors import ReadError
+from alphabc.io.document import Document, ReadOptions
+from alphabc.io.table.worksheets import Cell, Worksheet, read_worksheets
+
+if TYPE_CHECKING:
+    from xlrd.sheet import Sheet
+
+#: A date cell counts days from 1900. With fewer than these, it is a length of time.
+_LONGEST_DURATION = 366
+
+
+def _rows(sheet: "Sheet") -> Iterator[list[Cell]]:
+    import xlrd
+
+    def content(kind: int, value: str | float) -> Cell:
+        if kind == xlrd.XL_CELL_ERROR:
+            return "#N/A"
+        if kind == xlrd.XL_CELL_BOOLEAN:
+            return str(bool(value))
+        if isinstance(value, str):
+            return value
+        if kind != xlrd.XL_CELL_DATE:
+            return int(value) if float(value).is_integer() and abs(value) < 2**53 else value
+        if value < _LONGEST_DURATION:
+            return timedelta(milliseconds=round(value * 86_400_000))
+        return xlrd.xldate_as_datetime(value, sheet.book.datemode)
+
+    for row in range(sheet.nrows):
+        yield list(map(content, sheet.row_types(row), sheet.row_values(row)))
+
+
+def read_xls(content: bytes, options: ReadOptions) -> Document:
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    except Exception as problem:  # xlrd reports damage by assertions and bare exceptions too
+        if "encrypted" in str(problem):
+            raise ReadError("is protected by a password; save a copy without one") from None
+        raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from problem
+    sheets = [Worksheet(sheet.name, sheet.visibility == 0, partial(_rows, sheet)) for sheet in book.sheets()]
+    return read_worksheets(sheets, len(content), options)
