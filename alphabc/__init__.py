@@ -3,6 +3,7 @@
 The public interface is what `__all__` lists, and `alphabc.sklearn.BaselineCorrector`.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
     from alphabc.io.reading import read
     from alphabc.results.peaks import Peak, find_peaks
     from alphabc.types import Correction, Trace
+
+# ONNX Runtime starts its telemetry when it is imported, before any call could turn it off. Every
+# process that runs AlphaBC, a worker too, passes through here first.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __all__ = [
     "AlphaBCError",

@@ -26,6 +26,7 @@ def correct(
     mask: ArrayLike | None = None,
     anchors: ArrayLike | None = None,
     series: bool = False,
+    despike: bool = False,
     **method_options: Any,
 ) -> Correction:
     """Estimate and subtract the baseline of each trace in `y`.
@@ -57,6 +58,8 @@ def correct(
         (x, y) pairs, or booleans as for `mask`.
     series : bool
         Fit all traces with one linear operator, chosen on their mean. Otherwise no trace affects another.
+    despike : bool
+        First remove cosmic rays: upward spikes of one to three points. The result counts them.
     **method_options
         The method's own. Every method also takes `threads`, the most cores to use.
 
@@ -76,6 +79,7 @@ def correct(
         mask=mask,
         anchors=anchors,
         series=series,
+        despike=despike,
         **method_options,
     )
     if {base.__module__.partition(".")[0] for base in type(y).__mro__} & {"pandas", "xarray", "dask"}:

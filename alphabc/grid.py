@@ -77,6 +77,10 @@ class Grid:
         size = max(size, MIN_POINTS)
         return cls(x, size, order, distinct, share * (size - 1))
 
+    @property
+    def resamples(self) -> bool:
+        return self.place is not None
+
     def locate(self, x: Floats) -> Floats:
         """Positions in x units, as grid steps."""
         return np.interp(x, self.distinct, np.arange(self.size) if self.place is None else self.place)
@@ -107,11 +111,13 @@ class Grid:
         return sample(y, source), None if near.all() else near
 
     def leave(self, rows: Floats) -> Floats:
-        """Rows on the grid, back at the user's x."""
+        """Rows on the grid, back at the user's x. It may be `rows` itself, and can be written to."""
         if self.place is not None:
-            return sample(rows, self.locate(self.x))
-        if isinstance(self.order, slice):
-            return rows[:, self.order]
-        restored = np.empty_like(rows)
-        restored[:, self.order] = rows
-        return restored
+            rows = sample(rows, self.locate(self.x))
+        elif isinstance(self.order, slice):
+            rows = rows[:, self.order]
+        else:
+            restored = np.empty(rows.shape)
+            restored[:, self.order] = rows
+            return restored
+        return np.ascontiguousarray(rows, float) if rows.flags.writeable else np.array(rows, float)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,7 @@ from alphabc.errors import InputError
 from alphabc.grid import Grid
 from alphabc.methods import Method, choose
 from alphabc.settings import Settings
-from alphabc.types import Bools, Correction, Floats, Rows
+from alphabc.types import Bools, Correction, Floats, Ints, Rows, RowsCorrection, TraceCorrection
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
 CHUNK_ROWS = 100
@@ -31,9 +31,15 @@ def usable_cores() -> int:
     return min(cores, int(limit)) if limit.isdecimal() and int(limit) else cores
 
 
+class _Chunk(NamedTuple):
+    values: Floats  # (rows, points) at the user's x, despiked if that was asked
+    rows: Rows
+    spikes: Ints | None
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Checked settings for arrays of one shape. It pickles, model and all."""
+    """Checked settings for arrays of one shape. It travels to workers, model and all."""
 
     method: Method
     polarity: str
@@ -41,47 +47,57 @@ class Job:
     mask: Bools | None
     anchors: prepare.AnchorSpec | None
     threads: int | None
+    despike: bool = False
 
     @classmethod
     def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
         threads = settings.threads
         if threads is not None and (not isinstance(threads, int) or threads < 1):
             raise InputError(f"threads must be a whole number from 1, not {threads!r}")
+        if not isinstance(settings.despike, bool | np.bool_):
+            raise InputError(f"despike must be true or false, not {settings.despike!r}")
         method, grid = choose(settings), prepare.grid_for(x, shape[axis])
         mask = prepare.mask_rows(settings.mask, grid, shape, axis)
         anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
-        return cls(method, settings.polarity, grid, mask, anchors, threads)
+        return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike))
 
     @property
     def has_band(self) -> bool:
         return self.method.abilities.band
 
-    def _each_chunk(self, y: NDArray[Any], work: Callable[[slice, Floats, Rows], T]) -> Iterator[T]:
-        def run(part: slice) -> T:
-            values = np.ascontiguousarray(y[part], float)
-            return work(part, values, prepare.to_rows(values, self.grid, self.mask, self.anchors, part))
+    @property
+    def _chunk_rows(self) -> int:
+        return max(1, min(CHUNK_ROWS, CHUNK_POINTS // self.grid.size))
 
-        size = max(1, min(CHUNK_ROWS, CHUNK_POINTS // self.grid.size))
-        parts = [slice(start, start + size) for start in range(0, len(y), size)]
+    def _chunk(self, y: NDArray[Any], part: slice) -> _Chunk:
+        values, spikes = np.ascontiguousarray(y[part], float), None
+        if self.despike:
+            values, spikes = prepare.despiked(values, self.grid)
+        return _Chunk(values, prepare.to_rows(values, self.grid, self.mask, self.anchors, part), spikes)
+
+    def _each_part(self, count: int, work: Callable[[slice], T]) -> Iterator[T]:
+        size = self._chunk_rows
+        parts = [slice(start, start + size) for start in range(0, count, size)]
         threads = min(len(parts), self.threads or usable_cores())
         if threads <= 1:
-            yield from map(run, parts)
+            yield from map(work, parts)
             return
         pool = ThreadPoolExecutor(threads)
         try:
-            yield from pool.map(run, parts)
+            yield from pool.map(work, parts)
         finally:
             pool.shutdown(cancel_futures=True)
 
     def totals(self, y: NDArray[Any]) -> Floats:
         """What `reference` needs of some rows. The totals of separate blocks add up."""
 
-        def work(part: slice, values: Floats, rows: Rows) -> Floats:
+        def work(part: slice) -> Floats:
+            rows = self._chunk(y, part).rows
             valid = np.ones(rows.y.shape, bool) if rows.valid is None else rows.valid
             live = np.full(self.grid.size, valid.any(axis=1).sum())
             return np.array([rows.y.sum(axis=0), valid.sum(axis=0), live])
 
-        return sum(self._each_chunk(y, work), np.zeros((3, self.grid.size)))
+        return sum(self._each_part(len(y), work), np.zeros((3, self.grid.size)))
 
     @staticmethod
     def reference(totals: Floats) -> Rows:
@@ -89,40 +105,76 @@ class Job:
         summed, valid, live = totals
         return Rows((summed / np.maximum(live, 1))[None], None if valid.all() else valid[None] > 0)
 
-    def run(self, y: NDArray[Any], reference: Rows | None = None) -> Correction:
+    def _correct(self, chunk: _Chunk, reference: Rows | None, out: Floats | None = None) -> RowsCorrection:
+        """One chunk's result. `out`, if given, takes the corrected rows."""
+        fit = self.method.fit(chunk.rows, self.polarity, reference)
+        baseline = self.grid.leave(fit.baseline)
+        band = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
+        if self.anchors is not None and chunk.rows.anchors is not None:
+            prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
+        if chunk.rows.valid is not None or self.grid.resamples:  # else there can be no gaps
+            missing = ~np.isfinite(chunk.values)
+            baseline[missing] = np.nan
+            if band is not None:
+                band[missing] = np.nan
+        corrected = np.subtract(chunk.values, baseline, out=out)
+        return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], spikes=chunk.spikes)
+
+    def run(self, y: NDArray[Any], reference: Rows | None = None) -> RowsCorrection:
         """Correct (rows, points); as a series if there is a `reference`."""
-        baseline, corrected, signs = np.empty(y.shape), np.empty(y.shape), np.empty(len(y), np.int8)
-        uncertainty = np.empty(y.shape) if self.has_band else None
+        if 0 < len(y) <= self._chunk_rows:  # the chunk's arrays are the result, with no copy
+            return self._correct(self._chunk(y, slice(None)), reference)
+        whole = Correction(
+            baseline=np.empty(y.shape),
+            corrected=np.empty(y.shape),
+            uncertainty=np.empty(y.shape) if self.has_band else None,
+            polarity=np.empty(len(y), POLARITY_NAMES.dtype),
+            spikes=np.empty(len(y), int) if self.despike else None,
+        )
 
-        def work(part: slice, values: Floats, rows: Rows) -> None:
-            fit = self.method.fit(rows, self.polarity, reference)
-            baseline[part], signs[part] = self.grid.leave(fit.baseline), fit.signs
-            if self.anchors is not None and rows.anchors is not None:
-                prepare.meet_anchors(baseline[part], self.grid, self.anchors.x, rows.anchors.values)
-            if uncertainty is not None and fit.uncertainty is not None:
-                uncertainty[part] = self.grid.leave(fit.uncertainty)
-            if (missing := ~np.isfinite(values)).any():
-                baseline[part][missing] = np.nan
-                if uncertainty is not None:
-                    uncertainty[part][missing] = np.nan
-            np.subtract(values, baseline[part], out=corrected[part])
+        def work(part: slice) -> None:
+            piece = self._correct(self._chunk(y, part), reference, out=whole.corrected[part])
+            whole.baseline[part], whole.polarity[part] = piece.baseline, piece.polarity
+            if whole.uncertainty is not None:
+                whole.uncertainty[part] = piece.uncertainty
+            if whole.spikes is not None:
+                whole.spikes[part] = piece.spikes
 
-        for _ in self._each_chunk(y, work):
+        for _ in self._each_part(len(y), work):
             pass
-        return Correction(baseline, corrected, uncertainty, POLARITY_NAMES[signs])
+        return whole
 
-    def run_along(self, array: NDArray[Any], axis: int, reference: Rows | None) -> Correction:
+    def run_along(
+        self, array: NDArray[Any], axis: int, reference: Rows | None
+    ) -> Correction[Floats, Any, Any]:
         """As `run`, for traces along any axis of an array."""
         flat = self.run(prepare.as_rows(array, axis), reference)
-        baseline, corrected, uncertainty = (
-            None if field is None else prepare.from_rows(field, array.shape, axis)
-            for field in (flat.baseline, flat.corrected, flat.uncertainty)
+        if array.ndim == 1:
+            return one_of(flat, 0)
+        others = array.shape[:axis] + array.shape[axis + 1 :]
+        return Correction(
+            prepare.from_rows(flat.baseline, array.shape, axis),
+            prepare.from_rows(flat.corrected, array.shape, axis),
+            None if flat.uncertainty is None else prepare.from_rows(flat.uncertainty, array.shape, axis),
+            flat.polarity.reshape(others),
+            spikes=None if flat.spikes is None else flat.spikes.reshape(others),
         )
-        polarity = flat.polarity.reshape(array.shape[:axis] + array.shape[axis + 1 :])
-        return Correction(baseline, corrected, uncertainty, polarity if polarity.ndim else str(polarity))
 
 
-def correct_array(y: ArrayLike, x: ArrayLike | None, axis: int, settings: Settings) -> Correction:
+def one_of(result: RowsCorrection, row: int) -> TraceCorrection:
+    """One trace's part of a result."""
+    return Correction(
+        result.baseline[row],
+        result.corrected[row],
+        None if result.uncertainty is None else result.uncertainty[row],
+        result.polarity.item(row),  # type: ignore[arg-type]
+        spikes=None if result.spikes is None else int(result.spikes[row]),
+    )
+
+
+def correct_array(
+    y: ArrayLike, x: ArrayLike | None, axis: int, settings: Settings
+) -> Correction[Floats, Any, Any]:
     """`alphabc.correct` for arrays in memory."""
     array = prepare.numbers(y, "y")
     axis = prepare.checked_axis(axis, array.ndim)

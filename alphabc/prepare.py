@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc.errors import InputError
-from alphabc.grid import Grid
+from alphabc.grid import Grid, bridge
 from alphabc.types import Anchors, Bools, Floats, Ints, Rows
 
 #: How far, as a share of the trace, a curve is bent to meet an anchor.
@@ -51,7 +51,8 @@ def checked_axis(axis: int, dimensions: int) -> int:
 
 
 def as_rows(array: NDArray[Any], axis: int) -> NDArray[Any]:
-    return np.moveaxis(array, axis, -1).reshape(-1, array.shape[axis])
+    last = array if axis in (-1, array.ndim - 1) else np.moveaxis(array, axis, -1)  # moveaxis is slow
+    return last.reshape(-1, array.shape[axis])
 
 
 def from_rows(rows: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArray[Any]:
@@ -136,6 +137,20 @@ class AnchorSpec:
         return np.where(
             np.isfinite(values) & (True if self.chosen is None else self.chosen[rows]), values, np.nan
         )
+
+
+def despiked(y: Floats, grid: Grid) -> tuple[Floats, Ints]:
+    """Float rows without their cosmic rays, and how many each had. Never changes `y`."""
+    from alphabc.numerics.spikes import remove_spikes
+
+    # On the readings themselves: resampling would smear a ray into a band.
+    ordered = np.array(y[:, grid.order])
+    finite = np.isfinite(ordered)
+    bridge(ordered, finite)
+    cleaned, counts = remove_spikes(ordered, finite)
+    restored = np.empty(y.shape)
+    restored[:, grid.order] = np.where(finite, cleaned, y[:, grid.order])
+    return restored, counts
 
 
 def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | None, rows: slice) -> Rows:

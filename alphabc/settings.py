@@ -24,6 +24,7 @@ class Settings:
     mask: ArrayLike | None = None
     anchors: ArrayLike | None = None
     series: bool = False
+    despike: bool = False
     threads: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # the method's own
 

@@ -38,18 +38,22 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         method: str = "neural",
         model: str | None = None,
         polarity: str = "auto",
+        kind: str = "auto",
         mask: ArrayLike | None = None,
         anchors: ArrayLike | None = None,
         series: bool = False,
+        despike: bool = False,
         options: dict[str, Any] | None = None,
     ) -> None:
         self.x = x
         self.method = method
         self.model = model
         self.polarity = polarity
+        self.kind = kind
         self.mask = mask
         self.anchors = anchors
         self.series = series
+        self.despike = despike
         self.options = options
 
     def _rows(self, X: ArrayLike, reset: bool) -> Floats:
@@ -67,7 +71,8 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             warnings.warn(message, AlphaBCWarning, stacklevel=2)
             rows, x = stretch(rows, MIN_POINTS), None
         settings = {
-            name: getattr(self, name) for name in ("method", "model", "polarity", "mask", "anchors", "series")
+            name: getattr(self, name)
+            for name in ("method", "model", "polarity", "kind", "mask", "anchors", "series", "despike")
         }
         self._job = Job.of((1, rows.shape[1]), x, 1, Settings.of(**settings, **(self.options or {})))
         self._reference = self._job.reference(self._job.totals(rows)) if self.series else None
@@ -77,7 +82,9 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """The corrected rows."""
         check_is_fitted(self)
         rows = self._rows(X, reset=False)
-        fit = self._job.run(stretch(rows, max(MIN_POINTS, rows.shape[1])), self._reference)
+        if rows.shape[1] >= MIN_POINTS:
+            return self._job.run(rows, self._reference).corrected
+        fit = self._job.run(stretch(rows, MIN_POINTS), self._reference)
         return rows - stretch(fit.baseline, rows.shape[1])
 
     def __sklearn_tags__(self) -> Any:

@@ -1,8 +1,9 @@
 """The records that pass between AlphaBC's layers."""
 
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 # The names tell the reader the dtype; NumPy's stubs cannot follow it through arithmetic.
@@ -41,24 +42,36 @@ class Trace:
     y_label: str = ""
 
 
+Values = TypeVar("Values", covariant=True)  # the type of `y`: an array, a DataFrame, ...
+Polarities = TypeVar("Polarities", covariant=True)
+Counts = TypeVar("Counts", covariant=True)
+
+
 @dataclass(frozen=True, eq=False)
-class Correction:
+class Correction(Generic[Values, Polarities, Counts]):
     """The result of `alphabc.correct`. Arrays have the shape, order and labels of its `y`.
 
     Attributes
     ----------
     baseline, corrected : array
-        ``corrected = y - baseline``. Both are NaN where `y` is not finite.
+        ``corrected = y - baseline``, with `y` despiked if that was asked. Both are NaN where `y` is not finite.
     uncertainty : array or None
         Half the width of a 90% band around the baseline; None where the method has none.
     polarity : str or array of str
         "up", "down" or "both": a string for one trace, else one a trace.
+    spikes : int, array of int or None
+        How many cosmic rays were removed from each trace; None without `despike`.
     """
 
-    baseline: Any
-    corrected: Any
-    uncertainty: Any
-    polarity: Any
+    baseline: Values
+    corrected: Values
+    uncertainty: Values | None
+    polarity: Polarities
+    spikes: Counts | None = field(default=None, kw_only=True)
+
+
+TraceCorrection: TypeAlias = Correction[Floats, Polarity, int]
+RowsCorrection: TypeAlias = Correction[Floats, NDArray[np.str_], Ints]
 
 
 class Abilities(NamedTuple):

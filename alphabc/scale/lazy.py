@@ -1,26 +1,46 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import date, time, timedelta
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
 from alphabc.pipeline import POLARITY_NAMES, Job, correct_array
 from alphabc.settings import Settings
-from alphabc.types import SIGNS, Correction, Floats, Rows
+from alphabc.types import Correction, Floats, Rows
 
-FIELDS = ("baseline", "corrected", "uncertainty")
+#: The most bytes in a block that had to be rechunked to hold whole traces.
+BLOCK_BYTES = 2**25
+
+
+def _seconds(moment: Any, first: Any) -> float:
+    if isinstance(moment, time):
+        return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
+    return (moment - first).total_seconds()
 
 
 def axis_from_labels(labels: Any) -> Floats | None:
-    """Numbers, numbers written as text, or times, as x; None for any other labels."""
+    """Numbers, numbers written as text, or times in seconds from the first, as x; None for other labels."""
+    if hasattr(getattr(labels, "dtype", None), "freq"):  # pandas' periods
+        labels = labels.to_timestamp()
+    if getattr(labels, "tz", None) is not None:
+        labels = labels.tz_convert(None)
     values = np.asarray(labels)
+    if not values.size:
+        return None
     if values.dtype.kind in "mM":
         return (values - values[0]) / np.timedelta64(1, "s")
     try:
+        # xarray holds the dates of other calendars as objects that name theirs.
+        if isinstance(values[0], date | time | timedelta) or hasattr(values[0], "calendar"):
+            seconds = np.array([_seconds(moment, values[0]) for moment in values])
+            return seconds - seconds[0]
         return values.astype(float)
     except (TypeError, ValueError):
         return None
@@ -30,12 +50,12 @@ def _is_lazy(array: Any) -> bool:
     return type(array).__module__.startswith("dask.array")
 
 
-def block_job(shape: tuple[int, ...], x: Any, axis: int, settings: Settings) -> Job:
+def block_job(shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> Job:
     """A job for blocks of rows. Dask supplies the threads, so each block takes one."""
     job = Job.of(shape, x, axis, replace(settings, threads=settings.threads or 1))
-    if (job.mask is not None and len(job.mask) > 1) or (
-        job.anchors is not None and job.anchors.chosen is not None
-    ):
+    masks_differ = job.mask is not None and len(job.mask) > 1
+    anchors_differ = job.anchors is not None and job.anchors.chosen is not None
+    if masks_differ or anchors_differ:
         raise InputError(
             "for an array corrected block by block, mask and anchors must be the same for every trace"
         )
@@ -50,19 +70,20 @@ def _reference(totals: list[Floats]) -> Rows:
     return Job.reference(np.sum(totals, axis=0))
 
 
-def _correct_block(block: Any, job: Job, reference: Rows | None) -> Floats:
-    """The fields of FIELDS and the polarity's sign, stacked along a new first axis."""
-    result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
-    signs = np.vectorize(SIGNS.get, [float])(result.polarity)[..., None]
-    band = np.nan if result.uncertainty is None else result.uncertainty
-    return np.stack(np.broadcast_arrays(result.baseline, result.corrected, band, signs))
+def _correct_block(block: Any, job: Job, reference: Rows | None) -> dict[str, Any]:
+    """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
+    return vars(job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference))
 
 
-def _polarity_of(signs: Floats) -> Any:
-    return np.asarray(POLARITY_NAMES[signs.astype(int)])
+def _field(fitted: dict[str, Any], name: str, dtype: np.dtype[Any]) -> NDArray[Any]:
+    return np.asarray(fitted[name], dtype)
 
 
-def _correct_dask(y: Any, x: Any, axis: int, settings: Settings) -> Correction:
+def _first_field(blocks: list[dict[str, Any]], name: str, dtype: np.dtype[Any]) -> NDArray[Any]:
+    return _field(blocks[0], name, dtype)
+
+
+def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) -> Correction:
     import dask
     import dask.array as da
 
@@ -72,27 +93,45 @@ def _correct_dask(y: Any, x: Any, axis: int, settings: Settings) -> Correction:
     prepare.numbers(np.empty(0, y.dtype), "y")
     job, rows = block_job(y.shape, x, axis, settings), da.moveaxis(y, axis, -1)
     if rows.numblocks[-1] > 1:
-        rows = rows.rechunk(("auto",) * (y.ndim - 1) + (-1,), block_size_limit=2**25)
+        rows = rows.rechunk(("auto",) * (y.ndim - 1) + (-1,), block_size_limit=BLOCK_BYTES)
     # One node of the graph, so that the model crosses the network once for each worker.
     shared, reference = dask.delayed(job, traverse=False), None
     if settings.series:
         totals = [dask.delayed(_block_totals)(block, shared) for block in rows.to_delayed().ravel()]
         reference = dask.delayed(_reference)(totals)
-    layout = {"new_axis": 0, "chunks": ((4,), *rows.chunks), "meta": np.empty((0,) * (y.ndim + 1))}
-    results = da.map_blocks(_correct_block, rows, shared, reference, **layout)
-    baseline, corrected, band = (da.moveaxis(results[field], -1, axis) for field in range(3))
-    polarity = results[3, ..., 0].map_blocks(_polarity_of, dtype=POLARITY_NAMES.dtype)
-    return Correction(baseline, corrected, band if job.has_band else None, polarity)
+    fitted = da.map_blocks(_correct_block, rows, shared, reference, meta=np.empty((0,) * y.ndim))
 
+    def for_each_point(name: str) -> Any:
+        values = fitted.map_blocks(_field, name, np.dtype(float), meta=np.empty((0,) * y.ndim))
+        return da.moveaxis(values, -1, axis)
 
-def _relabelled(result: Correction, like: Any, polarity: Any) -> Correction:
-    baseline, corrected, band = (
-        None if (v := getattr(result, field)) is None else like(v) for field in FIELDS
+    def for_each_trace(name: str, dtype: np.dtype[Any]) -> Any:
+        index, meta = tuple(range(y.ndim)), np.empty((0,) * (y.ndim - 1), dtype)
+        # Without the last index, each task is given the list of the blocks along it: just one.
+        return da.blockwise(_first_field, index[:-1], fitted, index, name, None, dtype, None, meta=meta)
+
+    return Correction(
+        baseline=for_each_point("baseline"),
+        corrected=for_each_point("corrected"),
+        uncertainty=for_each_point("uncertainty") if job.has_band else None,
+        polarity=for_each_trace("polarity", POLARITY_NAMES.dtype),
+        spikes=for_each_trace("spikes", np.dtype(int)) if job.despike else None,
     )
-    return Correction(baseline, corrected, band, polarity)
 
 
-def _correct_xarray(y: Any, x: Any, axis: int | str, settings: Settings) -> Correction:
+def _relabelled(
+    result: Correction, like_y: Callable[[Any], Any], per_trace: Callable[[Any, str], Any] | None
+) -> Correction:
+    """`per_trace` labels what each trace has one of, and is None where there is a single trace."""
+    polarity, spikes = result.polarity, result.spikes
+    if per_trace is not None:
+        polarity = per_trace(polarity, "polarity")
+        spikes = None if spikes is None else per_trace(spikes, "spikes")
+    band = None if result.uncertainty is None else like_y(result.uncertainty)
+    return Correction(like_y(result.baseline), like_y(result.corrected), band, polarity, spikes=spikes)
+
+
+def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str, settings: Settings) -> Correction:
     import xarray
 
     if not isinstance(y, xarray.DataArray):
@@ -102,23 +141,21 @@ def _correct_xarray(y: Any, x: Any, axis: int | str, settings: Settings) -> Corr
     number = y.dims.index(axis) if isinstance(axis, str) else prepare.checked_axis(axis, y.ndim)
     dimension = y.dims[number]
     if x is None and dimension in y.coords:
-        x = axis_from_labels(y[dimension].values)
-    result = (
-        _correct_dask(y.data, x, number, settings)
-        if _is_lazy(y.data)
-        else correct_array(y.data, x, number, settings)
-    )
-    polarity = result.polarity
-    if y.ndim > 1:
+        x = axis_from_labels(y.indexes.get(dimension, y[dimension].values))
+    correct = _correct_dask if _is_lazy(y.data) else correct_array
+
+    def like_y(values: Any) -> Any:
+        # Without y's encoding, which may be an integer type that would cut corrected values when saved.
+        return xarray.DataArray(values, y.coords, y.dims, y.name, y.attrs)
+
+    def per_trace(values: Any, name: str) -> Any:
         others = y.isel({dimension: 0}, drop=True)
-        polarity = xarray.DataArray(polarity, others.coords, others.dims, name="polarity")
-    # The input's encoding may be an integer type, in which corrected values would be cut when saved.
-    return _relabelled(
-        result, lambda values: xarray.DataArray(values, y.coords, y.dims, y.name, y.attrs), polarity
-    )
+        return xarray.DataArray(values, others.coords, others.dims, name=name)
+
+    return _relabelled(correct(y.data, x, number, settings), like_y, per_trace if y.ndim > 1 else None)
 
 
-def _correct_pandas(y: Any, x: Any, axis: int | str, settings: Settings) -> Correction:
+def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str, settings: Settings) -> Correction:
     import pandas
 
     if not isinstance(y, pandas.Series | pandas.DataFrame):
@@ -133,13 +170,16 @@ def _correct_pandas(y: Any, x: Any, axis: int | str, settings: Settings) -> Corr
     result = correct_array(values, axis_from_labels(y.axes[number]) if x is None else x, number, settings)
     if y.ndim == 1:
         return _relabelled(
-            result, lambda values: pandas.Series(values, y.index, name=y.name), result.polarity
+            result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), None
         )
-    polarity = pandas.Series(result.polarity, y.axes[1 - number], name="polarity")
-    return _relabelled(result, lambda values: pandas.DataFrame(values, y.index, y.columns), polarity)
+    return _relabelled(
+        result,
+        lambda values: pandas.DataFrame(values, y.index, y.columns, copy=False),
+        lambda values, name: pandas.Series(values, y.axes[1 - number], name=name),
+    )
 
 
-def correct_labelled(y: Any, x: Any, axis: Any, settings: Settings) -> Correction:
+def correct_labelled(y: Any, x: ArrayLike | None, axis: Any, settings: Settings) -> Correction:
     if _is_lazy(y):
         return _correct_dask(y, x, axis, settings)
     from_xarray = any(kind.__module__.startswith("xarray") for kind in type(y).__mro__)
