@@ -14,7 +14,12 @@ if TYPE_CHECKING:
     from alphabc.api import correct, detect_regions
     from alphabc.classical.sparse import Dictionaries
     from alphabc.io.reading import read
+    from alphabc.results.areas import Areas, integrate
+    from alphabc.results.export import write
+    from alphabc.results.maps import Map, read_map
     from alphabc.results.peaks import Peak, find_peaks
+    from alphabc.results.recipe import Recipe
+    from alphabc.results.transmittance import Converted, convert
     from alphabc.types import Correction, Trace
 
 # ONNX Runtime starts its telemetry when it is imported, before any call could turn it off. Every
@@ -24,19 +29,27 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 __all__ = [
     "AlphaBCError",
     "AlphaBCWarning",
+    "Areas",
+    "Converted",
     "Correction",
     "Dictionaries",
     "InputError",
+    "Map",
     "MissingExtraError",
     "ModelError",
     "Peak",
     "ReadError",
+    "Recipe",
     "Trace",
     "__version__",
+    "convert",
     "correct",
     "detect_regions",
     "find_peaks",
+    "integrate",
     "read",
+    "read_map",
+    "write",
 ]
 
 # Imported on first use, so that a command pays only for what it needs.
@@ -45,8 +58,16 @@ _HOMES = {
     "detect_regions": "api",
     "Dictionaries": "classical.sparse",
     "read": "io.reading",
+    "Areas": "results.areas",
+    "integrate": "results.areas",
+    "write": "results.export",
+    "Map": "results.maps",
+    "read_map": "results.maps",
     "Peak": "results.peaks",
     "find_peaks": "results.peaks",
+    "Recipe": "results.recipe",
+    "Converted": "results.transmittance",
+    "convert": "results.transmittance",
     "Correction": "types",
     "Trace": "types",
 }
