@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from alphabc._version import __version__
-from alphabc.cli import bench, correct, explore, teach
+from alphabc.cli import bench, correct, explore, peaks, teach
 from alphabc.cli.messages import FAILURES, complain, show_warning
 from alphabc.cli.options import with_option_groups
 
@@ -39,7 +39,7 @@ def alphabc(
 
 
 for command in (
-    correct.correct, correct.peaks, explore.compare, explore.methods, teach.serve,
+    correct.correct, peaks.peaks, explore.compare, explore.methods, teach.serve,
     teach.label, teach.labels, teach.finetune, teach.export, bench.bench,
 ):  # fmt: skip
     app.command()(with_option_groups(command))

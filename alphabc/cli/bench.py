@@ -44,4 +44,8 @@ def bench(
         raise InputError(unknown("benchmark", name, BENCHMARKS))
     if data is not None and not BENCHMARKS[name]:
         raise InputError(f"the {name} benchmark takes no data")
-    import_module(f"alphabc.bench.{name}").run(seed, quick, *[data] * BENCHMARKS[name])
+    run = import_module(f"alphabc.bench.{name}").run
+    if BENCHMARKS[name]:
+        run(seed, quick, data)
+    else:
+        run(seed, quick)

@@ -1,59 +1,76 @@
-"""`alphabc correct` and `alphabc peaks`."""
+"""`alphabc correct`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from alphabc.cli.messages import progress_bar, say
-from alphabc.cli.options import Fitting, Reading
+from alphabc.cli.options import Files, Fitting, Keeping, Output, Plot, Reading, Recursive, recipe_of
 from alphabc.errors import InputError
 
-Files = Annotated[
-    list[Path], Argument(metavar="FILE...", help="Files or folders; - is standard input.", readable=False)
-]
-Output = Annotated[
-    str | None,
-    Option(
-        "--output",
-        "-o",
-        metavar="OUT",
-        help="A folder, a file whose extension sets the format, or - for standard output.",
-    ),
-]
-Plot = Annotated[bool, Option("--plot", help="Also save a picture.")]
-STREAMED = (".zarr", ".npy")
+if TYPE_CHECKING:
+    from alphabc.cli.paths import Destination
+    from alphabc.cli.run import Run
+    from alphabc.io.document import Document
+    from alphabc.results.applying import Applied
 
 
-def _stream(
-    files: list[Path],
-    output: str | None,
-    reading: Reading,
-    fitting: Fitting,
-    scheduler: str | None,
-    baseline: bool,
-) -> None:
-    if len(files) > 1 or files[0].suffix.lower() not in STREAMED:
-        raise InputError("streaming to .zarr or .npy takes one input, itself .zarr or .npy")
-    if reading != Reading():
-        raise InputError("the flags for reading tables do not apply to streamed arrays")
-    from alphabc.scale.streaming import correct_store
+def _baseline_path(place: "Destination") -> Path:
+    target = place.beside("baseline", place.main.suffix or ".csv")
+    if target == place.main:
+        raise InputError(f"{place.main}: is the name of the baselines' file; choose another -o")
+    return target
 
-    source = files[0]
-    target = Path(output) if output else source.with_suffix(".corrected" + source.suffix)
-    with progress_bar("Correcting") as advance:
-        correct_store(source, target, fitting.settings(), baseline, scheduler, advance, say)
+
+def _correct_tables(run: "Run", paths: list[Path], baseline: bool, plot: bool) -> None:
+    from alphabc.cli.inputs import name_of
+    from alphabc.cli.outputs import other_baselines, traces_figure
+    from alphabc.results.combined import combine
+
+    outputs, whole = run.outputs, run.plan.combined
+    results: list[tuple[str, Document]] = []
+    baselines: list[tuple[str, Document]] = []
+
+    def write(place: "Destination", corrected: "Document", fitted: "Document | None") -> None:
+        beside = _baseline_path(place) if fitted else None
+        if beside:
+            outputs.inputs.spare(beside)  # before the result, which must not be left without it
+        outputs.traces(place.main, corrected)
+        if beside and fitted:
+            outputs.traces(beside, fitted)
+        outputs.point_out_stale(place, other_baselines(place, beside))
+
+    def finish(path: Path, applied: "Applied", place: "Destination") -> None:
+        if not whole:
+            write(place, applied.corrected(), applied.baselines() if baseline else None)
+        picture = place.beside("corrected", ".png")
+        if plot:
+            outputs.figure(picture, traces_figure(path.name, applied))
+        else:
+            outputs.point_out_stale(place, [picture])
+        if whole:
+            results.append((name_of(path), applied.corrected()))
+            if baseline:
+                baselines.append((name_of(path), applied.baselines()))
+
+    run.each(paths, finish)
+    if whole and results:
+        outputs.say(f"One table from {len(results):,} of {len(paths):,} files")
+        write(whole, combine(results), combine(baselines) if baseline else None)
+        outputs.point_out_stale(whole, [whole.beside("corrected", ".png")])
 
 
 def correct(
     files: Files,
     reading: Reading,
     fitting: Fitting,
+    keeping: Keeping,
     output: Output = None,
     plot: Plot = False,
     baseline: Annotated[bool, Option("--baseline", help="Also write the baselines.")] = False,
+    recursive: Recursive = False,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, for .zarr and .npy.")
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, for arrays that are streamed.")
     ] = None,
 ) -> None:
     """Subtract the baseline from every trace in each file.
@@ -64,89 +81,24 @@ def correct(
     Examples:
       alphabc correct spectrum.csv --plot
       alphabc correct exports/ -o results/ --baseline
+      alphabc correct exports/ -o all.xlsx --record recipe.json
+      alphabc correct more/ --recipe recipe.json
       alphabc correct kinetics.xlsx --series -o corrected.xlsx
-      alphabc correct ftir.spc --mask 2280:2400 --anchor 1900
+      alphabc correct ftir.spc --as absorbance --mask 2280:2400 --anchor 1900
       alphabc correct xrd.xy --method arpls -O lam=1e7
       alphabc correct map.zarr -o corrected.zarr
     """
-    if (
-        scheduler
-        or Path(output or "").suffix.lower() in STREAMED
-        or any(file.suffix.lower() == ".zarr" for file in files)
-    ):
-        if plot:
-            raise InputError("--plot does not apply to streamed arrays")
-        return _stream(files, output, reading, fitting, scheduler, baseline)
-    from alphabc.cli import paths
-    from alphabc.cli.files import Outcome, process
-    from alphabc.io.write.writing import SUFFIXES, write_stream
+    from alphabc.cli import stream
+    from alphabc.cli.inputs import expand
+    from alphabc.cli.run import Run
 
-    def finish(outcome: Outcome) -> None:
-        place = outcome.destination
-        targets = {"corrected": place.main}
-        if baseline:
-            targets["baseline"] = place.beside("baseline", place.main.suffix or ".csv")
-            if targets["baseline"] == place.main:
-                raise InputError(f"{place.main}: is the name of the baselines' file; choose another -o")
-        for field, target in targets.items():
-            document = outcome.document.with_values([getattr(result, field) for result in outcome.results])
-            with outcome.writing(target) as (stream, suffix):
-                write_stream(stream, document, suffix)
-        if plot:
-            outcome.plot("corrected")
-
-    process(
-        paths.plan(paths.expand(files), output, "corrected", SUFFIXES),
-        reading.options(),
-        fitting.settings(),
-        finish,
-    )
-
-
-def peaks(
-    files: Files,
-    reading: Reading,
-    fitting: Fitting,
-    output: Output = None,
-    plot: Plot = False,
-    threshold: Annotated[float, Option(help="The least height, in standard deviations of the noise.")] = 5.0,
-) -> None:
-    """Correct each trace, then list its peaks with their areas in NAME.peaks.csv.
-
-    \b
-    Examples:
-      alphabc peaks chromatogram.csv --plot
-      alphabc peaks runs/ -o tables/ --method line
-    """
-    from alphabc.cli import paths
-    from alphabc.cli.files import Outcome, process
-    from alphabc.io.write.writing import TABLE_SUFFIXES, write_table
-    from alphabc.results.batch import peak_table
-    from alphabc.results.peaks import find_peaks
-
-    def finish(outcome: Outcome) -> None:
-        traces = outcome.document.traces
-        found = [
-            find_peaks(result.corrected, trace.x, polarity=result.polarity, threshold=threshold)
-            for trace, result in zip(traces, outcome.results, strict=True)
-        ]
-        total = sum(map(len, found))
-        outcome.say(f"  {total:,} peak{'s' * (total != 1)}")
-        if len(traces) == 1 and 0 < total <= 40 and outcome.destination.main != paths.STDIO:
-            outcome.say(
-                "".join(f"{title:>12}" for title in ("position", "height", "width", "area", "area %", "S/N"))
-            )
-            for p in found[0]:
-                sizes = "".join(f"{value:12.6g}" for value in (p.position, p.height, p.width, p.area))
-                outcome.say(f"{sizes}{p.area_percent:12.2f}{p.snr:12.4g}")
-        with outcome.writing(outcome.destination.main) as (stream, suffix):
-            write_table(stream, peak_table(traces, found), suffix)
-        if plot:
-            outcome.plot("peaks", found)
-
-    process(
-        paths.plan(paths.expand(files), output, "peaks", TABLE_SUFFIXES),
-        reading.options(),
-        fitting.settings(),
-        finish,
-    )
+    recipe = recipe_of(reading, fitting, keeping)
+    sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
+    plan, streamed = stream.plan(sources, output, scheduler)
+    run = Run(plan, recipe, keeping)
+    stores = set(streamed)
+    _correct_tables(run, [path for path in plan.places if path not in stores], baseline, plot)
+    for path in streamed:
+        with run.attempt(path):
+            stream.correct(run, path, baseline, plot, scheduler)
+    run.close()

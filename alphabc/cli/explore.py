@@ -9,11 +9,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from alphabc.cli.messages import say
-from alphabc.cli.options import Reading
+from alphabc.cli.options import Kind, Reading
 from alphabc.errors import InputError
 from alphabc.settings import Settings
 
 REFERENCES = ("arpls", "airpls", "asls", "snip", "gan", "wavelet", "ssd")
+PICTURES = (".png", ".svg", ".pdf")
 
 
 def compare(
@@ -23,6 +24,7 @@ def compare(
         str | None, Option("--output", "-o", metavar="OUT", help="A .png, .svg or .pdf, or a folder.")
     ] = None,
     trace: Annotated[int, Option(min=1, help="Which trace of the file, from 1.")] = 1,
+    kind: Kind = None,
 ) -> None:
     """Draw both models and the main classical methods on one trace, with their times.
 
@@ -30,23 +32,26 @@ def compare(
     Example:
       alphabc compare spectrum.csv
     """
-    from alphabc.cli import files, paths
+    from alphabc.cli import inputs, paths
+    from alphabc.kinds import check_kind
+    from alphabc.methods import choose
+    from alphabc.neural.folder import SHIPPED
     from alphabc.results import plot
     from alphabc.results.batch import correct_traces
 
-    place = paths.plan([file], output, "compare", (".png", ".svg", ".pdf"))[file]
-    target = (
-        place.main
-        if place.main.suffix.lower() in (".png", ".svg", ".pdf")
-        else place.beside("compare", ".png")
-    )
-    paths.Inputs([file]).spare(target)
-    document = files.load(file, reading.options())
-    files.announce(file, document)
+    kind = kind or "auto"
+    check_kind(kind)
+    place = paths.plan([inputs.Source(file)], output, "compare", PICTURES).places[file]
+    target = place.main if place.main.suffix.lower() in PICTURES else place.beside("compare", ".png")
+    inputs.Inputs([file]).spare(target)
+    document = inputs.load(file, reading.options())
+    inputs.announce(file, document)
     if trace > len(document.traces):
         raise InputError(f"{file}: has no trace {trace}")
     chosen = document.traces[trace - 1 : trace]
-    contenders = {f"{name} model": Settings(model=name) for name in ("standard", "paper")}
+    if kind == "auto" and chosen[0].kind != "auto" and choose(Settings()).abilities.kinds:
+        say(f"  kind {chosen[0].kind}, as the file declares; --kind overrides it")
+    contenders = {f"{name} model": Settings(model=name, kind=kind) for name in SHIPPED}
     contenders |= {name: Settings(method=name) for name in REFERENCES}
     results = {}
     for name, settings in contenders.items():
@@ -59,9 +64,8 @@ def compare(
         milliseconds = 1e3 * (time.perf_counter() - start)
         results[f"{name}, {milliseconds:.1f} ms"] = result
         say(f"  {name:16}{milliseconds:8.1f} ms")
-    plot.save(
-        plot.comparison_figure(chosen[0], results, f"{file.name}: {chosen[0].name}, default settings"), target
-    )
+    title = f"{file.name}: {chosen[0].name}, " + ("default settings" if kind == "auto" else f"kind {kind}")
+    plot.save(plot.comparison_figure(chosen[0], results, title), target)
     say(f"  wrote {target}")
 
 
@@ -82,7 +86,9 @@ def methods(
             "The default: --model standard, paper (Liu 2020), or a folder",
             "device=cpu; paper also resample=True",
         )
-    for method in CATALOGUE if name is None else [name] * (name != "neural"):
+    if name == "neural":
+        return
+    for method in CATALOGUE if name is None else [name]:
         entry = entry_for(method)
         defaults = entry.defaults(1000)
         words = [

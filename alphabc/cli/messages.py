@@ -19,6 +19,14 @@ def say(text: str, aside: bool = False) -> None:
     print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
+def warn(about: object, text: str) -> None:
+    say(f"warning: {about}: {text}", aside=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def complain(problem: BaseException, about: object = None) -> None:
     text = "not enough memory" if isinstance(problem, MemoryError) else str(problem)
     if isinstance(problem, OSError) and problem.filename:

@@ -1,19 +1,48 @@
-"""Groups of flags that several commands share."""
+"""Flags that several commands share. One that is not given is None, so that a recipe's value can stand."""
 
 import functools
 import inspect
-import json
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
+from alphabc import kinds
 from alphabc.errors import InputError
-from alphabc.settings import Settings
 
 if TYPE_CHECKING:
     from alphabc.io.document import ReadOptions
+    from alphabc.results.recipe import Recipe
+
+Files = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Files or folders; - is standard input.", readable=False)
+]
+Output = Annotated[
+    str | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        help="A folder; one file for all inputs, whose extension sets the format; or - for standard output.",
+    ),
+]
+Plot = Annotated[bool, Option("--plot", help="Also save a picture.")]
+Recursive = Annotated[bool, Option("--recursive", help="Go into the subfolders of folders.")]
+Kind = Annotated[
+    str | None,
+    Option(
+        "--kind",
+        metavar="KIND",
+        help=f"The kind of measurement: {', '.join(kinds.NAMES[1:])}. By default, what the file declares.",
+    ),
+]
+
+
+def given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _numbers(text: str, flag: str, form: str, *counts: int) -> tuple[float, ...]:
@@ -21,21 +50,13 @@ def _numbers(text: str, flag: str, form: str, *counts: int) -> tuple[float, ...]
         values = tuple(map(float, text.split(":")))
     except ValueError:
         values = ()
-    if len(values) not in counts:
+    if len(values) not in counts or any(map(math.isnan, values)):
         raise InputError(f"{flag} takes {form}, not {text!r}")
     return values
 
 
-def _option(text: str) -> tuple[str, Any]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--option takes NAME=VALUE, not {text!r}")
-    for parse in (int, float, lambda value: json.loads(value.lower())):
-        try:
-            return name.replace("-", "_"), parse(value)
-        except ValueError:
-            continue
-    return name.replace("-", "_"), value
+def pairs(texts: list[str] | None, flag: str) -> tuple[tuple[float, ...], ...] | None:
+    return tuple(_numbers(text, flag, "FROM:TO", 2) for text in texts) if texts else None
 
 
 @dataclass(frozen=True)
@@ -54,26 +75,40 @@ class Reading:
     encoding: Annotated[str | None, Option(help="Of a text file, such as cp1251.")] = None
     sheet: Annotated[str | None, Option(help="Name or number (from 1) of a workbook's sheet.")] = None
     x_range: Annotated[str | None, Option(metavar="FROM:TO", help="Keep only this range of x.")] = None
+    ppm: Annotated[bool, Option("--ppm", help="Give a JCAMP-DX NMR spectrum's x in referenced ppm.")] = False
+
+    def keywords(self) -> dict[str, Any]:
+        """Those of `alphabc.read`."""
+        return given(
+            x_column=self.x_column,
+            y_columns=tuple(self.y_column) if self.y_column else None,
+            orientation=self.orientation,
+            separator=self.separator,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            sheet=self.sheet,
+            x_range=_numbers(self.x_range, "--x-range", "FROM:TO", 2) if self.x_range else None,
+            ppm=self.ppm or None,
+        )
 
     def options(self) -> "ReadOptions":
         from alphabc.io.document import ReadOptions
 
-        ends = _numbers(self.x_range, "--x-range", "FROM:TO", 2) if self.x_range else None
-        return ReadOptions(
-            self.x_column, tuple(self.y_column or ()), self.orientation, self.separator, self.decimal,
-            self.encoding, self.sheet, (ends[0], ends[1]) if ends else None,
-        )  # fmt: skip
+        return ReadOptions(**self.keywords())
 
 
 @dataclass(frozen=True)
 class Fitting:
-    method: Annotated[str, Option(help="neural, or a classical method: see `alphabc methods`.")] = "neural"
+    method: Annotated[
+        str | None, Option(help="neural (the default), or a classical method: see `alphabc methods`.")
+    ] = None
     model: Annotated[str | None, Option(help="standard (the default), paper, or a model folder.")] = None
     option: Annotated[
         list[str] | None,
         Option("--option", "-O", metavar="NAME=VALUE", help="An option of the method. Repeatable."),
     ] = None
-    polarity: Annotated[str, Option(metavar="auto|up|down|both", help="Which way peaks point.")] = "auto"
+    kind: Kind = None
+    polarity: Annotated[str | None, Option(metavar="auto|up|down|both", help="Which way peaks point.")] = None
     mask: Annotated[
         list[str] | None, Option(metavar="FROM:TO", help="A range of x to leave out of the fit. Repeatable.")
     ] = None
@@ -81,29 +116,58 @@ class Fitting:
         list[str] | None, Option(metavar="X|X:Y", help="A point the baseline must pass through. Repeatable.")
     ] = None
     series: Annotated[
-        bool, Option("--series", help="Treat all traces with the same x alike, across files.")
-    ] = False
+        bool | None,
+        Option("--series/--no-series", help="Treat all traces with the same x alike, across files."),
+    ] = None
+    despike: Annotated[
+        bool | None, Option("--despike/--no-despike", help="Remove cosmic rays of one to three points.")
+    ] = None
+    convert: Annotated[
+        str | None,
+        Option("--as", metavar="absorbance|transmittance", help="Divide transmittance by its baseline."),
+    ] = None
 
-    def settings(self) -> Settings:
-        """The keyword arguments of `alphabc.correct`, checked before any file is read."""
-        from alphabc.methods import choose
+    def keywords(self) -> dict[str, Any]:
+        """Those of `Recipe.of`."""
+        from alphabc.results.recipe import parse_option
 
         anchors = [_numbers(text, "--anchor", "X or X:Y", 1, 2) for text in self.anchor or ()]
         if len({len(anchor) for anchor in anchors}) > 1:
             raise InputError("give every --anchor as X, or every one as X:Y")
-        options = dict(map(_option, self.option or ()))
-        settings = Settings(
+        options = dict(map(parse_option, self.option or ()))
+        return given(
             method=self.method,
             model=self.model,
+            kind=self.kind,
             polarity=self.polarity,
-            mask=[_numbers(text, "--mask", "FROM:TO", 2) for text in self.mask or ()],
-            anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors],
+            mask=pairs(self.mask, "--mask"),
+            anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors] or None,
             series=self.series,
+            despike=self.despike,
+            convert=self.convert,
             threads=options.pop("threads", None),
             options=options,
         )
-        choose(settings)
-        return settings
+
+
+@dataclass(frozen=True)
+class Keeping:
+    keep_dialect: Annotated[
+        bool,
+        Option("--keep-dialect", help="Write text with the input's separator, decimal mark and encoding."),
+    ] = False
+    record: Annotated[Path | None, Option(metavar="FILE", help="Save the settings as a JSON recipe.")] = None
+    recipe: Annotated[
+        Path | None, Option(metavar="FILE", help="Take the settings from a recipe. Flags override it.")
+    ] = None
+
+
+def recipe_of(reading: Reading, fitting: Fitting, keeping: Keeping, **others: Any) -> "Recipe":
+    """All that the flags and any recipe ask for, checked before a file is read."""
+    from alphabc.results.recipe import Recipe
+
+    keywords = {**reading.keywords(), **fitting.keywords(), **others}
+    return Recipe.load(keeping.recipe, **keywords) if keeping.recipe else Recipe.of(**keywords)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

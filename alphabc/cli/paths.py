@@ -1,100 +1,133 @@
-"""Which files a command reads, and where their results go."""
+"""Where each input's results go."""
 
 import os
+import uuid
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 from pathlib import Path
 
+from alphabc.cli.inputs import STDIO, Source
 from alphabc.errors import InputError
-from alphabc.io.reading import data_files, is_data
+from alphabc.io.reading import is_data
 
-STDIO = Path("-")
-
-
-def expand(paths: Sequence[Path]) -> list[Path]:
-    """The files named, and the data files directly inside the folders named, each once."""
-    return list({file.resolve(): file for path in paths for file in data_files(path)}.values())
+WINDOWS = os.name == "nt"
+#: Inputs of these types give results of the same type. Any other gives .csv.
+KEPT_SUFFIXES = (".xlsx", ".tsv")
 
 
 @dataclass(frozen=True)
 class Destination:
-    """Where one input's results go: `main` is the command's table, and the others sit beside it."""
+    """Where results go: `main` is the command's table, and the others sit beside it."""
 
     main: Path
     stem: Path
+    named: bool = False  # by the user, and so not ours to rename
 
     def beside(self, kind: str, suffix: str) -> Path:
         return self.stem.with_name(f"{self.stem.name}.{kind}{suffix}")
 
+    def with_suffix(self, suffix: str) -> "Destination":
+        return self if self.named else replace(self, main=self.main.with_suffix(suffix))
+
+
+@dataclass(frozen=True)
+class Plan:
+    places: dict[Path, Destination]  # by input
+    combined: Destination | None = None  # the one table, if all the inputs go into one
+
 
 def _writable(folder: Path) -> bool:
-    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
+    if not WINDOWS:
+        # The mode is for root, whom access() lets write anywhere.
+        return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
+    # Windows flags folders such as Documents read-only, and lets them be written; access() ignores its
+    # permissions. Only trying tells. The tempfile module would try again without end.
+    probe = folder / f".{uuid.uuid4().hex[:12]}.part"
+    try:
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
-def plan(
-    files: list[Path], output: str | None, kind: str, suffixes: Sequence[str]
-) -> dict[Path, Destination]:
-    """Name each input's results so that none can land on another's."""
-    target = Path(output) if output else None
-    if (
-        target
-        and target != STDIO
-        and output
-        and (target.is_dir() or not target.suffix or output.endswith(("/", os.sep)))
-    ):
-        folder, target = target, None
-    else:
-        folder = None
-    if target is not None:
-        if len(files) > 1:
-            raise InputError(f"{target}: with several inputs, -o must be a folder")
-        if target != STDIO:
-            if target.suffix.lower() not in suffixes:
-                raise InputError(f"{target}: cannot write {target.suffix}; choose from {', '.join(suffixes)}")
-            return {files[0]: Destination(target, target.with_name(target.stem.removesuffix(f".{kind}")))}
+class _Namer:
+    """Gives each input a stem that no other's results have, whatever the case, at a constant cost."""
 
-    @cache
-    def stems_in(parent: Path) -> Counter[str]:
-        return Counter(p.stem.casefold() for p in (parent.iterdir() if parent.is_dir() else ()) if is_data(p))
-
-    places, used = {}, set[tuple[Path, str]]()
-    for file in files:
-        # The extension stays in the name if a neighbour shares the stem, even one not in this run.
-        name = (
-            "stdin"
-            if file == STDIO
-            else file.name
-            if stems_in(file.parent)[file.stem.casefold()] > 1
-            else file.stem
-        )
-        home = folder or (file.parent if _writable(file.parent) else Path())
-        options = [
-            name,
-            f"{file.resolve().parent.name}-{name}",
-            *(f"{name}-{n}" for n in range(2, len(used) + 3)),
-        ]
-        stem = next(home / option for option in options if (home.resolve(), option.casefold()) not in used)
-        used.add((home.resolve(), stem.name.casefold()))
-        suffix = file.suffix.lower() if file.suffix.lower() in (".xlsx", ".tsv") else ".csv"
-        piped = target == STDIO or (file == STDIO and folder is None)
-        places[file] = Destination(STDIO if piped else stem.with_name(f"{stem.name}.{kind}{suffix}"), stem)
-    return places
-
-
-class Inputs:
-    """Knows the input files by identity, so that a link or another spelling cannot hide one."""
-
-    def __init__(self, files: Sequence[Path]) -> None:
-        self._known = {self._identity(file) for file in files if file.exists()}
+    def __init__(self) -> None:
+        self._used: set[tuple[Path, str]] = set()
+        self._numbers: dict[tuple[Path, str], Iterator[int]] = {}
+        self._resolved = cache(Path.resolve)
+        self._neighbours = cache(self._stems_in)
 
     @staticmethod
-    def _identity(path: Path) -> object:
-        status = path.stat()
-        return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+    def _stems_in(folder: Path) -> Counter[str]:
+        try:
+            return Counter(path.stem.casefold() for path in folder.iterdir() if is_data(path))
+        except OSError:  # the input's own error comes when it is read
+            return Counter()
 
-    def spare(self, *outputs: Path) -> None:
-        for output in outputs:
-            if output != STDIO and output.exists() and self._identity(output) in self._known:
-                raise InputError(f"{output}: is an input, and would be overwritten; choose another -o")
+    def _candidates(self, file: Path, home: Path) -> Iterator[str]:
+        if file == STDIO:
+            name = "stdin"
+        elif self._neighbours(file.parent)[file.stem.casefold()] > 1:
+            name = file.name  # even if that neighbour is not in this run
+        else:
+            name = file.stem
+        yield name
+        yield f"{file.resolve().parent.name}-{name}"
+        for number in self._numbers.setdefault((home, name.casefold()), count(2)):
+            yield f"{name}-{number}"
+
+    def name(self, file: Path, folder: Path) -> str:
+        home = self._resolved(folder)
+        name = next(
+            name for name in self._candidates(file, home) if (home, name.casefold()) not in self._used
+        )
+        self._used.add((home, name.casefold()))
+        return name
+
+
+def is_folder(output: str) -> bool:
+    """Whether -o names a folder, which need not exist."""
+    target = Path(output)
+    return target != STDIO and (target.is_dir() or not target.suffix or output.endswith(("/", os.sep)))
+
+
+def _apart(sources: Sequence[Source], folder: Path | None, kind: str) -> Plan:
+    namer, writable, places = _Namer(), cache(_writable), {}
+    for source in sources:
+        file = source.path
+        stays = folder is None and writable(file.parent)
+        home = file.parent if stays else (folder or Path()) / source.subfolder
+        stem = home / namer.name(file, home)
+        if file == STDIO and folder is None:
+            places[file] = Destination(STDIO, stem, named=True)
+        else:
+            suffix = file.suffix.lower() if file.suffix.lower() in KEPT_SUFFIXES else ".csv"
+            places[file] = Destination(home / f"{stem.name}.{kind}{suffix}", stem)
+    return Plan(places)
+
+
+def plan(sources: Sequence[Source], output: str | None, kind: str, suffixes: Sequence[str]) -> Plan:
+    """Name each input's results so that none can land on another's."""
+    if not output or is_folder(output):
+        return _apart(sources, Path(output) if output else None, kind)
+    target = Path(output)
+    if target == STDIO:
+        beside = _apart(sources, None, kind).places
+        places = {file: Destination(STDIO, place.stem, named=True) for file, place in beside.items()}
+        return Plan(places, Destination(STDIO, Path("all"), named=True) if len(sources) > 1 else None)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{target}: cannot write {target.suffix}; choose from {', '.join(suffixes)}")
+    whole = Destination(target, target.with_name(target.stem.removesuffix(f".{kind}")), named=True)
+    if len(sources) == 1:
+        return Plan({sources[0].path: whole})
+    namer, places = _Namer(), {}
+    for source in sources:  # for their pictures
+        stem = target.with_name(f"{whole.stem.name}.{namer.name(source.path, target.parent)}")
+        places[source.path] = replace(whole, stem=stem)
+    return Plan(places, whole)

@@ -1,13 +1,14 @@
 """The commands that make models and collect what they learn from."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from alphabc.cli.messages import progress_bar, say
-from alphabc.cli.options import Reading
+from alphabc.cli.messages import counted, progress_bar, say
+from alphabc.cli.options import Kind, Reading
 from alphabc.errors import InputError, require_extra
 
 ModelOutput = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model folder to write.")]
@@ -40,6 +41,7 @@ def label(
     output: Annotated[Path, Option("--output", "-o", metavar="LABELS", help="The folder of labels.")],
     baseline: Annotated[Path | None, Option(metavar="FILE", help="Their baselines.")] = None,
     corrected: Annotated[Path | None, Option(metavar="FILE", help="Or the corrected traces.")] = None,
+    kind: Kind = None,
 ) -> None:
     """Import baselines drawn in other software as labels. The reading flags apply to both files.
 
@@ -47,23 +49,29 @@ def label(
     Example:
       alphabc label raw.csv --corrected processed.csv -o labels
     """
-    from alphabc.cli.files import announce, load
-    from alphabc.labels.store import LabelStore, imported_labels
+    from alphabc.cli.inputs import announce, load
+    from alphabc.kinds import check_kind
+    from alphabc.labels.imported import imported_labels
+    from alphabc.labels.store import LabelStore
 
+    check_kind(kind or "auto")
     other = baseline or corrected
     if other is None or (baseline and corrected):
         raise InputError("give either --baseline FILE or --corrected FILE")
     documents = [load(path, reading.options()) for path in (raw, other)]
     for path, document in zip((raw, other), documents, strict=True):
         announce(path, document)
+    traces = documents[0].traces
+    if kind and kind != "auto":
+        traces = [replace(trace, kind=kind) for trace in traces]
     try:
         has_x = all(document.layout.has_x for document in documents)
-        made = imported_labels(documents[0].traces, documents[1].traces, baseline is None, has_x)
+        made = imported_labels(traces, documents[1].traces, baseline is None, has_x)
     except InputError as problem:
         raise InputError(f"{other}: {problem}") from None
     for each in made:
         LabelStore(output).save(each)
-    say(f"  wrote {len(made):,} label{'s' * (len(made) != 1)} to {output}")
+    say(f"  wrote {counted(len(made), 'label')} to {output}")
 
 
 def labels(
@@ -80,9 +88,10 @@ def labels(
         store.delete(identity)
         say(f"deleted {identity}")
     found, problems = store.load_all()
-    for each in [] if delete else found:
-        say(f"{each.identity}  {each.verdict:9}{len(each.y):9,} points  {each.name}")
-    say(f"{len(found):,} label{'s' * (len(found) != 1)} in {folder}")
+    if not delete:
+        for each in found:
+            say(f"{each.identity}  {each.verdict:9}{len(each.y):9,} points  {each.name}")
+    say(f"{counted(len(found), 'label')} in {folder}")
     for problem in problems:
         say(f"error: {problem}", aside=True)
     if problems:

@@ -69,8 +69,7 @@ class Recipe:
         """
         path = Path(path)
         try:
-            with path.open("rb") as stream:
-                stored = cls.parse(stream.read(recipe_format.MOST_BYTES + 1), str(path))
+            stored = cls.parse(recipe_format.read(path), str(path))
         except OSError as problem:
             raise ReadError(f"{path}: {problem.strerror}") from None
         if stored.version != __version__:
@@ -216,14 +215,28 @@ class Recipe:
             return {name: rest.pop(name) for name in names if name in rest}
 
         own, reading = take(["convert", *ENTRIES["peaks"]]), take(ENTRIES["reading"])
+        if "windows" in own:
+            own["windows"] = _as_windows(own["windows"])
+        if reading.get("x_range") is not None:
+            reading["x_range"] = tuple(reading["x_range"])
         if isinstance(columns := reading.get("y_columns"), str | int):
             reading["y_columns"] = (columns,)
         fitting = take(each.name for each in fields(Settings) if each.name != "options")
         settings = self.settings
         if fitting.get("method", settings.method) != settings.method:
             settings = replace(settings, model=None, options={})  # they belong to the other method
-        settings = replace(settings, **fitting, options={**settings.options, **rest})
+        # Under `options`, a method's option may share a name with one of ours, as `threshold` does.
+        options = {**settings.options, **rest.pop("options", {}), **rest}
+        settings = replace(settings, **fitting, options=options)
         return replace(self, settings=settings, reading=replace(self.reading, **reading), **own)
+
+
+def _as_windows(windows: Any) -> Ranges:
+    if not np.size(windows):
+        return ()
+    from alphabc.results.areas import checked_windows
+
+    return tuple((start, end) for start, end in checked_windows(windows).tolist())
 
 
 def _in_x_units(marks: Any, name: str) -> Any:

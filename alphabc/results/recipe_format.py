@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -36,6 +37,7 @@ ENTRIES: dict[str, Any] = {
         "mask": Ranges,
         "anchors": tuple[float, ...] | Ranges,
         "series": bool,
+        "despike": bool,
     },
     "reading": {
         each.name: _READING[each.name] for each in fields(ReadOptions) if each.name not in _NOT_RECORDED
@@ -72,6 +74,10 @@ def dump(content: Mapping[str, Any]) -> str:
         return "{\n" + ",\n".join(lines) + "\n  }"
 
     whole = _plain({"format": FORMAT, "format_version": FORMAT_VERSION, **content}, "")
+    try:
+        whole = _plain(_checked(whole, ENTRIES, ""), "")  # so that nothing is written that would not load
+    except ReadError as problem:
+        raise InputError(str(problem).removeprefix("damaged recipe: ")) from None
     return "{\n" + ",\n".join(f'  "{name}": {shown(value)}' for name, value in whole.items()) + "\n}\n"
 
 
@@ -117,6 +123,16 @@ def _checked(section: object, entries: Mapping[str, Any], where: str) -> dict[st
 
 def _refuse_constant(word: str) -> None:
     raise ValueError(f"{word} is not JSON")
+
+
+def read(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(MOST_BYTES + 1)
+
+
+def holds_recipe(path: Path) -> bool:
+    """Whether a file is a recipe of any version, sound or not, which a new one may replace."""
+    return path.is_file() and f'"{FORMAT}"'.encode() in read(path)[:1000]
 
 
 def load(content: bytes) -> dict[str, Any]:

@@ -77,7 +77,7 @@ def test_inputs_with_one_stem_keep_their_own_results(cli, copy):
         ("correct missing.csv", "missing.csv: No such file"),
         ("correct a.csv -o a.csv", "is an input"),
         ("correct a.csv -o a.docx", "cannot write .docx"),
-        ("correct a.csv b.csv -o c.csv", "must be a folder"),
+        ("correct a.csv b.csv -o a.csv", "is an input"),
         ("correct a.csv -o a.csv/b.csv", "a.csv"),
         ("correct a.csv --model stanard", "did you mean 'standard'"),
         ("correct a.csv --method snipp", "did you mean 'snip'"),

@@ -21,7 +21,7 @@ def _text_cell(cell: str, dialect: TextDialect) -> str:
     is_number = _NUMBER.fullmatch(cell)
     if FORMULA.match(cell) and not is_number:
         cell = "'" + cell
-    if is_number and dialect.decimal == ",":
+    if is_number and dialect.decimal == "," and dialect.separator != ",":
         return cell  # its comma is the decimal mark, and needs no quotes
     # Between blanks, an empty cell would vanish.
     if re.search('[",;\t]', cell) or dialect.separator in cell or (dialect.separator == " " and not cell):
@@ -31,24 +31,24 @@ def _text_cell(cell: str, dialect: TextDialect) -> str:
 
 def _as_utf8(table: Iterable[Lines], dialect: TextDialect) -> Iterator[bytes]:
     mark = dialect.separator.encode()
+    quote = b'"' if dialect.separator == dialect.decimal else b""
     for before, values, after in table:
         start = [_text_cell(cell, dialect).encode() for cell in before]
         end = [_text_cell(cell, dialect).encode() for cell in after]
         if not values.size:
             yield mark.join(start + end) + b"\n"
             continue
-        prefix, suffix = mark.join([*start, b""]), mark.join([b"", *end]) + b"\n"
+        prefix, suffix = mark.join([*start, quote]), mark.join([quote, *end]) + b"\n"
+        between = quote + mark + quote
         # JSON's shortest exact form of each number, many times quicker than repr().
         text = orjson.dumps(np.ascontiguousarray(values, float), option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
-        text = text.replace(b"null", b"NaN").replace(b",", mark)
+        text = text.replace(b"null", b"NaN").replace(b",", between)
         if dialect.decimal == ",":
             text = text.replace(b".", b",")
-        yield prefix + text.replace(b"]" + mark + b"[", suffix + prefix) + suffix
+        yield prefix + text.replace(b"]" + between + b"[", suffix + prefix) + suffix
 
 
 def write_delimited(stream: BinaryIO, table: Iterable[Lines], dialect: TextDialect) -> None:
-    if dialect.separator == dialect.decimal:
-        raise InputError("its commas are both separator and decimal mark; leave out --keep-dialect")
     if dialect.encoding == "utf-8":
         for text in _as_utf8(table, dialect):
             stream.write(text)

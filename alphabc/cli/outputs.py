@@ -1,0 +1,120 @@
+"""Writing what a run makes: never over an input, with its record, and saying so."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from alphabc.cli.inputs import STDIO, Inputs
+from alphabc.cli.messages import say, warn
+from alphabc.cli.paths import Destination
+from alphabc.errors import InputError
+from alphabc.io.document import Document, TextDialect
+from alphabc.io.files import atomic_file
+from alphabc.io.write import writing
+from alphabc.results.applying import Applied
+from alphabc.results.batch import doubt
+from alphabc.results.recipe_format import holds_recipe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from alphabc.results.peaks import Peak
+
+STREAMED_SUFFIXES = (".zarr", ".npy")
+
+
+class Outputs:
+    def __init__(self, inputs: Inputs, record: str, piped: bool, keep_dialect: bool) -> None:
+        self.inputs, self.record, self.piped, self.keep_dialect = inputs, record, piped, keep_dialect
+
+    def say(self, text: str) -> None:
+        say(text, aside=self.piped)
+
+    def suited(self, place: Destination, source: Path, dialect: TextDialect | None) -> Destination:
+        """A table that keeps the dialect of a .txt or .xy file is no CSV, and must not be named as one."""
+        if self.keep_dialect and dialect and source.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+            return place.with_suffix(".txt")
+        return place
+
+    @contextmanager
+    def _opened(self, target: Path) -> Iterator[BinaryIO]:
+        if target == STDIO:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
+        self.inputs.spare(target)
+        with atomic_file(target) as stream:
+            yield stream
+        self.say(f"  wrote {target}")
+
+    def _dialect(self, target: Path, dialect: TextDialect | None) -> TextDialect | None:
+        if not self.keep_dialect or suffix_of(target) not in writing.SEPARATORS:
+            return None
+        if dialect is None:
+            warn(
+                target, "is in the usual dialect: its input is no text table, or its inputs' dialects differ"
+            )
+        return dialect
+
+    def traces(self, target: Path, document: Document) -> None:
+        dialect = self._dialect(target, document.layout.dialect)
+        with self._opened(target) as stream:
+            writing.write_stream(stream, document, suffix_of(target), record=self.record, dialect=dialect)
+
+    def table(self, target: Path, table: Iterable[writing.Lines], dialect: TextDialect | None) -> None:
+        dialect = self._dialect(target, dialect)
+        with self._opened(target) as stream:
+            writing.write_table(stream, table, suffix_of(target), record=self.record, dialect=dialect)
+
+    def figure(self, target: Path, figure: "Figure") -> None:
+        from alphabc.results import plot
+
+        self.inputs.spare(target)
+        plot.save(figure, target, self.record)
+        self.say(f"  wrote {target}")
+
+    def point_out_stale(self, place: Destination, others: Iterable[Path]) -> None:
+        """`others` are what an earlier run may have put beside the result, and this one did not write."""
+        if place.main == STDIO:
+            return
+        for path in others:
+            if path != place.main and path.exists() and not self.inputs.holds(path):
+                warn(path, f"is from an earlier run, and may not match {place.main.name}")
+
+
+def suffix_of(target: Path) -> str:
+    return ".csv" if target == STDIO else target.suffix.lower()
+
+
+def other_baselines(place: Destination, written: Path | None) -> list[Path]:
+    """Every name that a baseline beside this result could have, but the one just written."""
+    names = (place.beside("baseline", suffix) for suffix in (*writing.SUFFIXES, *STREAMED_SUFFIXES))
+    return [path for path in names if path != written]
+
+
+def traces_figure(name: str, applied: Applied, peaks: "Sequence[Sequence[Peak]] | None" = None) -> "Figure":
+    """The file's traces, or the least certain of them if they are too many to draw."""
+    from alphabc.results import plot
+
+    doubts = [doubt(fit) for fit in applied.fits]
+    by_doubt = sorted(range(len(doubts)), key=lambda number: -(doubts[number] or 0))
+    shown = sorted(by_doubt[: plot.MOST_TRACES])
+    if len(doubts) > len(shown):
+        which = "first" if doubts[0] is None else "least certain"
+        name += f": the {len(shown)} {which} of {len(doubts):,} traces"
+    return plot.correction_figure(
+        [applied.document.traces[number] for number in shown],
+        [applied.results[number] for number in shown],
+        name,
+        [peaks[number] for number in shown] if peaks else None,
+    )
+
+
+def check_record_path(path: Path) -> None:
+    """A forgotten name after --record would otherwise cost the user the file that comes next."""
+    if path == STDIO or path.suffix.lower() in (*writing.SUFFIXES, *STREAMED_SUFFIXES, ".png"):
+        raise InputError(f"{path}: --record takes the name of a JSON file to write, such as recipe.json")
+    if path.exists() and not holds_recipe(path):
+        raise InputError(f"{path}: exists and is not a recipe; give --record another name")
