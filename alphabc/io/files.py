@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import signal
+import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,15 +42,17 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 def move_folder(source: Path, target: Path) -> None:
     """Put `source` in the place of `target`. The old folder goes only once the new one stands."""
     old = _beside(target)
-    if target.exists():
-        target.rename(old)
     try:
+        if target.exists():
+            target.rename(old)
         source.rename(target)
-    except OSError:
-        if old.exists():
+    finally:
+        if old.exists() and not target.exists():
             old.rename(target)
-        raise
-    shutil.rmtree(old, ignore_errors=True)
+        elif old.is_file():
+            old.unlink()
+        else:
+            shutil.rmtree(old, ignore_errors=True)
 
 
 @contextmanager
@@ -56,9 +60,29 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     """Yield an empty folder that becomes `path` only if the block ends well."""
     path = path.resolve()
     draft = _beside(path)
-    draft.mkdir()
     try:
+        draft.mkdir()
         yield draft
         move_folder(draft, path)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def orderly_termination() -> Iterator[None]:
+    """Within the block, SIGTERM and SIGHUP unwind the stack as Ctrl-C does, so that no draft is left."""
+
+    def leave(number: int, frame: object) -> None:
+        raise SystemExit(128 + number)  # the status that a shell gives to a process killed by the signal
+
+    taken = []
+    if threading.current_thread() is threading.main_thread():  # no other may set handlers
+        known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+        taken = [number for number in known if signal.getsignal(number) == signal.SIG_DFL]  # respects nohup
+    for number in taken:
+        signal.signal(number, leave)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
