@@ -10,6 +10,7 @@ from alphabc._version import __version__
 from alphabc.cli import bench, correct, explore, peaks, teach
 from alphabc.cli.messages import FAILURES, complain, show_warning
 from alphabc.cli.options import with_option_groups
+from alphabc.io.files import orderly_termination
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -53,7 +54,8 @@ def main(*command: str) -> None:
     warnings.showwarning = show_warning
     arguments = sys.argv[1:]
     try:
-        app(arguments if arguments == ["--version"] else [*command, *arguments], prog_name="alphabc")
+        with orderly_termination():
+            app(arguments if arguments == ["--version"] else [*command, *arguments], prog_name="alphabc")
     except FAILURES as problem:
         complain(problem)
         sys.exit(1)

@@ -44,7 +44,7 @@ class Run:
                 f"{plan.combined.main}: is an input, and would be overwritten; choose another -o, "
                 "and move this file away if it is an earlier result"
             )
-        self.outputs.say(f"Using the {recipe.describe()}")
+        self.outputs.say(f"Using {recipe.describe()}")
         if recipe.settings.kind != "auto" and not self._uses_kinds:
             say("warning: this method takes no account of the kind of measurement", aside=True)
 

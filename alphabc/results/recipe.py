@@ -19,6 +19,7 @@ from alphabc.methods import choose
 from alphabc.neural.folder import DEFAULT, SHIPPED, ModelFolder, open_model
 from alphabc.results import recipe_format
 from alphabc.results.applying import Applied, apply_recipe
+from alphabc.results.cautions import cautions
 from alphabc.results.recipe_format import ENTRIES, Ranges
 from alphabc.results.transmittance import QUANTITIES, Quantity
 from alphabc.settings import ModelName, Settings
@@ -74,6 +75,8 @@ class Recipe:
             raise ReadError(f"{path}: {problem.strerror}") from None
         if stored.version != __version__:
             _warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
+        if keywords.get("model") is not None:
+            keywords.setdefault("method", "neural")
         recipe = stored._changed(keywords)
         if recipe.settings.method != "neural":
             return recipe.checked()
@@ -95,8 +98,8 @@ class Recipe:
 
     def peaks(self, path: str | os.PathLike[str]) -> "list[list[Peak]]":
         """Read a file, and return each trace's rows in the table of `alphabc peaks`."""
-        found, cautions = self._applied(Path(path)).peaks()
-        for caution in cautions:
+        found, of_windows = self._applied(Path(path)).peaks()
+        for caution in of_windows:
             _warn(f"{path}: {caution}")
         return found
 
@@ -192,7 +195,8 @@ class Recipe:
     def _applied(self, path: Path) -> Applied:
         document = read_document(path, self.reading)
         applied = apply_recipe(document, self)
-        for caution in (*document.cautions, *applied.cautions):
+        doubts = cautions(document.traces, applied.fits, self.settings)
+        for caution in (*document.cautions, *doubts, *applied.cautions):
             _warn(f"{path}: {caution}", depth=4)
         return applied
 

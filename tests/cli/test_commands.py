@@ -1,5 +1,4 @@
 import csv
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +8,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import alphabc
 from alphabc.errors import require_extra
 from alphabc.synthetic.examples import EXAMPLES, example_csv
-
-
-@pytest.fixture
-def copy(root, tmp_path):
-    def run(target, example="raman"):
-        (tmp_path / target).parent.mkdir(exist_ok=True)
-        return alphabc.read(shutil.copy(root / f"examples/{example}.csv", tmp_path / target))[0]
-
-    return run
 
 
 def test_correct_says_what_it_read_and_wrote(cli, copy):
@@ -85,6 +75,18 @@ def test_inputs_with_one_stem_keep_their_own_results(cli, copy):
         ("correct a.csv --mask 5", "FROM:TO"),
         ("correct a.csv --anchor 5", "a.csv: anchor 5 is outside x"),
         ("correct a.csv -o b.zarr", "itself .zarr or .npy"),
+        ("correct a.csv --kind ramen", "did you mean 'raman'"),
+        ("correct a.csv --as absorbence", "did you mean 'absorbance'"),
+        ("correct a.csv --as absorbance --polarity up", "a.csv: cannot convert"),
+        ("correct --record a.csv b.csv", "--record takes the name of a JSON file"),
+        ("correct a.csv --recipe a.csv", "a.csv: is not a recipe"),
+        ("correct a.csv --recipe r.json", "r.json: No such file"),
+        ("correct b.csv --record r.json", "b.csv: No such file"),
+        ("peaks a.csv --window 1:2", "a.csv: window 1 to 2"),
+        ("peaks a.csv --window nan:2", "FROM:TO"),
+        ("peaks a.csv --min-area 101", "from 0 to 100"),
+        ("peaks a.csv -o a.npz", "cannot write .npz"),
+        ("compare a.csv --kind ramen", "unknown kind"),
         ("compare a.csv --trace 2", "no trace 2"),
         ("methods wavlet", "did you mean 'wavelet'"),
         ("bench lui", "unknown benchmark"),
