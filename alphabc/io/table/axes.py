@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from alphabc.grid import MIN_POINTS
+from alphabc.io.table.meaning import says_transmittance as says_transmittance
 from alphabc.types import Floats
 
 #: Names of axes, the most wanted first: exports often hold several for the same points.
@@ -13,13 +15,19 @@ _AXIS_NAMES = [
         r"raman.?shift|\bshift\b",
         r"wave.?n|cm-1|1/cm|cm\^-1|cm\u207b|wellenzahl|^wave$",
         r"wave.?l|wellenl|lambda|\bnm\b|time|\bzeit|\brt\b|\bmin\b|theta|\u03b8|angle|m/z|\bmz\b|\bmass\b|ppm|energy"
-        r"|\bk?ev\b|freq|^[xq]\b(?!\W*\d)",
+        r"|\bk?ev\b|freq|^[xq]\b(?!\W*\d)|^(ml|minutes|seconds)$|^(volume|elution)\b",
         r"pixel|^channel$|^index$|^point$|^no\.?$|^#$|^unnamed: 0$",
     )
 ]
 COUNTER = len(_AXIS_NAMES) - 1
 _INTENSITY = re.compile(r"^y\W*\d*$|intens|^counts?\b|absorbance|^signal|^trace", re.I)
-_TRANSMITTANCE = re.compile(r"%\s?T\b|\bT\s?[(\[]?%|transmi(tt?ance|ssion)", re.I)
+#: Words and bracketed units that show a name to say what was measured, and not only on which sample.
+_QUANTITY = re.compile(
+    r"intens|\b(counts?|cts|cps|abs|signal|value|response|m?au|mv)\b|absorb|transmi|reflect|%\s?[TR]\b|\bT\s?%"
+    r"|[(\[][^\d\s)\]][^)\]]{0,15}[)\]]$",
+    re.I,
+)
+_SPECTRAL = re.compile(r"wave|wellen|raman.?shift|cm-1|1/cm|\bnm\b|theta|\u03b8|m/z|ppm", re.I)
 
 
 def axis_rank(name: str) -> int | None:
@@ -33,8 +41,13 @@ def names_intensity(name: str) -> bool:
     return bool(_INTENSITY.search(name))
 
 
-def says_transmittance(text: str) -> bool:
-    return bool(_TRANSMITTANCE.search(text))
+def names_quantity(name: str) -> bool:
+    return bool(_QUANTITY.search(name))
+
+
+def names_spectral_axis(name: str) -> bool:
+    """Unlike a time or a position, such an axis hardly ever labels whole spectra."""
+    return names_axis(name) and bool(_SPECTRAL.search(name))
 
 
 def steps_of(values: Floats) -> Floats:
@@ -49,9 +62,23 @@ def is_monotonic(values: Floats) -> bool:
     return bool(moving > max(1, len(steps) / 3) and ((steps >= 0).all() or (steps <= 0).all()))
 
 
+def _is_rounded_steady(values: Floats, steps: Floats) -> bool:
+    """Steps such as 2, 3, 3, 2, which differ only by the last digit that was written."""
+    if not is_monotonic(values):
+        return False
+    for unit in (1, 0.1, 0.01, 0.001):
+        if np.abs(steps / unit - np.round(steps / unit)).max() < 1e-6:
+            return bool(
+                (np.abs(np.diff(steps)) < 1.5 * unit).mean() > 0.95 and np.ptp(steps[:16]) < 2.5 * unit
+            )
+    return False
+
+
 def is_steady(values: Floats) -> bool:
     """Steps that are alike nearly everywhere, as an axis's are even where two ranges are stitched."""
     steps = steps_of(values)
+    if len(steps) >= MIN_POINTS - 1 and _is_rounded_steady(values, steps):
+        return True
     if len(steps) < 2 or not (usual := np.median(steps)):
         return False
     with np.errstate(all="ignore"):
@@ -74,6 +101,16 @@ def is_axis(values: Floats) -> bool:
 
 def is_counter(values: Floats) -> bool:
     return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def is_index(values: Floats) -> bool:
+    """Whole numbers that go up by one, from anywhere."""
+    return len(values) > 1 and float(values[0]).is_integer() and bool((np.diff(values) == 1).all())
+
+
+def is_shuffled_axis(values: Floats) -> bool:
+    steps = np.diff(np.sort(values))
+    return is_steady(steps.cumsum()) and bool(np.median(np.abs(np.diff(steps))) < 0.05 * np.median(steps))
 
 
 def is_even_axis(values: Floats) -> bool:

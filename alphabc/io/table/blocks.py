@@ -1,21 +1,21 @@
 """Find the blocks of numbers among a file's titles, settings and footers."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.table.axes import axis_rank, follows, is_monotonic, is_steady
+from alphabc.io.table.axes import follows, is_even_axis, is_monotonic, is_steady
 from alphabc.io.table.cells import number_within
+from alphabc.io.table.preamble import Preamble
 from alphabc.io.table.sheet import BLANK, TEXT, WIDE, Sheet
 from alphabc.types import Floats, Ints
 
 # Chromatography software exports these beside the chromatograms, and they may be longer.
 _NOT_TRACES = re.compile(r"\[.*(status trace|peak table|results).*\]", re.I)
-_UNIT = re.compile(r"|[(\[].*[)\]]|[a-z%\u00b5\u00b0/. ]{1,6}(\^?-1)?|1/cm|counts?|arb.*", re.I)
 _TOTALS = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
 
 
@@ -29,18 +29,19 @@ class Block:
     sheet: Sheet
     lines: Ints
     values: Floats  # (lines, columns)
+    preamble_start: int = 0  # the line after the block before
 
     def without(self, start: int, end: int | None = None) -> "Block":
         """The block less its lines before `start` and from `end`."""
-        return Block(self.sheet, self.lines[start:end], self.values[start:end])
+        return replace(self, lines=self.lines[start:end], values=self.values[start:end])
 
     @cached_property
     def text_columns(self) -> dict[int, list[int]]:
         """For each column that holds any text, the lines on which it does."""
         found: dict[int, list[int]] = {}
         if self.sheet.text_cells:
-            for line in self.lines[np.isin(self.lines, list(self.sheet.text_cells))].tolist():
-                for column in self.sheet.text_cells[line]:
+            for line in self.lines.tolist():
+                for column in self.sheet.text_cells.get(line, ()):
                     found.setdefault(column, []).append(line)
         return found
 
@@ -53,52 +54,23 @@ class Block:
             if column in texts:
                 raise self.sheet.refuse_cell(texts[column][0], column)
 
-    def header(self) -> list[str] | None:
-        """The columns' names, from the lines just above."""
-        first, width = int(self.lines[0]), self.values.shape[1]
-        above = [
-            line for line in range(first - 1, max(-1, first - 7), -1) if self.sheet.kinds[line] != BLANK
-        ][:2]
-        nearest, upper = ([self._names_on(line, width) for line in above] + [None, None])[:2]
-        if nearest and upper and self.sheet.kinds[above[1]] == TEXT:
-            pairs = list(zip(upper, nearest, strict=True))
-            if all(_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
-                return [f"{name} {unit}".strip() for name, unit in pairs]
-        if not nearest and upper and axis_rank(lone := self.sheet.cells(above[0], 1)[0]) is not None:
-            return [lone, *upper[1:]]
-        return nearest
+    @cached_property
+    def used_columns(self) -> list[int]:
+        return np.flatnonzero(~np.isnan(self.values[:200]).all(axis=0)).tolist()
 
-    def _names_on(self, line: int, width: int) -> list[str] | None:
-        cells = self.sheet.cells(line)
-        if self.sheet.is_comment(line) and cells[0] != "#" * (self.sheet.dialect.separator != " "):
-            cells = [cell.lstrip("#").strip() for cell in cells]
-            cells = (
-                cells[1:]
-                if self.sheet.dialect.separator == " " and cells[0] in ("", "%", "!", "//")
-                else cells
-            )
-        used = np.flatnonzero(~np.isnan(self.values[:200]).all(axis=0))
-        filled = [cell for cell in cells if cell]
-        if (
-            not filled
-            or filled[0].endswith(("=", ":"))
-            or filled[0].lower().startswith("sep=")
-            or not len(used)
-        ):
-            return None
-        if (
-            not any(cells[width:])
-            and len(cells) > used[-1]
-            and len(filled) >= max(1, len(used) - 1) + (len(used) == 2 and bool(cells[used[0]]))
-        ):
-            return (cells + [""] * width)[:width]
-        if len(filled) == len(used):  # the header is spaced differently from the numbers
-            names = dict(zip(used.tolist(), filled, strict=True))
-            return [names.get(column, "") for column in range(width)]
-        return None
+    @property
+    def leading(self) -> Floats:
+        return _leading(self.values)
 
-    def preamble(self) -> list[str]:
-        return self.sheet.lines[max(0, int(self.lines[0]) - 150) : int(self.lines[0])]
+    @cached_property
+    def preamble(self) -> Preamble:
+        return Preamble(self.sheet, self.preamble_start, int(self.lines[0]))
+
+    def section(self) -> str:
+        """The nearest "[title]" line above, if there is one close by."""
+        first = int(self.lines[0])
+        above = (self.sheet.lines.head(line, 200) for line in range(first - 1, max(-1, first - 21), -1))
+        return next((line.strip() for line in above if line.startswith("[")), "")
 
 
 def _usual_width(widths: Ints) -> int:
@@ -150,11 +122,19 @@ def _check_between(sheet: Sheet, lines: range, width: int) -> None:
             raise ReadError(f"line {line + 1} is laid out differently from the rows around it")
 
 
+def _is_axis_line(sheet: Sheet, line: int) -> bool:
+    cells = sheet.values[sheet.starts[line] : sheet.starts[line + 1]]
+    return sheet.kinds[line] == WIDE and is_even_axis(cells[len(cells) // 4 : -len(cells) // 4])
+
+
 def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
     """Whether two runs of rows, with other lines between them, are one block."""
     between = range(before[-1] + 1, after[0])
     others = [line for line in between[:50] if sheet.kinds[line] != BLANK]
     width = _usual_width(sheet.widths(before[-50:]))
+    if len(before) == 1 and len(others) <= 3 and _is_axis_line(sheet, before[0]):
+        # Lines of types, roles or units may stand between an axis and its spectra, as in Orange's tables.
+        return abs(width - sheet.widths(after[:1])[0]) <= 8 and bool((sheet.kinds[others] == TEXT).all())
     if len(between) > 50 or width != _usual_width(sheet.widths(after[:50])):
         return False
     end, start = _leading(sheet.matrix(before[-20:], width)), _leading(sheet.matrix(after[:20], width))
@@ -182,7 +162,7 @@ def _check_ends(block: Block) -> None:
                 _check_between(sheet, range(line, line + 1), block.values.shape[1])
 
 
-def _without_stray_ends(block: Block) -> Block:
+def without_stray_ends(block: Block) -> Block:
     """Drop a numeric header or footer: a row at either end that is out of line with a steady axis."""
     axis = _leading(block.values)
     if (
@@ -207,10 +187,7 @@ def _without_stray_ends(block: Block) -> Block:
 
 
 def _is_trace(block: Block) -> bool:
-    if max(block.values.shape) < MIN_POINTS:
-        return False
-    titles = [line for line in block.preamble()[-20:] if line.startswith("[")]
-    return not (titles and _NOT_TRACES.match(titles[-1]))
+    return max(block.values.shape) >= MIN_POINTS and not _NOT_TRACES.match(block.section())
 
 
 def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
@@ -238,7 +215,8 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
     if not blocks:
         raise NoTableError
     main = max(blocks, key=lambda block: np.isfinite(block.values).sum())
-    kept, notes = [], []
+    kept: list[Block] = []
+    notes = []
     for block in blocks:
         alike = (
             sheet.kinds[block.lines[0]] == sheet.kinds[main.lines[0]]
@@ -249,7 +227,7 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
             if _TOTALS.fullmatch(sheet.cells(block.lines[-1], 1)[0]) and len(block.lines) > 2:
                 notes.append(f"line {block.lines[-1] + 1} was taken for a summary and left out")
                 block = block.without(0, -1)
-            kept.append(block)
+            kept.append(replace(block, preamble_start=int(kept[-1].lines[-1]) + 1) if kept else block)
         elif (
             len(block.lines) >= MIN_POINTS
             and sheet.kinds[block.lines[0]] in (0, WIDE)
@@ -257,21 +235,3 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
         ):
             notes.append(f"the numbers on lines {block.lines[0] + 1} to {block.lines[-1] + 1} were left out")
     return kept, notes
-
-
-def column_block(block: Block) -> tuple[Block, list[str] | None, list[str]]:
-    """For traces in columns: the rows of data, the columns' names, and notes on rows left out."""
-    body = block
-    while len(body.lines) > 1 and np.isnan(_leading(body.values)[0]) and _heads(body):
-        body = body.without(1)
-    data = _without_stray_ends(body)
-    strays = body.lines[(body.lines < data.lines[0]) | (body.lines > data.lines[-1])]
-    notes = [f"line {line + 1} is out of line with x and was not read as data" for line in strays]
-    return data, data.header(), notes
-
-
-def _heads(block: Block) -> bool:
-    """Whether a first row that has no x is the header, and not a row of data under one."""
-    if int(block.lines[0]) in block.sheet.text_cells:
-        return True
-    return block.values.shape[1] > 1 and is_monotonic(_leading(block.values)) and not block.header()

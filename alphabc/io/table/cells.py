@@ -62,17 +62,22 @@ class Dialect:
         plain = _FORTRAN.sub("e", plain.replace("\u2212", "-"))
         return float(plain) if _PLAIN.fullmatch(plain) else None
 
-    def describe(self) -> str:
+    def __str__(self) -> str:
         names = {symbol: name for name, symbol in SEPARATORS.items()}
-        return f"{names.get(self.separator, repr(self.separator))}-separated" + ", decimal commas" * (
-            self.decimal == ","
-        )
+        words = f"{names.get(self.separator, repr(self.separator))}-separated"
+        return f"{words}, decimal commas" if self.decimal == "," else words
 
 
 def number_within(cell: str) -> float | None:
     """The first number in a cell that may hold other text too."""
     found = re.search(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", cell, re.A)
     return float(found[0].replace(",", ".")) if found else None
+
+
+def lenient_number(word: str) -> float | None:
+    """A setting's number, with either decimal mark."""
+    plain = word.replace(",", ".")
+    return float(plain) if _PLAIN.fullmatch(plain) and math.isfinite(float(plain)) else None
 
 
 def as_text(cell: str) -> str:
@@ -155,10 +160,8 @@ def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | N
     elif decimal == "," or (decimal is None and _comma_is_decimal(lines, sample)):
         candidates, decimal = [symbol for symbol in SEPARATORS.values() if symbol != ","], ","
     else:
-        candidates = [symbol for symbol in SEPARATORS.values() if any(symbol in line for line in sample)] or [
-            ","
-        ]
-        candidates += [" "] * (" " not in candidates)
+        marks = [symbol for symbol in SEPARATORS.values() if any(symbol in line for line in sample)]
+        candidates = list(dict.fromkeys([*(marks or [","]), " "]))
     dialects = [Dialect(symbol, decimal or _decimal_mark(symbol, sample)) for symbol in candidates]
     scores = [_coverage(dialect, sample) for dialect in dialects]
     # Splitting at spaces also finds the numbers inside names, so a near tie goes to the more trusted mark.

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import overload
 
 import numpy as np
 
@@ -20,6 +20,11 @@ _MARKS = (
 # Accented Latin text can be valid Shift-JIS too, but then its "Japanese" comes one character at a time.
 _JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
 _CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
+#: Programs written in C pad their text fields with NULs. Inside a number, NULs are damage and stay.
+_PADDING = re.compile(b"(?<!\x00)\x00++(?=[\r\n\t;, ])|(?<=\n)\x00+")
+_NOT_TEXT = "is neither text nor a binary format that AlphaBC knows"
+#: Of the bytes in a stretch of text, fewer than one in a hundred are control characters.
+_STRETCH, _MOST_CONTROLS = 4096, 40
 
 
 def _line_starts(content: bytes) -> Ints:
@@ -57,22 +62,27 @@ class TextLines(Sequence[str]):
     def __len__(self) -> int:
         return len(self._starts) - 1
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+
+    def __getitem__(self, index: int | slice) -> str | list[str]:
         chosen = range(len(self))[index]
-        return (
-            [self[line] for line in chosen]
-            if isinstance(chosen, range)
-            else self.raw(chosen, chosen + 1).decode()
-        )
+        if isinstance(chosen, range):
+            return [self[line] for line in chosen]
+        return self.raw(chosen, chosen + 1).decode()
 
 
 def _guess(content: bytes) -> tuple[str, str]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding), encoding
-    head = content[:4096]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros):
+    units = np.frombuffer(content[: min(len(content), _STRETCH) // 2 * 2], "<u2")
+    units = units[units > 0]
+    for latin, encoding in ((units < 0x100, "utf-16-le"), (units % 0x100 == 0, "utf-16-be")):
+        if latin.sum() > 0.7 * len(units):
             return content.decode(encoding), encoding
     for encoding in ("utf-8", "cp932", "cp1252"):
         try:
@@ -91,10 +101,11 @@ def _as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
         text, encoding = (content.decode(encoding), encoding) if encoding else _guess(content)
     except LookupError:
         raise ReadError(f"unknown encoding {encoding!r}") from None
-    except UnicodeError as problem:
-        raise ReadError(
-            f"is not valid {getattr(problem, 'encoding', encoding)} text; pass --encoding"
-        ) from None
+    except UnicodeError:
+        if encoding:
+            raise ReadError(f"is not valid {encoding} text; pass another --encoding, or none") from None
+        marked = content.startswith(tuple(mark for mark, _ in _MARKS))
+        raise ReadError("is Unicode text that is cut short or damaged" if marked else _NOT_TEXT) from None
     return text.lstrip("\ufeff").encode(errors="replace"), encoding
 
 
@@ -102,8 +113,12 @@ def decode(content: bytes, encoding: str | None) -> tuple[TextLines, str]:
     """Return the lines and the encoding's name."""
     content, encoding = _as_utf8(content, encoding)
     content = content.rstrip(b"\x00\x1a")
-    if len(_CONTROL.findall(content[:4096])) > 40:
-        raise ReadError("is neither text nor a binary format that AlphaBC knows")
+    if b"\x00" in content:
+        content = _PADDING.sub(b"", content)
+    # A binary body may follow a header of text, so look all the way along.
+    for start in range(0, len(content), max(_STRETCH, len(content) // 32)):
+        if len(_CONTROL.findall(content, start, start + _STRETCH)) > _MOST_CONTROLS:
+            raise ReadError("has binary data after its text; export it as plain text" if start else _NOT_TEXT)
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return TextLines(content), encoding

@@ -6,6 +6,7 @@ from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io.table import axes
 from alphabc.io.table.blocks import Block
+from alphabc.io.table.header import header_of, names_of
 from alphabc.io.table.rows import RowAxis, names_label, row_axis
 from alphabc.io.table.sheet import WIDE
 from alphabc.types import Floats
@@ -36,11 +37,25 @@ def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
     return "columns" if ratio >= 3 or axis.numbered_names else "rows" if ratio <= 1 / 3 else None
 
 
+def _has_axis_after_index(axis: RowAxis) -> bool:
+    """Whether a column before the first row's numbers is the real axis, and those numbers only name traces."""
+    body = axis.body.values
+    for column, name in enumerate(axis.names[: axis.columns.start]):
+        if column and axes.names_axis(name) and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
+            way = _smoother_way(body[:, axis.columns])
+            if axes.names_spectral_axis(name):
+                return axes.is_counter(axis.x) or way != "rows"
+            return axes.is_counter(axis.x) and (way == "columns" or (way is None and len(body) > len(axis.x)))
+    return False
+
+
 def _weigh(block: Block) -> str | None:
-    axis, header = row_axis(block), block.header() or [""]
+    axis, header = row_axis(block), names_of(block)
     body = axis.body if axis else block
     labelled, column = bool(body.label_columns()), body.values[:, int(np.isfinite(body.values[-1]).argmax())]
     down = not labelled and len(column) >= MIN_POINTS and axes.is_axis(column)
+    if axis and _has_axis_after_index(axis):
+        return "columns"
     if axis and down:
         return _between_two_axes(axis, column)
     if axis and not (axis.numbered_names and axes.is_counter(axis.x)):
@@ -60,7 +75,11 @@ def _weigh(block: Block) -> str | None:
 def orientation_of(block: Block) -> str:
     if block.sheet.kinds[block.lines[0]] != WIDE:
         return "columns"
-    if found := "rows" if len(block.lines) < MIN_POINTS else _weigh(block):
+    if len(block.lines) < MIN_POINTS:
+        return "rows"
+    if (header := header_of(block)) and len(header.marked) > block.values.shape[1] / 3:
+        return "columns"
+    if found := _weigh(block):
         return found
     rows, columns = block.values.shape
     raise ReadError(

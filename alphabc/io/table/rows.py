@@ -1,16 +1,18 @@
 """Read a block with one trace in each row."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.document import Document, Layout, traces_of
+from alphabc.io.document import Document, Layout, ReadOptions, traces_of
 from alphabc.io.table import axes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import number_within
+from alphabc.io.table.header import names_of
 from alphabc.types import Bools, Floats
 
 _LABEL = re.compile(r"\b(id|sample|name|label|spectrum|class|group|index|no|file|row)\b|_id$", re.I)
@@ -23,6 +25,7 @@ class RowAxis(NamedTuple):
     names: list[str]  # the header's cells
     body: Block
     numbered_names: bool = False  # x was taken from names such as "950 nm"
+    unit: str = ""  # of such names
 
 
 def names_label(name: str) -> bool:
@@ -37,7 +40,7 @@ def _longest_run(flags: Bools) -> slice:
 
 def _axis_in_first_row(block: Block) -> RowAxis | None:
     first = block.values[0]
-    span, names = _longest_run(np.isfinite(first)), block.sheet.cells(block.lines[0], len(first))
+    span, names = _longest_run(np.isfinite(first)), _first_cells(block)
     if len(block.lines) < 2 or span.stop - span.start < MIN_POINTS:
         return None
     start = span.start
@@ -48,7 +51,10 @@ def _axis_in_first_row(block: Block) -> RowAxis | None:
         start += 1
     columns = slice(start, span.stop)
     x, below = first[columns], block.values[1, columns]
-    if not axes.is_axis(x) or not (start or axes.is_steady(x)):
+    if not axes.is_axis(x):
+        return None
+    unlike_below = not axes.is_monotonic(below) and np.nanmedian(np.abs(x - below)) > 0.5 * np.ptp(x)
+    if not (start or axes.is_steady(x) or unlike_below):
         return None
     # A featureless spectrum can rise throughout too, but then it is like the one below it.
     if axes.is_monotonic(below) and np.nanmedian(np.abs(x - below)) < 0.5 * np.ptp(x) and names[0]:
@@ -57,7 +63,7 @@ def _axis_in_first_row(block: Block) -> RowAxis | None:
 
 
 def _axis_in_names(block: Block) -> RowAxis | None:
-    header = block.header() or [""]
+    header = names_of(block)
     parts = [_NUMBERED.fullmatch(name) for name in header]
     if not (middle := parts[len(parts) // 2]):
         return None
@@ -65,12 +71,49 @@ def _axis_in_names(block: Block) -> RowAxis | None:
         np.array([bool(part and part.group(1, 3) == middle.group(1, 3)) for part in parts])
     )
     x = np.array([float(part[2].replace(",", ".")) for part in parts[columns] if part])
-    return RowAxis(x, columns, header, block, True) if len(x) >= MIN_POINTS and axes.is_monotonic(x) else None
+    if len(x) < MIN_POINTS or not axes.is_monotonic(x):
+        return None
+    unit = middle[3].strip(" _")
+    return RowAxis(x, columns, header, block, True, unit if axes.names_axis(unit) else "")
+
+
+def _aligned(block: Block) -> Block:
+    """The block with its first row moved right, if that has no cells above the labels, as R writes it."""
+    if len(block.lines) < 2:
+        return block
+    first, second = block.sheet.widths(block.lines[:2]).tolist()
+    missing, body = second - first, block.values[1:, :second]
+    if missing <= 0 or np.isnan(body[:, -1]).all() or not axes.is_axis(block.values[0, first // 2 : first]):
+        return block
+    values = block.values.copy()
+    values[0] = np.roll(values[0], missing)
+    if np.isnan(body[:, missing - 1]).all():  # labels of text
+        return replace(block, values=values)
+    # Where labels meet a spectrum, the values jump.
+    jumps = np.nan_to_num(np.abs(np.diff(body[:100], axis=1))).mean(axis=0)
+    if jumps[missing - 1] > 5 * jumps[-missing]:
+        return replace(block, values=values)
+    if jumps[-missing] > 5 * jumps[missing - 1]:
+        return block
+    raise ReadError(
+        f"line {block.lines[0] + 1} has {missing} fewer cells than the rows below it; "
+        "give it an empty cell above each label"
+    )
+
+
+def _first_cells(block: Block) -> list[str]:
+    """The first row's cells, under the columns that `_aligned` has put them in."""
+    width, written = block.values.shape[1], block.sheet.matrix(block.lines[:1], block.values.shape[1])[0]
+    cells = block.sheet.cells(block.lines[0], width)
+    if np.array_equal(written, block.values[0], equal_nan=True):
+        return cells
+    missing = int(np.diff(block.sheet.widths(block.lines[:2]))[0])
+    return ([""] * missing + cells)[:width]
 
 
 def row_axis(block: Block) -> RowAxis | None:
     """The axis in the block's first row, or in the names above it."""
-    return _axis_in_first_row(block) or _axis_in_names(block)
+    return _axis_in_first_row(_aligned(block)) or _axis_in_names(block)
 
 
 def _value_columns(block: Block, names: list[str]) -> slice:
@@ -112,14 +155,35 @@ def _check_label_names(block: Block, axis: RowAxis, keys: list[int]) -> None:
             )
 
 
-def read_rows(block: Block, use_axis: bool) -> Document:
-    axis, sheet, width = row_axis(block) if use_axis else None, block.sheet, block.values.shape[1]
+def _x_label(axis: RowAxis | None) -> str:
+    corner = axis.names[0] if axis and axis.columns.start == 1 else ""
+    return corner if axes.names_spectral_axis(corner) else axis.unit if axis else ""
+
+
+def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
+    """Notes on a row among the traces that looks like an axis."""
+    rows = sorted({*range(min(len(values), 8)), len(values) - 1})
+    even = [row for row in rows if axes.is_even_axis(values[row])]
+    for row in even:
+        if axes.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row]):
+            raise ReadError(
+                f"line {body.lines[row] + 1} looks like an axis, but stands among the traces; "
+                "keep one axis, in the first row, or pass --x-column none to read it as a trace"
+            )
+    if even and len(even) <= len(rows) / 2:
+        return [f"line {body.lines[even[0]] + 1} looks like an axis, but was read as a trace"]
+    return []
+
+
+def read_rows(block: Block, options: ReadOptions) -> Document:
+    axis, sheet, width = None if options.no_x else row_axis(block), block.sheet, block.values.shape[1]
     if axis:
-        x, columns, names, body, _ = axis
+        x, columns, names, body = axis.x, axis.columns, axis.names, axis.body
     else:
-        body, names = block, block.header() or [""] * width
+        body, names = block, names_of(block)
         columns = _value_columns(block, names)
         x = np.arange(columns.stop - columns.start, dtype=float)
+    options.check_size(len(body.lines), len(body.lines) * len(x))
     body.require_numbers(list(range(width)[columns]))
     texts = body.text_columns
     outside = [*range(columns.start), *range(columns.stop, width)]
@@ -140,6 +204,10 @@ def read_rows(block: Block, use_axis: bool) -> Document:
         labels_after=sum(key >= columns.stop for key in keys),
     )
     how = f"traces in rows, {'x from the header' if axis else 'no x'}"
-    how += f", {len(keys)} label column{'s' * (len(keys) != 1)}" * bool(keys)
+    if keys:
+        how += ", 1 label column" if len(keys) == 1 else f", {len(keys)} label columns"
     trace_names = [" ".join(row[n] for n in naming).strip() for row in labels]
-    return Document(traces_of(x, body.values[:, columns], trace_names), how, layout)
+    values = body.values[:, columns]
+    notes = [] if options.no_x else _stray_axes(body, values, trace_names)
+    declared = block.preamble.declared(x, _x_label(axis))
+    return Document(traces_of(x, values, trace_names, declared), how, layout, tuple(notes))

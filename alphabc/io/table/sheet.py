@@ -11,6 +11,7 @@ import orjson
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE
 from alphabc.io.table.cells import Dialect, as_text
 from alphabc.io.table.decoding import TextLines
@@ -113,7 +114,9 @@ class _LineParser:
             return WIDE, pieces, texts
         if _COMMENT.match(line[:40].decode(errors="ignore")) or (texts and not count):
             return TEXT, [], []
-        # Text after the last number is a note, unless it stands where a first y would.
+        # Text after x and a first y is a note or a mark, and does not make the line one of another kind.
+        if numeric[:2] == [0, 1]:
+            return 0, pieces, texts
         last = len(cells) if len(rest) else max(1, numeric[-1]) if numeric else 0
         return sum(1 << place for place in texts if place <= min(last, 60)), pieces, texts
 
@@ -128,20 +131,19 @@ class Sheet:
     text_cells: dict[int, list[int]]  # for lines that have numbers too: the columns that hold text
 
     @classmethod
-    def parse(cls, lines: TextLines, dialect: Dialect) -> "Sheet":
+    def parse(cls, lines: TextLines, dialect: Dialect, options: ReadOptions) -> "Sheet":
         lines, parser = _rejoined(lines), _LineParser(dialect)
         widths, kinds = np.zeros(len(lines), np.int64), np.full(len(lines), BLANK, np.int64)
         numbers, text_cells = bytearray(), {}  # it grows in place, so the values are never held twice
         step = max(1, _BATCH_CHARACTERS // (len(lines[len(lines) // 2]) + 20))
         for start in range(0, len(lines), step):
+            options.check_size(0, len(numbers) // 8 // MOST_CELLS_A_VALUE)
             end = min(len(lines), start + step)
             labelled = start - 1 in text_cells and kinds[start - 1] == WIDE  # then these will be too
             if not labelled and (batch := _quick(lines.raw(start, end), dialect)) is not None:
                 numbers += batch.data
-                widths[start:end], kinds[start:end] = (
-                    batch.shape[1],
-                    WIDE if batch.shape[1] >= MIN_POINTS else 0,
-                )
+                widths[start:end] = batch.shape[1]
+                kinds[start:end] = WIDE if batch.shape[1] >= MIN_POINTS else 0
                 continue
             for number in range(start, end):
                 if line := lines.raw(number, number + 1):
@@ -174,7 +176,7 @@ class Sheet:
         if 8 * width * len(lines) > max(ALLOWANCE, 100 * len(self.values)):
             raise ReadError("its rows differ too much in length to be a table")
         table = np.full((len(lines), width), np.nan)
-        for column in range(width):
+        for column in range(min(width, int(widths.max()))):
             reach = widths > column
             table[reach, column] = self.values[self.starts[lines[reach]] + column]
         return table

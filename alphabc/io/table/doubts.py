@@ -1,0 +1,176 @@
+"""Signs that a reading does not account for its file.
+
+Each is a refusal where the reading is probably wrong, and a note where it is only unsure.
+"""
+
+import re
+
+import numpy as np
+
+from alphabc.errors import ReadError
+from alphabc.grid import MIN_POINTS
+from alphabc.io.document import Document
+from alphabc.io.table import axes, shapes
+from alphabc.io.table.blocks import Block
+from alphabc.io.table.fields import Table
+from alphabc.io.table.sheet import BLANK, TEXT, WIDE
+from alphabc.types import Trace
+
+_AS_THEY_STAND = "pass --x-column none to read the values as they stand"
+#: Two of these among a table's names make it a list of peaks.
+_RESULTS = re.compile(
+    r"\b(area|height|fwhm|width|amount|conc|asymmetry|tailing|plates|hkl|d-spacing)\b", re.I
+)
+#: How many of a file's traces are looked at.
+_SAMPLE = 20
+
+
+def _check_short_rows(table: Table) -> None:
+    """Refuse spectra in rows that are too short, whose axis was taken for names or for a row of data."""
+    sheet, first = table.block.sheet, int(table.block.lines[0])
+    for line in range(max(0, first - 1), first + 1):
+        cells = sheet.values[sheet.starts[line] : sheet.starts[line + 1]]
+        axis = cells[np.isfinite(cells)]
+        under_labels = len(cells) == table.block.values.shape[1] and np.isnan(cells[0])
+        if (
+            under_labels
+            and 5 <= len(axis) < MIN_POINTS
+            and axes.is_even_axis(axis)
+            and not axes.is_counter(axis)
+        ):
+            raise ReadError(
+                f"line {line + 1} looks like the axis of traces in rows, but they need {MIN_POINTS} points "
+                f"and have {len(axis)}; if the columns are the traces, {_AS_THEY_STAND}"
+            )
+
+
+def _check_axis_is_used(table: Table, ys: list[int]) -> None:
+    # "254 nm" and "time 3" name samples.
+    plain = {y: re.sub(r"-1|1/|2.?(?=th|\u03b8)", "", table.role_name(y), flags=re.I) for y in ys}
+    named = [y for y in ys if axes.names_axis(table.role_name(y)) and not re.search(r"\d", plain[y])]
+    if len(named) == 1 and len(ys) > 1:
+        raise ReadError(
+            f"{table.title(named[0])} is named like an axis, but its values do not run like one; "
+            f"pass --x-column {named[0] + 1} to use it, or --x-column none"
+        )
+
+
+def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
+    """For traces in columns that the user has not chosen."""
+    names = " ".join(table.role_name(y) for y in ys[:_SAMPLE]).replace("_", " ")
+    if len({word.lower() for word in _RESULTS.findall(names)}) > 1:
+        raise ReadError("looks like a list of peaks or results, not a trace; if it is one, pass --y-column")
+    is_counted = x is None or (axes.is_counter(table[x]) and not axes.names_axis(table.name(x)))
+    if is_counted:
+        _check_axis_is_used(table, ys)
+    if x is None:
+        _check_short_rows(table)
+    labels = table.block.label_columns()
+    if is_counted and labels:
+        cause = f"has no x axis, and {table.title(labels[0])} labels its rows as in a table of results"
+        if not any(shapes.is_like_trace(table[y]) for y in ys[:_SAMPLE]):
+            raise ReadError(f"{cause}; if it holds a trace, pass --y-column")
+        if x is None:
+            return [f"{cause}; pass --y-column to choose the traces"]
+    if x is None:
+        rising = [y for y in ys[:_SAMPLE] if axes.is_even_axis(table[y]) and not table.is_marked(y)]
+        if rising and len(ys) == 1:
+            return ["its only column of numbers looks like an axis, but was read as intensities"]
+        if len(rising) == 1:
+            return [f"{table.title(rising[0])} looks like an axis, but was read as a trace; pass --x-column"]
+        return []
+    if not axes.is_axis(table[x]) and not axes.is_shuffled_axis(table[x]):
+        steps = axes.steps_of(table[x])
+        how = "runs back over itself" if (steps < 0).any() and (steps > 0).any() else "mostly repeats itself"
+        return [f"x ({table.title(x)}) {how}; if that is not the axis, pass --x-column"]
+    beside = table.block.values[:, ys] if 4 <= len(ys) < MIN_POINTS and not table.header else None
+    if beside is not None and shapes.continue_each_other(beside):
+        return [
+            "its columns continue one another, as if one trace were wrapped over them; pass --y-column if not"
+        ]
+    return []
+
+
+def is_wrapped(block: Block, document: Document) -> bool:
+    """Whether what was read as several traces with no x is one, running on from line to line."""
+    values = block.values[:, block.used_columns]
+    if document.layout.has_x or block.text_columns or values.shape[1] < 2 or len(values) < 3:
+        return False
+    gaps = np.isnan(values)
+    last_line_is_short = gaps[-1, -1] and not gaps[:-1].any() and not document.layout.has_header
+    if block.sheet.kinds[block.lines[0]] == WIDE:  # whole spectra can end where the next begins, too
+        return bool(last_line_is_short)
+    return bool(last_line_is_short) or shapes.continue_each_other(values)
+
+
+def _bare_numbers_above(block: Block, points: int) -> int | None:
+    """A line of numbers close above the block that is neither its names nor a count of its points."""
+    sheet, preamble = block.sheet, block.preamble
+    lines = [line for line in preamble.numbered if sheet.kinds[line] != BLANK]
+    for line in reversed(lines[-3:]):
+        words = re.split(r"[\s;]+|,(?!\d+(?:\s|$))", sheet.lines.head(line, 200).strip())
+        numbers = [word for word in words if re.fullmatch(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?", word)]
+        leading = len(numbers) >= 3 and words[:3] == numbers[:3]
+        bare = len(numbers) == 2 == len(list(filter(None, words))) and str(points) not in numbers
+        is_names = sheet.kinds[line] != TEXT and len(words) == block.values.shape[1]
+        if (leading or bare) and not is_names:
+            return line
+    return None
+
+
+def _about_values_alone(block: Block, document: Document) -> list[str]:
+    traces, preamble = document.traces[:_SAMPLE], block.preamble
+    points, parts, stated = len(traces[0].y), preamble.axis_parts(), preamble.points()
+    if stated and points not in stated:
+        raise ReadError(
+            f"its header declares {sum(stated):,} points, but {points:,} follow; {_AS_THEY_STAND}"
+        )
+    if "start" in parts and "step" in parts:
+        raise ReadError(f"its header gives an axis that does not fit the {points:,} values; {_AS_THEY_STAND}")
+    if (line := _bare_numbers_above(block, points)) is not None:
+        raise ReadError(
+            f"the numbers on line {line + 1} may give an axis, but none that fits the values; {_AS_THEY_STAND}"
+        )
+    if len(traces) == 1 and (turns := shapes.interleaved_count(traces[0].y)) > 1:
+        raise ReadError(f"its values look like {turns} quantities that take turns; {_AS_THEY_STAND}")
+    notes = []
+    if parts:
+        notes.append(f"x counts the points: its header gives only the {' and '.join(parts)} of an axis")
+    if len(document.traces) == 1 and (outliers := shapes.leading_outliers(traces[0].y)):
+        cause = "starts with values far out of scale with the rest, which may be a header"
+        if outliers > 1:
+            raise ReadError(f"{cause}; {_AS_THEY_STAND}")
+        notes.append(f"{cause}; pass --x-range to leave them out")
+    elif _are_unlike_traces(traces):
+        other_way = " or --orientation columns" if document.layout.orientation == "rows" else ""
+        cause = "has no x axis, and its values do not look like a trace"
+        notes.append(f"{cause}; pass --x-column none if they are one, else --x-column{other_way}")
+    return notes
+
+
+def _are_unlike_traces(traces: list[Trace]) -> bool:
+    varied = [trace.y for trace in traces if not shapes.is_constant(trace.y)]
+    return sum(map(shapes.is_like_trace, varied)) < len(varied) / 2
+
+
+def _about_extent(block: Block, document: Document) -> list[str]:
+    """Whether the data ends before its header says it does, as in a file that was cut."""
+    x, preamble = document.traces[0].x, block.preamble
+    counts = {len(trace.x) for trace in document.traces[:_SAMPLE]} | {len(block.lines)}
+    if (stated := preamble.points()) and all(abs(count - one) > 1 for count in counts for one in stated):
+        return [f"its header declares {stated[0]:,} points, but it holds {len(x):,}"]
+    if (ends := preamble.ends()) and len(x) >= MIN_POINTS:
+        slack = 2 * np.ptp(x) / len(x) + 0.01 * np.ptp(x)
+        one_end_agrees = (np.abs(np.sort(ends) - [x.min(), x.max()]) < slack).sum() == 1
+        # Else the header is of another axis, or in other units, which also leave a start at 0 as it is.
+        if one_end_agrees and 0.1 < np.ptp(x) / np.ptp(ends) < 1:
+            declared = f"{ends[0]:g} to {ends[1]:g}"
+            return [f"its header declares x from {declared}, but x runs from {x[0]:g} to {x[-1]:g}"]
+    return []
+
+
+def about_block(block: Block, document: Document) -> list[str]:
+    """For any reading of a block, unless the user has said that there is no x."""
+    if not document.traces:
+        return []
+    return _about_extent(block, document) if document.layout.has_x else _about_values_alone(block, document)

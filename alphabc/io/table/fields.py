@@ -1,0 +1,135 @@
+"""A block as named columns, and the traces made from them."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from alphabc.errors import ReadError
+from alphabc.io.document import Declared
+from alphabc.io.table import axes
+from alphabc.io.table.blocks import Block
+from alphabc.io.table.cells import lenient_number
+from alphabc.io.table.header import Header
+from alphabc.io.table.meaning import declared_by
+from alphabc.io.table.times import seconds_of
+from alphabc.types import Floats, Ints, Trace
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    block: Block
+    header: Header | None
+    numeric: list[int]
+    textual: list[int]
+    timed: int | None = None  # a column of times that `block` holds as seconds
+
+    @classmethod
+    def of(cls, block: Block, header: Header | None) -> "Table":
+        counts = (~np.isnan(block.values)).sum(axis=0)
+        textual = {column for column, lines in block.text_columns.items() if len(lines) > counts[column]}
+        first = block.sheet.cells(block.lines[0], len(counts))
+        # A named column of NaN is a trace that was not measured; an empty one is only spacing.
+        numeric = [
+            column
+            for column, count in enumerate(counts)
+            if column not in textual and (count or (header and header.names[column] and first[column]))
+        ]
+        if not numeric:
+            raise ReadError("holds no column of numbers")
+        if not header and 0 < counts[numeric[-1]] < min(3, counts.max()):
+            line = block.lines[np.flatnonzero(~np.isnan(block.values[:, numeric[-1]]))[0]]
+            raise ReadError(f"line {line + 1} has more numbers than the other rows")
+        return cls(block, header, numeric, sorted(textual))
+
+    def __getitem__(self, column: int) -> Floats:
+        return self.block.values[:, column]
+
+    def name(self, column: int) -> str:
+        return self.header.names[column] if self.header else ""
+
+    def is_marked(self, column: int) -> bool:
+        return self.header is not None and column in self.header.marked
+
+    def role_name(self, column: int) -> str:
+        """The name by which to judge what a column is for."""
+        return "intensity" if self.is_marked(column) else self.name(column)
+
+    def title(self, column: int) -> str:
+        return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [self.block.sheet.cells(line, column + 1)[column] for line in self.block.lines.tolist()]
+
+    def find(self, wanted: int | str) -> int:
+        names = [name.casefold() for name in self.header.names] if self.header else []
+        if isinstance(wanted, str) and wanted.casefold() in names:
+            return names.index(wanted.casefold())
+        if str(wanted).isdecimal() and 1 <= int(wanted) <= self.block.values.shape[1]:
+            return int(wanted) - 1
+        known = ", ".join(f"{column + 1} {self.name(column)}".strip() for column in self.numeric[:12])
+        raise ReadError(f"has no column {wanted!r}; its columns of numbers are {known}")
+
+    def with_times(self, column: int) -> "Table | None":
+        """The table with a column of times as seconds, if that is what the column holds."""
+        first = self.block.sheet.cells(self.block.text_columns[column][0], column + 1)[column]
+        if seconds_of([first]) is None or (seconds := seconds_of(self.cells(column))) is None:
+            return None
+        values = self.block.values.copy()
+        values[:, column] = seconds
+        header = self.header or Header([""] * values.shape[1])
+        names = [*header.names]
+        names[column] = re.sub(r"\s*[(\[].*", "", names[column]) or "time"
+        names[column] += " (s)"
+        textual = [other for other in self.textual if other != column]
+        block = replace(self.block, values=values)
+        return Table(block, replace(header, names=names), sorted([*self.numeric, column]), textual, column)
+
+    def x_label(self, x: int) -> str:
+        name, above = self.name(x), self.block.preamble.x_label
+        if self.header and name == "x":
+            return self.header.labels.get(x, above)
+        if axes.names_axis(name):
+            return name
+        # A last setting, such as "Points,40", stands where two columns' names would.
+        is_setting = len(self.numeric) == 2 and lenient_number(self.name(self.numeric[1])) is not None
+        return above or ("" if is_setting else name)
+
+    def y_label(self, y: int, above: str) -> str:
+        own = self.header.labels.get(y, "") if self.header else ""
+        if self.is_marked(y):
+            return own
+        if axes.names_quantity(self.name(y)) and self.name(y) != own:
+            own = f"{self.name(y)} {own}".strip()
+        if own and above and above.lower() not in own.lower() and not re.search(r"[(\[]", own):
+            return f"{own} ({above})"
+        return own or above
+
+    def declared(self, x: int | None, ys: list[int], names_are_units: bool = False) -> list[Declared]:
+        preamble = self.block.preamble
+        x_label, above = "" if x is None else self.x_label(x), preamble.y_label()
+        labels = [self.name(y) if names_are_units else self.y_label(y, above) for y in ys]
+        axis = None if x is None else self[x]
+        said = {label: declared_by(x_label, label, preamble.technique, axis) for label in set(labels)}
+        return [said[label] for label in labels]
+
+    def traces(
+        self,
+        x: int | None,
+        ys: list[int],
+        names: list[str],
+        declared: list[Declared],
+        rows: Ints | None = None,
+    ) -> list[Trace]:
+        """The traces in these rows, or in all. Rows that have no x are left out."""
+        self.block.require_numbers([column for column in (x, *ys) if column not in (None, self.timed)])
+        if rows is None:
+            rows = np.arange(len(self.block.lines))
+        if x is not None:
+            rows = rows[np.isfinite(self[x][rows])]
+        axis = np.arange(len(rows), dtype=float) if x is None else self[x][rows]
+        values = np.ascontiguousarray(self.block.values.T[np.ix_(np.array(ys), rows)])
+        return [
+            Trace(axis, y, name, **said._asdict())
+            for y, name, said in zip(values, names, declared, strict=True)
+        ]

@@ -1,0 +1,134 @@
+"""The names and units of a block's columns, from the lines above it."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from alphabc.io.table import axes
+from alphabc.io.table.blocks import Block
+from alphabc.io.table.sheet import BLANK, TEXT
+
+#: AlphaBC heads a column that it writes with the trace's name, this mark, and its label.
+LABEL_MARK = " | "
+#: Units short enough to stand in a name: "a" above "mV" is the column "a mV".
+_SHORT_UNIT = re.compile(r"|[(\[].*[)\]]|[a-z%\u00b5\u00b0/. ]{1,6}(\^?-1)?|1/cm|counts?|arb.*", re.I)
+_LONG_UNIT = re.compile(r"(\w+\.? )?(1/cm|cm-1|cts|cps|counts|units|deg(rees)?)( ?/ ?\w+)?", re.I)
+_MOST_LINES = 12
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    #: What each column holds, where a line of units or the mark gives that apart from its name.
+    labels: dict[int, str] = field(default_factory=dict)
+    marked: frozenset[int] = frozenset()  # columns that AlphaBC wrote as traces, whatever their names
+    titles: tuple[str, ...] = ()  # the line above the names, which may name each pair of x and y
+
+
+def _names_on(block: Block, line: int) -> list[str] | None:
+    """The line's cells, if there is about one for each column."""
+    sheet, width = block.sheet, block.values.shape[1]
+    cells, by_blanks = sheet.cells(line), sheet.dialect.separator == " "
+    heads_a_counter = cells[0] == "#" and not by_blanks
+    if sheet.is_comment(line) and not heads_a_counter:
+        cells = [cell.lstrip("#").strip() for cell in cells]
+        if by_blanks and cells[0] in ("", "%", "!", "//"):
+            cells = cells[1:]
+    used, filled = block.used_columns, [cell for cell in cells if cell]
+    if not filled or not used or filled[0].endswith(("=", ":")) or filled[0].lower().startswith("sep="):
+        return None
+    if len(cells) > used[-1] and not any(cells[width:]):
+        # One name may be missing; but above two columns, a lone first cell is a title.
+        needed = 2 if len(used) == 2 and cells[used[0]] else len(used) - 1
+        if len(filled) >= needed:
+            return (cells + [""] * width)[:width]
+    if len(filled) == len(used):  # the header is spaced differently from the numbers
+        names = dict(zip(used, filled, strict=True))
+        return [names.get(column, "") for column in range(width)]
+    return None
+
+
+def _marked(cells: list[str]) -> Header:
+    parts = [cell.rpartition(LABEL_MARK) if LABEL_MARK in cell else (cell, "", "") for cell in cells]
+    names = [name for name, _, _ in parts]
+    labels = {column: label for column, (_, _, label) in enumerate(parts) if label}
+    xs = range(0, len(names), 2) if set(names[::2]) == {"x"} else [0] if names[0] == "x" else []
+    return Header(names, labels, frozenset(labels).difference(xs))
+
+
+def _above_units(names: list[str], units: list[str]) -> Header:
+    """An axis is known by its name and unit together; a trace keeps just its name."""
+    joined = [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=True)]
+    is_axis = [
+        axes.names_axis(name) and axes.names_axis(unit) for name, unit in zip(names, units, strict=True)
+    ]
+    shown = [joined[column] if is_axis[column] or not name else name for column, name in enumerate(names)]
+    return Header(shown, {column: unit for column, unit in enumerate(units) if not is_axis[column]})
+
+
+def _with_row_titles(block: Block, lines: list[int]) -> Header | None:
+    """As in Origin: row numbers first, under which each line of the header has a title of its own."""
+    width = block.values.shape[1]
+    if width < 3 or not axes.is_counter(block.values[:, 0]) or not axes.is_axis(block.values[:, 1]):
+        return None
+    rows = [block.sheet.cells(line, width) for line in lines]
+    units = next((row for row in rows if row[0].lower() in ("unit", "units")), None)
+    names = next((row for row in rows if row is not units and all(row) and axes.names_axis(row[1])), None)
+    if names is None or (units is None and names is rows[0]):
+        return None
+    return _above_units(["", *names[1:]], ["", *units[1:]] if units else [""] * width)
+
+
+def header_of(block: Block) -> Header | None:
+    sheet, first = block.sheet, int(block.lines[0])
+    above = range(first - 1, max(-1, first - 1 - _MOST_LINES), -1)
+    lines = [line for line in above if sheet.kinds[line] != BLANK]
+    near = [line for line in lines[:2] if first - line <= 6]
+    nearest = _names_on(block, near[0]) if near else None
+    upper = _names_on(block, near[1]) if len(near) > 1 else None
+    if nearest and any(LABEL_MARK in cell for cell in nearest):
+        return _marked(nearest)
+    if titled := _with_row_titles(block, lines):
+        return titled
+    if nearest and upper and sheet.kinds[near[1]] == TEXT:
+        pairs = list(zip(upper, nearest, strict=True))
+        if all(_SHORT_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
+            names = [f"{name} {unit}".strip() for name, unit in pairs]
+            plain = [column for column, name in enumerate(upper) if not axes.names_quantity(name)]
+            return Header(
+                names, {column: nearest[column] for column in plain if column != block.used_columns[0]}
+            )
+    if nearest and upper:
+        ys = block.used_columns[1:]
+        all_units = all(_SHORT_UNIT.fullmatch(cell) or _LONG_UNIT.fullmatch(cell) for cell in nearest)
+        repeated = len(ys) > 1 and len({nearest[y] for y in ys}) == 1 and len({upper[y] for y in ys}) > 1
+        if (repeated or (all_units and any(map(_LONG_UNIT.fullmatch, nearest)))) and all(
+            upper[y] for y in ys
+        ):
+            x = block.used_columns[0]
+            if not axes.names_axis(upper[x]):
+                upper[x] = ""
+            return _above_units(upper, nearest)
+    if not nearest and upper and axes.axis_rank(lone := sheet.cells(near[0], 1)[0]) is not None:
+        return Header([lone, *upper[1:]])
+    if nearest and len(near) > 1:
+        return Header(nearest, titles=tuple(sheet.cells(near[1], len(nearest))))
+    return Header(nearest) if nearest else None
+
+
+def names_of(block: Block) -> list[str]:
+    """Each column's name; empty where it has none."""
+    header = header_of(block)
+    return header.names if header else [""] * block.values.shape[1]
+
+
+def without_header_rows(block: Block) -> Block:
+    """The block less leading rows that have no x, and are a header whose names are numbers."""
+    while len(block.lines) > 1 and np.isnan(block.leading[0]):
+        has_text = int(block.lines[0]) in block.sheet.text_cells
+        unheaded = block.values.shape[1] > 1 and axes.is_monotonic(block.leading) and not header_of(block)
+        if not has_text and not unheaded:
+            break
+        block = block.without(1)
+    return block

@@ -1,0 +1,200 @@
+"""Intensities with no column of x, whose header gives the axis: in one column, wrapped, or channel by channel.
+
+A reading is taken only if the header's numbers predict how many values follow.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.grid import MIN_POINTS
+from alphabc.io.document import Document, Layout, ReadOptions, traces_of
+from alphabc.io.table import axes, shapes
+from alphabc.io.table.cells import lenient_number
+from alphabc.io.table.preamble import Preamble, Scale
+from alphabc.io.table.sheet import BLANK, WIDE, Sheet
+from alphabc.types import Floats, Ints, Trace
+
+#: How many lines of a header's bare numbers may stand directly on the values.
+_MOST_HEADER_LINES = 12
+#: GSAS: the count of points, that of lines, then start and step in hundredths of a degree.
+_BANK = re.compile(r"BANK +\d+ +(\d{1,9}) +\d+ +CONST +(-?\d+\.?\d*) +(\d*\.?\d+)")
+#: A line that only announces the values, and so is not their name.
+_MARKER = re.compile(r"\W|_|.*([=:\t;,]|data|rawscan|\d +[-\d])", re.I)
+
+
+class _Sequence(NamedTuple):
+    scale: Scale
+    channels: list[Floats]
+    preamble: Preamble
+    wrapped: bool
+    has_errors: bool = False
+
+
+def _runs(sheet: Sheet) -> list[Ints]:
+    """The runs of lines that hold nothing but numbers, and enough of them."""
+    plain = np.isin(sheet.kinds, (0, WIDE))
+    plain[list(sheet.text_cells)] = False
+    filled = np.flatnonzero(sheet.kinds != BLANK)
+    places = np.flatnonzero(plain[filled])
+    runs = np.split(filled[places], np.flatnonzero(np.diff(places) > 1) + 1)
+    return [run for run in runs if len(run) and sheet.widths(run).sum() >= MIN_POINTS]
+
+
+def _flattened(sheet: Sheet, lines: Ints) -> tuple[Floats, Ints]:
+    """The lines' values in reading order, less the empty cells at their ends; and how many each line has."""
+    first, widths = sheet.starts[lines[0]], sheet.widths(lines)
+    values, starts = sheet.values[first : first + widths.sum()], sheet.starts[lines] - first
+    places = np.arange(len(values)) - np.repeat(starts, widths)
+    lengths = np.maximum.reduceat(np.where(np.isnan(values), 0, places), starts) + 1
+    values = values[places < np.repeat(lengths, widths)]
+    # Philips ends the last line with a slash, which keeps it out of the run.
+    after = sheet.lines.head(lines[-1] + 1, 300).strip() if lines[-1] + 1 < len(sheet.lines) else ""
+    if re.fullmatch(r"[\d., ]+/", after) and not np.isnan(tail := _words(sheet, after[:-1])).any():
+        return np.append(values, tail), np.append(lengths, len(tail))
+    return values, lengths
+
+
+def _words(sheet: Sheet, line: str) -> list[float]:
+    """The numbers among a header line's words; NaN for the other words."""
+    commas_separate = "." in line or (sheet.dialect.separator == "," and " " not in line.strip())
+    words = re.split(r"[\s;,]+" if commas_separate else r",?[\s;]+|,$", line.strip())
+    return [
+        np.nan if (number := lenient_number(word.strip('"'))) is None else number for word in words if word
+    ]
+
+
+def _bare_scales(lines: list[list[float]]) -> Iterator[tuple[Scale, int]]:
+    """Every axis that a header's unnamed numbers could give, with the line that completes it. Nearest first."""
+    numbers = [number for line in lines for number in line]
+    line_of = [place for place, line in enumerate(lines) for _ in line]
+    for at in reversed(range(len(numbers) - 2)):
+        start, second, third = numbers[at : at + 3]
+        later = [end for end in range(at + 3, min(at + 7, len(numbers))) if line_of[end] == line_of[at]]
+        orders = [(second, third, at + 2), (third, second, at + 2)]
+        for step, end, last in orders + [(second, numbers[end], end) for end in later]:
+            steps = abs((end - start) / step) if step else 0
+            if MIN_POINTS - 1.5 < steps < 1e9 and abs(steps - round(steps)) < 0.1:  # the step is rounded
+                yield Scale.between(start, end, round(steps) + 1), line_of[last]
+
+
+def _counted_scales(lines: list[list[float]], total: int) -> Iterator[Scale]:
+    """The axes of headers that state a count: first and last channel, or count, first x and last x."""
+    if lines and len(lines[-1]) == 2 and lines[-1][0].is_integer():
+        first, last = lines[-1]
+        if first >= 0 and (last - first + 1 == total or (first == 0 and last == total)):
+            yield Scale(first, 1.0, (total,))
+    numbers = [line[0] for line in lines[-7:] if len(line) == 1]
+    if lines and len(numbers) == len(lines) and numbers[0] == total and not np.isnan(numbers).any():
+        if len(numbers) == 1:
+            yield Scale(counts=(total,))
+        # A third number far below the second could be a step as well as an end.
+        elif len(numbers) >= 3 and abs(numbers[1]) / 20 < numbers[2] != numbers[1] > 0:
+            yield Scale.between(numbers[1], numbers[2], total)
+
+
+def _fitted(scale: Scale, values: Floats, lengths: Ints, preamble: Preamble) -> _Sequence | None:
+    """The values as the scale's channels, if it accounts for all of them."""
+    width, total = int(lengths.max()), sum(scale.counts)
+    if (lengths[:-1] != width).sum() > max(1, len(scale.counts) - 1) or not np.isfinite(scale[:2]).all():
+        return None
+    if not scale.counts:
+        table = values[: len(values) // width * width].reshape(-1, width)
+        runs_on = width == 1 or shapes.continue_each_other(table)
+        return _Sequence(scale, [values], preamble, width > 1) if runs_on else None
+    padded = total < len(values) < total + width and not values[total:].any()
+    if len(values) == total or padded:
+        return _Sequence(scale, np.split(values[:total], np.cumsum(scale.counts)[:-1]), preamble, width > 1)
+    if len(values) == 2 * total and len(scale.counts) == 1 and not axes.is_axis(values[::2]):
+        for measured, errors in (np.split(values, 2), (values[::2], values[1::2])):
+            if shapes.are_errors_of(errors, measured):
+                return _Sequence(scale, [measured.copy()], preamble, width > 1, has_errors=True)
+    return None
+
+
+def _read_run(sheet: Sheet, run: Ints, header_start: int) -> _Sequence | None:
+    values, lengths = _flattened(sheet, run)
+    above = Preamble(sheet, header_start, int(run[0]))
+    named = above.scale()
+    if bank := next(filter(None, map(_BANK.match, above.lines[-1:])), None):
+        named = Scale(float(bank[2]) / 100, float(bank[3]) / 100, (int(bank[1]),))
+    if named and named.counts and (found := _fitted(named, values, lengths, above)):
+        return found
+    lines = [_words(sheet, line) for line in above.lines if line]
+    for taken in range(min(_MOST_HEADER_LINES, len(run) - 1) + 1):
+        if taken:
+            lines.append(_words(sheet, sheet.lines.head(run[taken - 1], 300)))
+        body, body_lengths = values[lengths[:taken].sum() :], lengths[taken:]
+        if len(body) < MIN_POINTS or (taken and lengths[taken - 1] > MIN_POINTS):
+            break
+        scales = [*_counted_scales(lines[-1:] if not taken else lines[-taken:], len(body))]
+        set_apart = not taken or lengths[taken - 1] != body_lengths[0]
+        if not set_apart:
+            # Lines like those of the values are a header only if they hold a number unlike the values.
+            head, reach = values[: -len(body)], np.nanmax(body) - np.nanmin(body)
+            unlike = (head < np.nanmin(body) - reach / 10) | (head > np.nanmax(body) + reach / 10)
+            if not unlike.any():
+                continue
+        counted = any(len(body) in line for line in lines)
+        bare = _bare_scales(lines)
+        scales += [scale for scale, line in bare if set_apart or counted or line == len(lines) - 1]
+        for scale in scales:
+            if scale.counts[0] <= len(body) and (found := _fitted(scale, body, body_lengths, above)):
+                return found
+    return _fitted(named, values, lengths, above) if named and not named.counts else None
+
+
+def _traces(sequence: _Sequence, options: ReadOptions) -> list[Trace]:
+    preamble, traces = sequence.preamble, []
+    title = preamble.lines[-1] if preamble.lines else ""
+    name = "" if _MARKER.match(title) or len(sequence.channels) > 1 or lenient_number(title) else title
+    for channel, y in enumerate(sequence.channels):
+        x = (Scale() if options.no_x else sequence.scale).x(len(y))
+        declared = preamble.declared(x, channel=channel)
+        traces += traces_of(x, y, [name], declared._replace(x_label="") if options.no_x else declared)
+    return traces
+
+
+def read_sequences(sheet: Sheet, options: ReadOptions) -> Document | None:
+    """None unless headers account for the file's values."""
+    found: list[_Sequence] = []
+    passed_over: list[Ints] = []
+    header_start = 0
+    for run in _runs(sheet):
+        if sequence := _read_run(sheet, run, header_start):
+            found.append(sequence)
+        elif found or len(run) > 200:  # short runs before the first trace are its header's
+            passed_over.append(run)
+        else:
+            continue
+        header_start = int(run[-1]) + 1
+        if len(passed_over) > len(found) + 1:
+            return None
+    read = sum(len(y) for sequence in found for y in sequence.channels)
+    unread = sum(int(sheet.widths(run).sum()) for run in passed_over)
+    if unread >= read / 2 or (unread and not all(sequence.scale.counts for sequence in found)):
+        return None
+    options.check_size(sum(len(sequence.channels) for sequence in found), read)
+    traces = [trace for sequence in found for trace in _traces(sequence, options)]
+    has_x = not options.no_x and any((one.scale.start, one.scale.step) != (0, 1) for one in found)
+    how = [f"x from the header, {traces[0].x[0]:g} to {traces[0].x[-1]:g}" if has_x else "no x column"]
+    if found[0].wrapped:
+        how.append("y wrapped over the lines")
+    if len(found[0].channels) > 1:
+        how.append("channels end to end")
+    if found[0].has_errors:
+        how.append("its errors left out")
+    notes = tuple(f"the numbers on lines {run[0] + 1} to {run[-1] + 1} were left out" for run in passed_over)
+    layout = Layout(has_x=has_x or len(traces) > 1, x_name=traces[0].x_label or "x")
+    return Document(traces, ", ".join(how), layout, notes)
+
+
+def read_unwrapped(sheet: Sheet, first_line: int) -> Document:
+    """The values from this line on as one trace, where the user has said that there is no x."""
+    run = next(run for run in _runs(sheet) if run[-1] >= first_line)
+    y = _flattened(sheet, run[run >= first_line])[0]
+    return Document(
+        traces_of(Scale().x(len(y)), y), "no x column, y wrapped over the lines", Layout(has_x=False)
+    )
