@@ -1,4 +1,4 @@
-"""Recognise a file by its content and hand it to its reader."""
+"""The registry of formats: recognise a file by its content, and hand it to its reader."""
 
 import os
 import re
@@ -13,57 +13,90 @@ from tokenize import TokenError
 
 import numpy as np
 
-from alphabc.errors import AlphaBCWarning, ReadError
+from alphabc.errors import AlphaBCWarning, MissingExtraError, ReadError
 from alphabc.io.document import Document, ReadOptions
-from alphabc.io.formats import andi, arrays, jcamp, markup, opus, spa, spc, wdf
-from alphabc.io.formats.workbook import read_workbook
-from alphabc.io.limits import MOST_BYTES, open_archive
-from alphabc.io.table.decoding import decode
-from alphabc.io.table.text import read_table
+from alphabc.io.formats import (
+    agilent,
+    andi,
+    andor,
+    arrays,
+    brml,
+    bruker_nmr,
+    bruker_raw,
+    emsa,
+    envi,
+    foreign,
+    jasco,
+    jcamp,
+    matlab,
+    mzml,
+    npz,
+    omnic,
+    opus,
+    parquet,
+    perkinelmer,
+    princeton,
+    ras,
+    rasx,
+    spc,
+    vamas,
+    wdf,
+    workbook,
+    xls,
+    xrdml,
+)
+from alphabc.io.limits import MOST_BYTES
+from alphabc.io.source import Format, Source
+from alphabc.io.table.text import read_text
 from alphabc.types import Trace
 
-#: What is taken from a folder. OPUS files, which end in a number, are taken too.
-SUFFIXES = frozenset(
-    [
-        ".asc",
-        ".cdf",
-        ".csv",
-        ".dat",
-        ".dpt",
-        ".dx",
-        ".jcamp",
-        ".jcm",
-        ".jdx",
-        ".mzml",
-        ".npy",
-        ".npz",
-        ".prn",
-        ".spa",
-        ".spc",
-        ".tab",
-        ".tsv",
-        ".txt",
-        ".wdf",
-        ".xlsx",
-        ".xrdml",
-        ".xy",
-        ".xye",
-    ]
+_XLSX = Format(
+    (".xlsx",),
+    lambda source: "[Content_Types].xml" in source.members,
+    lambda source: workbook.read_workbook(source.content, source.options),
 )
-_BY_MAGIC = (
-    (opus.MAGIC, opus.read_opus),
-    (spa.MAGIC, spa.read_spa),
-    (wdf.MAGIC, wdf.read_wdf),
-    (andi.MAGIC, andi.read_andi),
+_XLS = Format(
+    (".xls",),
+    lambda source: source.has_stream("Workbook") or source.has_stream("Book"),
+    lambda source: xls.read_xls(source.content, source.options),
 )
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "is an old Office (.xls) or compound file; save it as .xlsx or CSV",
-    b"\x89HDF": "is an HDF5 or netCDF-4 file, which AlphaBC does not read",
-    b"\x1f\x8b": "is compressed with gzip; unpack it first",
-    b"%PDF": "is a PDF document, not data",
-}
+#: Tried in this order, so the weakest signatures come last. Text that none of them claims is a table.
+FORMATS = (
+    bruker_nmr.FORMAT,
+    arrays.FORMAT,
+    brml.FORMAT,
+    rasx.FORMAT,
+    _XLSX,
+    npz.FORMAT,
+    _XLS,
+    jasco.FORMAT,
+    opus.FORMAT,
+    omnic.FORMAT,
+    wdf.FORMAT,
+    andi.FORMAT,
+    bruker_raw.FORMAT,
+    perkinelmer.FORMAT,
+    agilent.FORMAT,
+    andor.FORMAT,
+    matlab.FORMAT,
+    parquet.FORMAT,
+    princeton.FORMAT,
+    xrdml.FORMAT,
+    mzml.FORMAT,
+    envi.FORMAT,
+    ras.FORMAT,
+    vamas.FORMAT,
+    emsa.FORMAT,
+    spc.FORMAT,
+    jcamp.FORMAT,
+)
+TEXT_SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".tab", ".dat", ".asc", ".prn", ".dpt", ".xy", ".xye",
+    ".asp", ".chi", ".cpi", ".dsp", ".gsa", ".iec", ".mca", ".tat", ".trt", ".ttt", ".udf", ".uxd",
+)  # fmt: skip
+SUFFIXES = frozenset([*TEXT_SUFFIXES, *(suffix for known in FORMATS for suffix in known.suffixes)])
 #: How parsers, ours and the libraries', fail on bytes that are not what they claim.
-_DAMAGE = (
+DAMAGE = (
     struct.error, zipfile.BadZipFile, zlib.error, SyntaxError, TokenError, ValueError, LookupError, ArithmeticError,
     TypeError, AttributeError, EOFError, OSError, RuntimeError, MemoryError,
 )  # fmt: skip
@@ -85,72 +118,74 @@ def data_files(path: Path) -> list[Path]:
     return files
 
 
-def _parse(content: bytes, suffix: str, options: ReadOptions) -> Document:
-    for magic, why in _FOREIGN.items():
-        if content.startswith(magic):
-            raise ReadError(why)
-    if content.startswith(arrays.MAGIC):
-        return arrays.read_npy(content, options)
-    if content.startswith(b"PK\x03\x04"):
-        archive = open_archive(content)
-        if "[Content_Types].xml" in archive.namelist():
-            return read_workbook(content, options)
-        if any(name.endswith(".npy") for name in archive.namelist()):
-            return arrays.read_npz(archive, options)
-        raise ReadError("is an archive, but neither an .xlsx workbook nor an .npz")
-    for magics, reader in _BY_MAGIC:
-        if content.startswith(magics):
-            return reader(content)
-    if spc.is_spc(content, suffix):
-        return spc.read_spc(content)
-    if markup.is_markup(content):
-        return markup.read_markup(content)
-    lines, encoding = decode(content, options.encoding)
-    if jcamp.is_jcamp(lines):
-        return jcamp.read_jcamp(lines, len(content))
-    document, dialect = read_table(lines, options, suffix)
-    return replace(
-        document, how=f"{document.how}; {dialect}" + f", {encoding}" * (not encoding.startswith("utf-8"))
-    )
+def format_of(source: Source) -> Format | None:
+    """The format whose signature the file has. Raises ReadError for one that is known but not read."""
+    foreign.refuse_by_signature(source)
+    return next((known for known in FORMATS if known.recognises(source)), None)
 
 
-def parse(content: bytes, name: str, options: ReadOptions | None = None) -> Document:
-    """Read a file's bytes. `name` appears in errors, and names traces that have no name."""
-    options, path = options or ReadOptions(), PurePath(name)
+def _document(source: Source) -> Document:
+    if not source.content or source.content.isspace():
+        raise ReadError("is empty")
+    if known := format_of(source):
+        document = known.read(source)
+    else:
+        foreign.refuse_unless_text(source)
+        document = read_text(source.content, source.options, source.suffix)
+    if not any(len(trace.y) for trace in document.traces):
+        raise ReadError("holds no trace")
+    options = source.options
+    if options.ppm and not any("ppm" in trace.x_label.lower() for trace in document.traces):
+        caution = "--ppm changed nothing: it applies to NMR spectra in JCAMP-DX whose x is in Hz"
+        document = replace(document, cautions=(*document.cautions, caution))
+    if options.x_range is not None:
+        document = document.cropped(*options.x_range)
+    options.check_size(len(document.traces), sum(len(trace.y) for trace in document.traces))
+    return document
+
+
+def _read(source: Source, name: str, stem: str) -> Document:
+    """`name` appears in errors, and `stem` names the traces that have no name."""
     try:
-        if not content or content.isspace():
-            raise ReadError("is empty")
         with np.errstate(all="ignore"):
-            document = _parse(content, path.suffix.lower(), options)
-        if not document.traces or not any(len(trace.y) for trace in document.traces):
-            raise ReadError("holds no trace")
-        if options.x_range is not None:
-            document = document.cropped(*options.x_range)
-        options.check_size(len(document.traces), sum(len(trace.y) for trace in document.traces))
-    except ReadError as problem:
+            document = _document(source)
+    except (ReadError, MissingExtraError) as problem:
         raise type(problem)(f"{name}: {problem}") from None
-    except _DAMAGE as problem:
+    except DAMAGE as problem:
         raise ReadError(
             f"{name}: is cut short or damaged ({' '.join(str(problem).split())[:80]})"
         ) from problem
     several = len(document.traces) > 1
     named = [
-        trace if trace.name else replace(trace, name=f"{path.stem} {number}" if several else path.stem)
+        trace if trace.name else replace(trace, name=f"{stem} {number}" if several else stem)
         for number, trace in enumerate(document.traces, 1)
     ]
     return replace(document, traces=named)
 
 
+def parse(content: bytes, name: str, options: ReadOptions | None = None) -> Document:
+    """Read a file's bytes. `name` appears in errors, and names traces that have no name."""
+    return _read(Source(content, PurePath(name), options or ReadOptions()), name, PurePath(name).stem)
+
+
 def read_document(path: Path, options: ReadOptions | None = None) -> Document:
+    """Read a file, the folder of a Bruker NMR experiment, or either half of an ENVI cube."""
     try:
-        if path.stat().st_size > MOST_BYTES:
+        file, *other_processings = bruker_nmr.spectra_in(path) or [envi.header_of(path) or path]
+        if file.stat().st_size > MOST_BYTES:
             raise ReadError(
                 f"{path}: is larger than {MOST_BYTES >> 30} GB; convert it to .zarr or .npy to stream it"
             )
-        content = path.read_bytes()
+        content = file.read_bytes()
     except OSError as problem:
         raise ReadError(f"{path}: {problem.strerror}") from None
-    return parse(content, str(path), options)
+    stem = bruker_nmr.name_of(file) if file.name == "1r" else path.stem
+    document = _read(Source(content, file, options or ReadOptions(), file), str(path), stem)
+    if other_processings:
+        others = ", ".join(f"pdata/{other.parent.name}" for other in other_processings)
+        caution = f"read pdata/{file.parent.name}; for {others}, give that folder"
+        return replace(document, cautions=(*document.cautions, caution))
+    return document
 
 
 def read(
@@ -168,6 +203,7 @@ def read(
 ) -> list[Trace]:
     """Read every trace in a file, in the file's own order. The format is told from the content.
 
+    `path` may also be the folder of a Bruker NMR experiment, or either file of an ENVI cube.
     The options are needed only where a file is ambiguous, and the error then names the one to give.
 
     Parameters

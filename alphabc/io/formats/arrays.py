@@ -1,9 +1,8 @@
-"""NumPy .npy and .npz. Pickled objects are refused."""
+"""NumPy .npy, and the rules for any array that has no names. Pickled objects are refused."""
 
 import io
 import math
-import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -11,14 +10,22 @@ from numpy.typing import NDArray
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.document import Document, Layout, ReadOptions, traces_of
+from alphabc.io.document import UNDECLARED, Document, Layout, ReadOptions
 from alphabc.io.limits import array_at
+from alphabc.io.source import Format, Source, starts_with
 from alphabc.io.table import axes
+from alphabc.types import Floats
 
-MAGIC = npy.MAGIC_PREFIX
+#: So much of a column is tried before all of it, which in a large file touches every page.
+_SAMPLE = 1000
 
 
-def _load(content: bytes) -> NDArray[Any]:
+class Arrangement(NamedTuple):
+    in_columns: bool
+    has_x: bool  # the first column, or the first row, is the axis
+
+
+def load(content: bytes) -> NDArray[Any]:
     """As np.load, which would allocate whatever the header claims."""
     stream = io.BytesIO(content)
     read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
@@ -30,74 +37,50 @@ def _load(content: bytes) -> NDArray[Any]:
     )
 
 
-def _rows(array: NDArray[Any]) -> NDArray[Any]:
+def as_rows(array: NDArray[Any]) -> Floats:
     if array.dtype.kind not in "fiu" or not array.ndim or not array.size:
         raise ReadError(f"holds {array.dtype} of shape {array.shape}, not traces of real numbers")
     return array.reshape(-1, array.shape[-1])
 
 
-def _is_axis(values: NDArray[Any]) -> bool:
-    return axes.is_even_axis(values.astype(float))
+def is_axis(values: Floats) -> bool:
+    return axes.is_even_axis(np.asarray(values, float))
 
 
-def _bare(array: NDArray[Any], options: ReadOptions) -> Document:
-    """An array with no names: traces lie along its last axis, unless its first column is an axis."""
-    rows, no_x = _rows(array), options.no_x
-    tall = array.ndim == 2 and len(rows) >= MIN_POINTS
-    in_columns = tall and (rows.shape[1] < MIN_POINTS or (_is_axis(rows[:, 0]) and not _is_axis(rows[0])))
+def _first_column_is_axis(array: Floats) -> bool:
+    steps = axes.steps_of(np.asarray(array[:_SAMPLE, 0], float))
+    return bool((steps >= 0).all() or (steps <= 0).all()) and is_axis(array[:, 0])
+
+
+def arrangement(array: Floats, options: ReadOptions) -> Arrangement:
+    """Traces lie along the last axis, unless the first column is an axis. `array` may be a map or a store."""
+    if array.ndim != 2:
+        return Arrangement(options.orientation == "columns", False)
+    height, width = array.shape
     if options.orientation is not None:
         in_columns = options.orientation == "columns"
+    elif height < MIN_POINTS:
+        in_columns = False
+    else:
+        in_columns = width < MIN_POINTS or (_first_column_is_axis(array) and not is_axis(array[0]))
+    if options.no_x or (width if in_columns else height) < 2:
+        return Arrangement(in_columns, False)
+    return Arrangement(in_columns, _first_column_is_axis(array) if in_columns else is_axis(array[0]))
+
+
+def read_bare(source: Source, array: NDArray[Any], what: str) -> Document:
+    rows = as_rows(array)
+    in_columns, has_x = arrangement(array, source.options)
     rows = rows.T if in_columns else rows
-    has_x = array.ndim == 2 and len(rows) > 1 and not no_x and _is_axis(rows[0])
-    options.check_size(len(rows) - has_x, (len(rows) - has_x) * rows.shape[1])
-    x = rows[0] if has_x else np.arange(rows.shape[1])
     way = "column" if in_columns else "row"
-    how = f"NumPy array, traces in {way}s, " + (f"x in the first {way}" if has_x else "no x")
+    how = f"{what}, traces in {way}s, " + (f"x in the first {way}" if has_x else "no x")
     layout = Layout("columns" if in_columns or len(rows) == 1 else "rows", has_x, has_header=has_x)
-    return Document(traces_of(x, rows[int(has_x) :]), how, layout)
+    x, rows = (rows[0], rows[1:]) if has_x else (np.arange(rows.shape[1]), rows)
+    return Document(source.traces(x, rows, UNDECLARED), how, layout)
 
 
-def read_npy(content: bytes, options: ReadOptions) -> Document:
-    return _bare(_load(content), options)
-
-
-def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> Document:
-    members = {name.removesuffix(".npy"): name for name in archive.namelist() if name.endswith(".npy")}
-
-    def load(key: str) -> NDArray[Any]:
-        with archive.open(members[key]) as member:
-            return _load(member.read(archive.getinfo(members[key]).file_size))
-
-    def find(*wanted: str) -> str | None:
-        return next((key for name in wanted for key in members if key.lower() == name), None)
-
-    if len(members) == 1:
-        return _bare(load(*members), options)
-    names = [str(name) for name in load("names").ravel()] if "names" in members else None
-    if groups := [key[:-2] for key in members if key.endswith("/y") and f"{key[:-2]}/x" in members]:
-        named = zip(groups, names or groups, strict=True)
-        traces = [
-            t for key, name in named for t in traces_of(load(f"{key}/x"), _rows(load(f"{key}/y")), [name])
-        ]
-        return Document(traces, "NumPy archive, an x and a y for each trace")
-    x_key = str(options.x_column) if options.x_column else None
-    x_key = x_key or next((key for key in members if key == "x"), None)
-    x_key = x_key or next((key for key in members if key != "X" and axes.axis_rank(key) is not None), None)
-    others = [key for key in members if key not in (x_key, "names")]
-    y_keys = [str(key) for key in options.y_columns] or [
-        find("y", "spectra", "intensity", "intensities", "data") or ""
-    ]
-    y_keys = others if len(others) == 1 and not options.y_columns else y_keys
-    no_x = x_key is None or options.no_x
-    if not set(y_keys + ([] if no_x else [x_key])) <= set(members):
-        raise ReadError(
-            f"holds the arrays {', '.join(list(members)[:12])}; name them with --x-column and --y-column"
-        )
-    rows = np.vstack([_rows(load(key)) for key in y_keys])
-    x = np.arange(rows.shape[1]) if no_x else _rows(load(str(x_key))).ravel()
-    rows = rows.T if len(x) == len(rows) != rows.shape[1] else rows
-    options.check_size(len(rows), rows.size)
-    if no_x and "X" in members and "X" not in y_keys:
-        raise ReadError("holds X and y, which may be spectra and targets; name the spectra with --y-column")
-    how = f"NumPy archive, {'no x' if no_x else f'x {x_key!r}'}, y {', '.join(map(repr, y_keys))}"
-    return Document(traces_of(x, rows, names if names and len(names) == len(rows) else None), how)
+FORMAT = Format(
+    (".npy",),
+    starts_with(npy.MAGIC_PREFIX),
+    lambda source: read_bare(source, load(source.content), "NumPy array"),
+)

@@ -8,10 +8,13 @@ import struct
 import numpy as np
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, Layout, traces_of
+from alphabc.io.document import Document, Layout
 from alphabc.io.limits import array_at
+from alphabc.io.source import Format, Source, Words, starts_with
 
-MAGIC = b"WDF1"
+#: By the code of their unit.
+_X_LABELS = {1: "Raman shift (cm-1)", 2: "Wavelength (nm)", 3: "Wavelength (nm)", 4: "Energy (eV)"}
+_Y_LABELS = {6: "Intensity (counts)", 7: "Intensity (electrons)"}
 _COORDINATES = {3: "X", 4: "Y", 5: "Z"}  # kinds of origin list
 
 
@@ -28,7 +31,8 @@ def _blocks(content: bytes) -> dict[bytes, tuple[int, int]]:
     return blocks
 
 
-def read_wdf(content: bytes) -> Document:
+def _read(source: Source) -> Document:
+    content = source.content
     points, capacity, count = struct.unpack_from("<IQQ", content, 60)
     blocks = _blocks(content)
     if b"DATA" not in blocks or b"XLST" not in blocks or not points:
@@ -38,6 +42,9 @@ def read_wdf(content: bytes) -> Document:
         raise ReadError(f"declares {count:,} spectra of {points:,} points but holds fewer")
     y = array_at(content, start, "<f4", points * count).reshape(count, points)
     x = array_at(content, axis_start + 8, "<f4", points)
+    (x_unit,) = struct.unpack_from("<I", content, axis_start + 4)
+    (y_unit,) = struct.unpack_from("<I", content, 152)
+    traces = source.traces(x, y, Words(_X_LABELS.get(x_unit, ""), _Y_LABELS.get(y_unit, "")))
     places = {}
     if count > 1 and b"ORGN" in blocks:
         for offset in range(blocks[b"ORGN"][0] + 4, blocks[b"ORGN"][1] - 24, 24 + 8 * max(capacity, count)):
@@ -48,7 +55,10 @@ def read_wdf(content: bytes) -> Document:
         (f"the measurement stopped after {count:,} of {capacity:,} spectra",) if count < capacity else ()
     )
     if not places:
-        return Document(traces_of(x, y), "Renishaw WDF", cautions=cautions)
+        return Document(traces, "Renishaw WDF", cautions=cautions)
     labels = tuple(tuple(map(repr, row)) for row in np.column_stack(list(places.values())).tolist())
     layout = Layout("rows", label_names=tuple(f"stage {name}" for name in places), labels=labels)
-    return Document(traces_of(x, y), "Renishaw WDF map", layout, cautions)
+    return Document(traces, "Renishaw WDF map", layout, cautions)
+
+
+FORMAT = Format((".wdf",), starts_with(b"WDF1"), _read)

@@ -169,7 +169,7 @@ def test_values_and_polarity(name):
     traces = parse(FILES[name], name).traces
     assert len(traces) == (2 if name in ("a.wdf", "rows.csv") else 1)
     assert_allclose([traces[0].x, traces[0].y], [X, Y])
-    assert traces[0].polarity == ("down" if name in DOWN else "auto")
+    assert traces[0].polarity == ("down" if name in DOWN else "up" if name == "old.spc" else "auto")
 
 
 def test_map_coordinates_are_kept():
@@ -216,8 +216,8 @@ def test_refusals_name_the_cause_in_little_memory(case):
     make, cause = REFUSED[case]
     content = make()
     tracemalloc.start()
-    with pytest.raises(alphabc.ReadError, match=f"^file: .*{cause}"):
-        parse(content, "file")
+    with pytest.raises(alphabc.ReadError, match=f"^file(.spc)?: .*{cause}"):
+        parse(content, "file.spc" if "spc" in case else "file")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20e6

@@ -1,0 +1,93 @@
+"""Finding the inputs in a folder."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from alphabc.errors import ReadError
+from alphabc.io.formats import bruker_nmr, envi
+from alphabc.io.reading import DAMAGE, SUFFIXES, format_of
+from alphabc.io.source import HEAD_BYTES, Source
+
+#: Many programs use these for something else, so such a file is taken only by its signature.
+_SHARED_SUFFIXES = frozenset([".ch", ".hdr", ".mat", ".ras", ".raw", ".sif", ".sp"])
+_OUR_RESULTS = re.compile(r"\.(corrected|baseline|peaks|windows)\.\w+$")
+
+
+class Found(NamedTuple):
+    files: tuple[Path, ...]  # each one that `read_document` opens
+    passed_over: tuple[Path, ...]  # files of other kinds; not hidden files, nor our own results
+    subfolders: tuple[Path, ...]  # those that were not entered
+
+
+def _is_ignored(path: Path) -> bool:
+    """Hidden, an office program's lock, or one of our own results."""
+    return path.name.startswith((".", "~$")) or bool(_OUR_RESULTS.search(path.name))
+
+
+def _has_signature(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            return format_of(Source(stream.read(HEAD_BYTES), path)) is not None
+    except DAMAGE:  # which covers formats that we know but do not read
+        return False
+
+
+def is_data(path: Path) -> bool:
+    """Whether a file in a folder is an input. One with a suffix that we read is, even if it is damaged."""
+    if _is_ignored(path) or not path.is_file():
+        return False
+    if header := envi.header_of(path):
+        return path == header
+    suffix = path.suffix.lower()
+    is_opus = suffix[1:].isdecimal()
+    return is_opus or suffix in SUFFIXES - _SHARED_SUFFIXES or _has_signature(path)
+
+
+def stem_of(path: Path) -> str:
+    """The name to build an input's outputs on."""
+    spectra = [path] if path.name == "1r" else bruker_nmr.spectra_in(path)
+    return bruker_nmr.name_of(spectra[0]) if spectra else path.stem
+
+
+def find_files(folder: Path, recursive: bool = False) -> Found:
+    """The inputs in a folder. A Bruker NMR experiment is given as its folder, and an ENVI cube as its header."""
+    if bruker_nmr.spectra_in(folder):
+        return Found((folder,), (), ())
+    files, passed_over, subfolders = [], [], []
+    waiting, entered = [folder], {folder.resolve()}
+    while waiting:
+        inside = waiting.pop()
+        try:
+            paths = [path for path in inside.iterdir() if not _is_ignored(path)]
+        except OSError as problem:
+            if inside == folder:
+                raise ReadError(f"{folder}: {problem.strerror}") from None
+            subfolders.append(inside)
+            continue
+        for path in paths:
+            try:
+                if is_data(path) or bruker_nmr.spectra_in(path):
+                    files.append(path)
+                elif not path.is_dir():
+                    if not envi.is_cube(path):  # else it is the body of a header that was taken
+                        passed_over.append(path)
+                elif (
+                    not recursive or path.suffix.lower() == ".zarr"
+                ):  # a store's chunks are named like OPUS files
+                    subfolders.append(path)
+                elif path.resolve() not in entered:  # a link may lead back
+                    entered.add(path.resolve())
+                    waiting.append(path)
+            except OSError:
+                passed_over.append(path)
+    return Found(tuple(sorted(files)), tuple(sorted(passed_over)), tuple(sorted(subfolders)))
+
+
+def data_files(path: Path) -> list[Path]:
+    """The file itself, or the inputs directly inside a folder."""
+    if not path.is_dir():
+        return [path]
+    if not (files := find_files(path).files):
+        raise ReadError(f"{path}: holds no file of a kind that AlphaBC reads")
+    return list(files)
