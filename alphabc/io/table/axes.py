@@ -108,6 +108,12 @@ def is_index(values: Floats) -> bool:
     return len(values) > 1 and float(values[0]).is_integer() and bool((np.diff(values) == 1).all())
 
 
+def is_ramp(values: Floats) -> bool:
+    """A straight line, to within half a step."""
+    line = np.linspace(values[0], values[-1], len(values))
+    return len(values) > 2 and bool(np.abs(values - line).max() < 0.5 * abs(line[1] - line[0]))
+
+
 def is_shuffled_axis(values: Floats) -> bool:
     steps = np.diff(np.sort(values))
     return is_steady(steps.cumsum()) and bool(np.median(np.abs(np.diff(steps))) < 0.05 * np.median(steps))

@@ -132,9 +132,10 @@ def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
     between = range(before[-1] + 1, after[0])
     others = [line for line in between[:50] if sheet.kinds[line] != BLANK]
     width = _usual_width(sheet.widths(before[-50:]))
-    if len(before) == 1 and len(others) <= 3 and _is_axis_line(sheet, before[0]):
-        # Lines of types, roles or units may stand between an axis and its spectra, as in Orange's tables.
-        return abs(width - sheet.widths(after[:1])[0]) <= 8 and bool((sheet.kinds[others] == TEXT).all())
+    # Lines of types, roles or units may stand between an axis and its spectra, as in Orange's tables.
+    only_text = len(others) <= 3 and (sheet.kinds[others] == TEXT).all()
+    if len(before) == 1 and only_text and _is_axis_line(sheet, before[0]):
+        return bool(abs(width - sheet.widths(after[:1])[0]) <= 8)  # the axis may have no cells above labels
     if len(between) > 50 or width != _usual_width(sheet.widths(after[:50])):
         return False
     end, start = _leading(sheet.matrix(before[-20:], width)), _leading(sheet.matrix(after[:20], width))

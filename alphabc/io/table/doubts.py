@@ -9,11 +9,11 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.document import Document
+from alphabc.io.document import Document, ReadOptions
 from alphabc.io.table import axes, shapes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.fields import Table
-from alphabc.io.table.sheet import BLANK, TEXT, WIDE
+from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.types import Trace
 
 _AS_THEY_STAND = "pass --x-column none to read the values as they stand"
@@ -83,6 +83,11 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
         steps = axes.steps_of(table[x])
         how = "runs back over itself" if (steps < 0).any() and (steps > 0).any() else "mostly repeats itself"
         return [f"x ({table.title(x)}) {how}; if that is not the axis, pass --x-column"]
+    smooth = [y for y in ys[:2] if not table.name(y) and axes.is_even_axis(table[y])]
+    if smooth == ys[:1] and len(ys) > 1:
+        return [
+            f"{table.title(ys[0])} looks like another axis, but was read as a trace; pass --y-column to choose"
+        ]
     beside = table.block.values[:, ys] if 4 <= len(ys) < MIN_POINTS and not table.header else None
     if beside is not None and shapes.continue_each_other(beside):
         return [
@@ -91,16 +96,26 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
     return []
 
 
+def _short_line_follows(block: Block) -> bool:
+    sheet, after = block.sheet, block.lines[-1] + 1
+    if after == len(sheet.lines) or sheet.kinds[after] < 0:
+        return False
+    numbers = np.isfinite(sheet.values[sheet.starts[after] : sheet.starts[after + 1]]).sum()
+    return bool(numbers < len(block.used_columns) and (sheet.kinds[after] == 0 or numbers > 1))
+
+
 def is_wrapped(block: Block, document: Document) -> bool:
     """Whether what was read as several traces with no x is one, running on from line to line."""
-    values = block.values[:, block.used_columns]
-    if document.layout.has_x or block.text_columns or values.shape[1] < 2 or len(values) < 3:
+    if document.layout.has_x or block.text_columns or len(block.used_columns) < 2 or len(block.lines) < 3:
         return False
+    if len(block.used_columns) > shapes.WIDEST_WRAP:
+        return False
+    values = block.values[:, block.used_columns]
     gaps = np.isnan(values)
-    last_line_is_short = gaps[-1, -1] and not gaps[:-1].any() and not document.layout.has_header
-    if block.sheet.kinds[block.lines[0]] == WIDE:  # whole spectra can end where the next begins, too
-        return bool(last_line_is_short)
-    return bool(last_line_is_short) or shapes.continue_each_other(values)
+    ends_short = gaps[-1, -1] or _short_line_follows(block)
+    if ends_short and not gaps[:-1].any() and not document.layout.has_header:
+        return True
+    return shapes.continue_each_other(values)
 
 
 def _bare_numbers_above(block: Block, points: int) -> int | None:
@@ -111,21 +126,25 @@ def _bare_numbers_above(block: Block, points: int) -> int | None:
         words = re.split(r"[\s;]+|,(?!\d+(?:\s|$))", sheet.lines.head(line, 200).strip())
         numbers = [word for word in words if re.fullmatch(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?", word)]
         leading = len(numbers) >= 3 and words[:3] == numbers[:3]
-        bare = len(numbers) == 2 == len(list(filter(None, words))) and str(points) not in numbers
+        bare = (
+            line == lines[-1]
+            and len(numbers) == 2 == len(list(filter(None, words)))
+            and str(points) not in numbers
+        )
         is_names = sheet.kinds[line] != TEXT and len(words) == block.values.shape[1]
         if (leading or bare) and not is_names:
             return line
     return None
 
 
-def _about_values_alone(block: Block, document: Document) -> list[str]:
+def _about_values_alone(block: Block, document: Document, chosen: bool) -> list[str]:
     traces, preamble = document.traces[:_SAMPLE], block.preamble
     points, parts, stated = len(traces[0].y), preamble.axis_parts(), preamble.points()
     if stated and points not in stated:
         raise ReadError(
             f"its header declares {sum(stated):,} points, but {points:,} follow; {_AS_THEY_STAND}"
         )
-    if "start" in parts and "step" in parts:
+    if "start" in parts and ("step" in parts or preamble.scale()):
         raise ReadError(f"its header gives an axis that does not fit the {points:,} values; {_AS_THEY_STAND}")
     if (line := _bare_numbers_above(block, points)) is not None:
         raise ReadError(
@@ -136,12 +155,13 @@ def _about_values_alone(block: Block, document: Document) -> list[str]:
     notes = []
     if parts:
         notes.append(f"x counts the points: its header gives only the {' and '.join(parts)} of an axis")
-    if len(document.traces) == 1 and (outliers := shapes.leading_outliers(traces[0].y)):
-        cause = "starts with values far out of scale with the rest, which may be a header"
-        if outliers > 1:
-            raise ReadError(f"{cause}; {_AS_THEY_STAND}")
-        notes.append(f"{cause}; pass --x-range to leave them out")
-    elif _are_unlike_traces(traces):
+    outliers = shapes.leading_outliers(traces[0].y) if len(traces) == 1 else 0
+    cause = "starts with values far out of scale with the rest, which may be a header"
+    if outliers > 1:
+        raise ReadError(f"{cause}; {_AS_THEY_STAND}")
+    if outliers or (len(traces) == 1 and shapes.starts_abruptly(traces[0].y)):
+        notes.append(f"{cause}; pass --x-range to leave them out, or --x-column none to keep them")
+    elif not chosen and _are_unlike_traces(traces):
         other_way = " or --orientation columns" if document.layout.orientation == "rows" else ""
         cause = "has no x axis, and its values do not look like a trace"
         notes.append(f"{cause}; pass --x-column none if they are one, else --x-column{other_way}")
@@ -169,8 +189,17 @@ def _about_extent(block: Block, document: Document) -> list[str]:
     return []
 
 
-def about_block(block: Block, document: Document) -> list[str]:
+def _about_last_line(block: Block, document: Document) -> list[str]:
+    """A row so short that it fell outside the block, as where a file of spectra in rows was cut."""
+    if document.layout.orientation == "rows" and _short_line_follows(block):
+        return [f"line {block.lines[-1] + 2} is too short for a trace and was left out"]
+    return []
+
+
+def about_block(block: Block, document: Document, options: ReadOptions) -> list[str]:
     """For any reading of a block, unless the user has said that there is no x."""
-    if not document.traces:
-        return []
-    return _about_extent(block, document) if document.layout.has_x else _about_values_alone(block, document)
+    if document.layout.has_x:
+        return _about_extent(block, document) + _about_last_line(block, document)
+    return _about_values_alone(block, document, chosen=bool(options.y_columns)) + _about_last_line(
+        block, document
+    )

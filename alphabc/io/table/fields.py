@@ -99,7 +99,7 @@ class Table:
         own = self.header.labels.get(y, "") if self.header else ""
         if self.is_marked(y):
             return own
-        if axes.names_quantity(self.name(y)) and self.name(y) != own:
+        if axes.names_quantity(self.name(y)) and not (own and self.name(y).endswith(own)):
             own = f"{self.name(y)} {own}".strip()
         if own and above and above.lower() not in own.lower() and not re.search(r"[(\[]", own):
             return f"{own} ({above})"

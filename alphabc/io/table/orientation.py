@@ -41,7 +41,8 @@ def _has_axis_after_index(axis: RowAxis) -> bool:
     """Whether a column before the first row's numbers is the real axis, and those numbers only name traces."""
     body = axis.body.values
     for column, name in enumerate(axis.names[: axis.columns.start]):
-        if column and axes.names_axis(name) and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
+        named = axes.names_axis(name) or (column == 1 and not name and axes.is_counter(body[:, 0]))
+        if column and named and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
             way = _smoother_way(body[:, axis.columns])
             if axes.names_spectral_axis(name):
                 return axes.is_counter(axis.x) or way != "rows"

@@ -8,6 +8,7 @@ import numpy as np
 
 from alphabc.grid import MIN_POINTS
 from alphabc.io.document import Declared
+from alphabc.io.table.axes import names_spectral_axis
 from alphabc.io.table.cells import Dialect, lenient_number
 from alphabc.io.table.meaning import declared_by
 from alphabc.io.table.sheet import Sheet
@@ -19,8 +20,8 @@ _LONGEST_LINE = 300
 
 # Keys are matched in lower case, with only their letters and digits.
 _OF = "(x|axis|scan|meas|data|2theta|twotheta|wavelength|wavenumber|energy|angle|sampling)"
-_START = re.compile(rf"{_OF}*(start|first|begin|initial)({_OF}|time)*|xmin|minx|timemin|xoffset")
-_END = re.compile(rf"{_OF}*(end|stop|last|final|finish)({_OF}|time)*|xmax|maxx|timemax")
+_START = re.compile(rf"{_OF}*(start|first|begin|initial)({_OF}|time)*|xmin|minx|timemin|xoffset|left")
+_END = re.compile(rf"{_OF}*(end|stop|last|final|finish)({_OF}|time)*|xmax|maxx|timemax|right")
 _RANGE = re.compile(rf"{_OF}+range")
 _STEP = re.compile(rf"({_OF}|time)*(step(size|width)?|delta|increment|interval|pitch){_OF}*")
 _RATE = re.compile("(sampl(e|ing)|data)rate")
@@ -28,7 +29,7 @@ _POINTS = re.compile(
     "(total|num|number|no|nr|n)?(of)?(data)?(points|pts|pixelsin[a-z]*spectrum)(perspectrum)?"
 )
 #: These may count a detector's elements, of which fewer were saved, so they can confirm but not contradict.
-_ELEMENTS = re.compile("(num|number|no|nr|n)?(of)?(channels|pixels)|(meas)?(data)?count")
+_ELEMENTS = re.compile("(num|number|no|nr|n)?(of)?(channels|pixels)|(meas)?(data)?count|size")
 _X_FACTOR = re.compile("xaxismultiplier")
 _Y_FACTOR = re.compile("(yaxis|intensity)multiplier")
 _X_LABEL = re.compile("x(axis)?(units?|title|label)|xaxis|horizontal(axis)?|abscissa(units?)?|axisunit1")
@@ -37,6 +38,9 @@ _Y_LABEL = re.compile(
 )
 _TECHNIQUE = re.compile("technique|(data|file|spectrum|measurement|experiment)type|analysismethod")
 _INSTRUMENT = re.compile("instrument(name|model)?|model(name)?|fileversion")
+#: GSAS: the count of points, that of lines, then start and step in hundredths of a degree.
+_BANK = re.compile(r"BANK +\d+ +(\d{1,9}) +\d+ +CONST +(-?\d+\.?\d*) +(\d*\.?\d+)")
+_ONE_OF_SEVERAL = re.compile(r"\b(\w+) *= *([^\s;]*[^\s;,](?: [a-z]+\b(?! *=))?)")
 _LONE_X_UNIT = re.compile("nm|cm-1|1/cm", re.I)
 _LONE_Y_UNIT = re.compile("%[TR]|abs", re.I)
 #: Lines that only one technique's files have, and the technique.
@@ -60,15 +64,17 @@ class Scale(NamedTuple):
     start: float = 0.0
     step: float = 1.0
     counts: tuple[int, ...] = ()  # of points, for each channel; empty if not given
+    later_steps: tuple[float, ...] = ()  # of the channels after the first, where each has its own
 
     @classmethod
     def between(cls, start: float, end: float, count: int) -> "Scale":
         return cls(start, (end - start) / (count - 1), (count,))
 
-    def x(self, count: int) -> Floats:
-        x = self.start + self.step * np.arange(count)
+    def x(self, count: int, channel: int = 0) -> Floats:
+        step = self.later_steps[channel - 1] if 0 < channel <= len(self.later_steps) else self.step
+        x = self.start + step * np.arange(count)
         # So that steps of 0.1 give 0.3, and are not written out as 0.30000000000000004.
-        digits = 13 - int(np.log10(max(np.abs(x).max(), 1e-200)))
+        digits = 13 - int(np.log10(np.clip(np.abs(x).max(), 1e-200, 1e200)))
         return x.round(digits)
 
 
@@ -87,8 +93,11 @@ def _setting(key: str, mark: str, value: str) -> Setting:
 
 
 def _settings_on(line: str) -> list[Setting]:
+    if bank := _BANK.match(line):
+        given = {"points": float(bank[1]), "start": float(bank[2]) / 100, "step": float(bank[3]) / 100}
+        return [Setting(key, [], [number], "") for key, number in given.items()]
     if line.count("=") > 1:
-        return [_setting(key, "=", value) for key, value in re.findall(r"(\w+) *= *([^\s;]*[^\s;,])", line)]
+        return [_setting(key, "=", value) for key, value in _ONE_OF_SEVERAL.findall(line)]
     line = line.lstrip("#;!*$% \t")
     parts = (
         re.fullmatch(r"([^\d=:\t;,]*[^\d=:\t;, ])( +)([-+]?\.?\d.*)", line)
@@ -151,10 +160,11 @@ class Preamble:
             return _between(*ends, step.numbers[0] if step else None, counts)
         if start and step:
             return Scale(start.numbers[0], step.numbers[0], counts)
-        if rate and rate.unit.lower() == "hz" and len(set(rate.numbers)) == 1 and rate.numbers[0] > 0:
+        rates = [hertz for hertz in rate.numbers if hertz > 0] if rate and rate.unit.lower() == "hz" else []
+        if rates and (not start or start.numbers[0] == 0):
             factor = self._numeric(_X_FACTOR)
-            if not start or start.numbers[0] == 0:
-                return Scale(0.0, (factor.numbers[0] if factor else 1) / rate.numbers[0], counts)
+            first, *later = [(factor.numbers[0] if factor else 1) / hertz for hertz in rates]
+            return Scale(0.0, first, counts, tuple(later))
         return Scale(counts=counts) if counts and not self.axis_parts() else None
 
     def _lone(self, unit: re.Pattern[str]) -> str:
@@ -162,7 +172,9 @@ class Preamble:
 
     @cached_property
     def x_label(self) -> str:
-        return self._texts(_X_LABEL) or self._lone(_LONE_X_UNIT)
+        start = self._numeric(_START)
+        unit = start.unit if start and names_spectral_axis(start.unit) else ""
+        return self._texts(_X_LABEL) or self._lone(_LONE_X_UNIT) or unit
 
     def y_label(self, channel: int = 0) -> str:
         label, factor = self._texts(_Y_LABEL, channel) or self._lone(_LONE_Y_UNIT), self._numeric(_Y_FACTOR)

@@ -22,7 +22,10 @@ _BOOKKEEPING = re.compile(
 )
 _ATTENUATOR = re.compile("att", re.I)
 #: Settings, where they are constant; a sample could have such a name too.
-_SETTING = re.compile(r"step|time|monitor|temp|weight|factor|flag|mask|gain|scan|cycle|rate|^[xyz]$", re.I)
+_SETTING = re.compile(
+    r"\D*(step|time|monitor|temp|weight|factor|flag|mask|gain|scan|cycle|rate|frame|row|column|roi|width)\D*|[xyz]",
+    re.I,
+)
 #: Where a spectrometer lists each stage of its processing by pixel: the stage wanted, best first.
 _STAGES = [re.compile(pattern, re.I) for pattern in ("processed|dark.?subtracted", "raw")]
 #: Among more columns than these, a flat one is a blank sample and not a setting.
@@ -51,8 +54,15 @@ def find_x(table: Table) -> int | None:
 
     if not axes.names_intensity(names[first]):
         if axes.is_axis(table[first]):
-            is_index = len(columns) > 2 and axes.is_counter(table[first]) and could_be(second)
-            return second if is_index else first
+            if len(columns) == 2 or not axes.is_counter(table[first]):
+                return first
+            if could_be(second):
+                return second
+            return (
+                last
+                if not names[last] and axes.is_ramp(table[last]) and not axes.is_index(table[last])
+                else first
+            )
         if axes.axis_rank(names[first]) not in (None, axes.axis_rank(names[second])):
             return first
         if axes.is_shuffled_axis(table[first]):
@@ -86,6 +96,8 @@ def _doubt(table: Table, column: int, ys: list[int]) -> str:
         return "is constant"
     if axes.is_index(values):
         return "only numbers the rows"
+    if not table.name(column) and axes.is_ramp(values):
+        return "looks like another axis"
     if shapes.is_factor(values):
         return "looks like attenuation factors"
     if column == ys[1] and shapes.are_errors_of(values, table[ys[0]]):
@@ -95,14 +107,15 @@ def _doubt(table: Table, column: int, ys: list[int]) -> str:
 
 def _by_values(table: Table, ys: list[int]) -> Chosen:
     """A column that is no trace by its values is left out if it has no name, or a setting's; else it is kept."""
-    if not 1 < len(ys) <= _FEW:
+    if len(ys) < 2:
         return Chosen(ys, [])
-    doubts = {y: doubt for y in ys if not table.is_marked(y) and (doubt := _doubt(table, y, ys))}
+    suspects = [y for y in ys if len(ys) <= _FEW or _SETTING.fullmatch(table.name(y))]
+    doubts = {y: doubt for y in suspects if not table.is_marked(y) and (doubt := _doubt(table, y, ys))}
     if len(doubts) == len(ys):
         return Chosen(ys, [])
     kept, notes = list(ys), []
     for column, doubt in doubts.items():
-        if not table.name(column) or _SETTING.search(table.name(column)):
+        if not table.name(column) or _SETTING.fullmatch(table.name(column)):
             kept.remove(column)
             notes.append(
                 f"{table.title(column)} {doubt} and was left out; pass --y-column to choose the traces"

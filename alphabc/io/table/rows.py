@@ -53,11 +53,13 @@ def _axis_in_first_row(block: Block) -> RowAxis | None:
     x, below = first[columns], block.values[1, columns]
     if not axes.is_axis(x):
         return None
-    unlike_below = not axes.is_monotonic(below) and np.nanmedian(np.abs(x - below)) > 0.5 * np.ptp(x)
+    apart = np.abs(x - below)[np.isfinite(below)]
+    is_near_below = len(apart) > 0 and np.median(apart) < 0.5 * np.ptp(x)
+    unlike_below = len(apart) > 0 and not is_near_below and not axes.is_monotonic(below)
     if not (start or axes.is_steady(x) or unlike_below):
         return None
     # A featureless spectrum can rise throughout too, but then it is like the one below it.
-    if axes.is_monotonic(below) and np.nanmedian(np.abs(x - below)) < 0.5 * np.ptp(x) and names[0]:
+    if axes.is_monotonic(below) and is_near_below and names[0]:
         return RowAxis(x, columns, names, block.without(1)) if start and names_label(names[0]) else None
     return RowAxis(x, columns, names, block.without(1))
 
@@ -91,14 +93,7 @@ def _aligned(block: Block) -> Block:
         return replace(block, values=values)
     # Where labels meet a spectrum, the values jump.
     jumps = np.nan_to_num(np.abs(np.diff(body[:100], axis=1))).mean(axis=0)
-    if jumps[missing - 1] > 5 * jumps[-missing]:
-        return replace(block, values=values)
-    if jumps[-missing] > 5 * jumps[missing - 1]:
-        return block
-    raise ReadError(
-        f"line {block.lines[0] + 1} has {missing} fewer cells than the rows below it; "
-        "give it an empty cell above each label"
-    )
+    return replace(block, values=values) if jumps[missing - 1] > 3 * jumps[-missing] else block
 
 
 def _first_cells(block: Block) -> list[str]:

@@ -19,8 +19,10 @@ from alphabc.types import Floats, Ints, Trace
 
 #: How many lines of a header's bare numbers may stand directly on the values.
 _MOST_HEADER_LINES = 12
-#: GSAS: the count of points, that of lines, then start and step in hundredths of a degree.
-_BANK = re.compile(r"BANK +\d+ +(\d{1,9}) +\d+ +CONST +(-?\d+\.?\d*) +(\d*\.?\d+)")
+#: Before the first trace, a run of up to so many lines of numbers may be the settings in its header.
+_LONGEST_SETTINGS = 200
+#: With more runs than these unexplained, the file is of another kind.
+_MOST_UNEXPLAINED = 4
 #: A line that only announces the values, and so is not their name.
 _MARKER = re.compile(r"\W|_|.*([=:\t;,]|data|rawscan|\d +[-\d])", re.I)
 
@@ -39,7 +41,14 @@ def _runs(sheet: Sheet) -> list[Ints]:
     plain[list(sheet.text_cells)] = False
     filled = np.flatnonzero(sheet.kinds != BLANK)
     places = np.flatnonzero(plain[filled])
-    runs = np.split(filled[places], np.flatnonzero(np.diff(places) > 1) + 1)
+    lines, widths = filled[places], sheet.widths(filled[places])
+    starts = np.diff(places, prepend=-2) > 1
+    # After a stretch of values, a wider line is the header of the next.
+    since_start = np.arange(len(lines)) - np.maximum.accumulate(np.where(starts, np.arange(len(lines)), 0))
+    starts |= (since_start > _MOST_HEADER_LINES + 2) & (
+        widths > np.maximum(np.roll(widths, 1), np.roll(widths, 2))
+    )
+    runs = np.split(lines, np.flatnonzero(starts))
     return [run for run in runs if len(run) and sheet.widths(run).sum() >= MIN_POINTS]
 
 
@@ -90,15 +99,15 @@ def _counted_scales(lines: list[list[float]], total: int) -> Iterator[Scale]:
     if lines and len(numbers) == len(lines) and numbers[0] == total and not np.isnan(numbers).any():
         if len(numbers) == 1:
             yield Scale(counts=(total,))
-        # A third number far below the second could be a step as well as an end.
-        elif len(numbers) >= 3 and abs(numbers[1]) / 20 < numbers[2] != numbers[1] > 0:
+        # Agilent puts three settings after them. A third number far below the second could be a step as well as an end.
+        elif len(numbers) in (3, 6) and abs(numbers[1]) / 20 < numbers[2] != numbers[1] > 0:
             yield Scale.between(numbers[1], numbers[2], total)
 
 
 def _fitted(scale: Scale, values: Floats, lengths: Ints, preamble: Preamble) -> _Sequence | None:
     """The values as the scale's channels, if it accounts for all of them."""
     width, total = int(lengths.max()), sum(scale.counts)
-    if (lengths[:-1] != width).sum() > max(1, len(scale.counts) - 1) or not np.isfinite(scale[:2]).all():
+    if (lengths[:-1] != width).sum() > max(1, len(scale.counts) - 1) or not np.isfinite(scale.step):
         return None
     if not scale.counts:
         table = values[: len(values) // width * width].reshape(-1, width)
@@ -114,12 +123,19 @@ def _fitted(scale: Scale, values: Floats, lengths: Ints, preamble: Preamble) -> 
     return None
 
 
+def _is_unlike(head: Floats, body: Floats) -> bool:
+    """Lines that are laid out like the values are a header only if they hold a number unlike those."""
+    low, high = np.fmin.reduce(body), np.fmax.reduce(body)
+    margin = (high - low) / 10 if len(head) == 1 else 0  # a trace's first value is often its highest
+    return bool(((head < low - margin) | (head > high + margin)).any())
+
+
 def _read_run(sheet: Sheet, run: Ints, header_start: int) -> _Sequence | None:
+    if sheet.widths(run[len(run) // 2 :][:1])[0] > shapes.WIDEST_WRAP:
+        return None
     values, lengths = _flattened(sheet, run)
     above = Preamble(sheet, header_start, int(run[0]))
     named = above.scale()
-    if bank := next(filter(None, map(_BANK.match, above.lines[-1:])), None):
-        named = Scale(float(bank[2]) / 100, float(bank[3]) / 100, (int(bank[1]),))
     if named and named.counts and (found := _fitted(named, values, lengths, above)):
         return found
     lines = [_words(sheet, line) for line in above.lines if line]
@@ -131,17 +147,15 @@ def _read_run(sheet: Sheet, run: Ints, header_start: int) -> _Sequence | None:
             break
         scales = [*_counted_scales(lines[-1:] if not taken else lines[-taken:], len(body))]
         set_apart = not taken or lengths[taken - 1] != body_lengths[0]
-        if not set_apart:
-            # Lines like those of the values are a header only if they hold a number unlike the values.
-            head, reach = values[: -len(body)], np.nanmax(body) - np.nanmin(body)
-            unlike = (head < np.nanmin(body) - reach / 10) | (head > np.nanmax(body) + reach / 10)
-            if not unlike.any():
-                continue
+        if not set_apart and not _is_unlike(values[: -len(body)], body):
+            continue
         counted = any(len(body) in line for line in lines)
         bare = _bare_scales(lines)
         scales += [scale for scale, line in bare if set_apart or counted or line == len(lines) - 1]
         for scale in scales:
-            if scale.counts[0] <= len(body) and (found := _fitted(scale, body, body_lengths, above)):
+            if len(body) // 2 <= scale.counts[0] <= len(body) and (
+                found := _fitted(scale, body, body_lengths, above)
+            ):
                 return found
     return _fitted(named, values, lengths, above) if named and not named.counts else None
 
@@ -151,7 +165,7 @@ def _traces(sequence: _Sequence, options: ReadOptions) -> list[Trace]:
     title = preamble.lines[-1] if preamble.lines else ""
     name = "" if _MARKER.match(title) or len(sequence.channels) > 1 or lenient_number(title) else title
     for channel, y in enumerate(sequence.channels):
-        x = (Scale() if options.no_x else sequence.scale).x(len(y))
+        x = (Scale() if options.no_x else sequence.scale).x(len(y), channel)
         declared = preamble.declared(x, channel=channel)
         traces += traces_of(x, y, [name], declared._replace(x_label="") if options.no_x else declared)
     return traces
@@ -162,15 +176,14 @@ def read_sequences(sheet: Sheet, options: ReadOptions) -> Document | None:
     found: list[_Sequence] = []
     passed_over: list[Ints] = []
     header_start = 0
-    for run in _runs(sheet):
+    for number, run in enumerate(_runs(sheet), 1):
         if sequence := _read_run(sheet, run, header_start):
             found.append(sequence)
-        elif found or len(run) > 200:  # short runs before the first trace are its header's
+            header_start = int(run[-1]) + 1
+        elif found or len(run) > _LONGEST_SETTINGS:
             passed_over.append(run)
-        else:
-            continue
-        header_start = int(run[-1]) + 1
-        if len(passed_over) > len(found) + 1:
+            header_start = int(run[-1]) + 1
+        if number - len(found) > _MOST_UNEXPLAINED + len(found):
             return None
     read = sum(len(y) for sequence in found for y in sequence.channels)
     unread = sum(int(sheet.widths(run).sum()) for run in passed_over)

@@ -7,6 +7,8 @@ from alphabc.types import Floats
 
 #: Enough values to judge by, so that no test grows with the file.
 _SAMPLE = 20_000
+#: No program wraps more values to a line; longer rows are spectra, which can end where the next begins too.
+WIDEST_WRAP = 32
 #: Neighbours in a trace are alike. In a list of results, or in pure noise, their correlation is near 0.
 _LEAST_CORRELATION = 0.3
 #: A value this many times the range of the rest away from it is no part of the same trace.
@@ -66,7 +68,7 @@ def continue_each_other(table: Floats) -> bool:
     """Whether each row runs on into the next, so that all are one trace, wrapped."""
     table = table[:_SAMPLE]
     table = table[np.isfinite(table).all(axis=1)]
-    if len(table) < MIN_POINTS or table.shape[1] < 2:
+    if len(table) < MIN_POINTS or not 2 <= table.shape[1] <= WIDEST_WRAP:
         return False
     along = np.abs(np.diff(table, axis=1)).mean()
     down = np.abs(np.diff(table, axis=0)).mean()
@@ -87,6 +89,18 @@ def interleaved_count(values: Floats) -> int:
         return 1
     apart = {turns: np.quantile(np.abs(values[turns:] - values[:-turns]), 0.75) for turns in (2, 3, 4)}
     return next((turns for turns, step in apart.items() if step < neighbours / 5), 1)
+
+
+def starts_abruptly(values: Floats) -> bool:
+    """Whether a few unlike values, all outside the range of the rest, end in one leap onto the trace."""
+    head, rest = values[:MIN_POINTS], _finite(values[MIN_POINTS:])
+    if len(rest) < MIN_POINTS:
+        return False
+    beyond = np.maximum(rest.min() - head, head - rest.max())
+    outside = np.flatnonzero(beyond > 5 * np.median(np.abs(np.diff(rest))))
+    if len(set(head[outside])) < 2 or outside[0] > 1 or outside[-1] + 1 == len(head):
+        return False
+    return bool(beyond[outside[-1] + 1] <= 0)
 
 
 def leading_outliers(values: Floats) -> int:

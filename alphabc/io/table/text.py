@@ -56,7 +56,7 @@ def _accounted_for(block: Block, document: Document, options: ReadOptions) -> Do
             "its values run on from line to line, but no header gives an axis that fits them; pass "
             f"--x-column none to read them as one trace, or --orientation {document.layout.orientation}"
         )
-    if options.no_x:
+    if options.no_x or not document.traces:
         return document
     if not document.layout.has_x and (x := _axis_above(block, len(document.traces[0].y))) is not None:
         kind, x_label = block.preamble.declared(x).kind, block.preamble.x_label
@@ -64,7 +64,7 @@ def _accounted_for(block: Block, document: Document, options: ReadOptions) -> Do
         layout = replace(document.layout, has_x=True, x_name=x_label or "x")
         how = document.how.replace("no x column", "no x").replace("no x", "x from the header")
         return replace(document, traces=traces, how=how, layout=layout)
-    return replace(document, cautions=(*document.cautions, *doubts.about_block(block, document)))
+    return replace(document, cautions=(*document.cautions, *doubts.about_block(block, document, options)))
 
 
 def _joined(blocks: list[Block], parts: list[Document], options: ReadOptions) -> Document:
