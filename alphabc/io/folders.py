@@ -1,13 +1,14 @@
 """Finding the inputs in a folder."""
 
 import re
+import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
 from alphabc.errors import ReadError
 from alphabc.io.formats import bruker_nmr, envi
 from alphabc.io.reading import DAMAGE, SUFFIXES, format_of
-from alphabc.io.source import HEAD_BYTES, Source
+from alphabc.io.source import HEAD_BYTES, ZIP_MAGIC, Source
 
 #: Many programs use these for something else, so such a file is taken only by its signature.
 _SHARED_SUFFIXES = frozenset([".ch", ".hdr", ".mat", ".ras", ".raw", ".sif", ".sp"])
@@ -28,7 +29,10 @@ def _is_ignored(path: Path) -> bool:
 def _has_signature(path: Path) -> bool:
     try:
         with path.open("rb") as stream:
-            return format_of(Source(stream.read(HEAD_BYTES), path)) is not None
+            source = Source(stream.read(HEAD_BYTES), path)
+            if source.content.startswith(ZIP_MAGIC):  # whose list of contents is at its end
+                source.members = zipfile.ZipFile(stream).namelist()
+        return format_of(source) is not None
     except DAMAGE:  # which covers formats that we know but do not read
         return False
 

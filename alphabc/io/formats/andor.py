@@ -86,9 +86,12 @@ def _read(source: Source) -> Document:
     if not re.match(rb"\s*([01]\s|$)", content[cursor.at + rows.nbytes :][:8]):
         raise ReadError(_UNKNOWN)
     coefficients = [float(word) for word in calibration["x"].split()]
-    if source.options.no_x or coefficients == [0, 1, 0, 0]:
+    if source.options.no_x:
         return Document(source.traces(np.arange(width), rows, Words("Pixel", y_label)), "Andor SIF")
-    if (left, binning) != (1, 1) or b"Calibration data for" in content[: calibration.start()]:
+    is_part = (left, binning) != (1, 1) and coefficients != [0, 1, 0, 0]
+    if (
+        is_part or b"Calibration data for" in content[: calibration.start()]
+    ):  # for each frame, in the comments
         raise ReadError(
             "has a wavelength calibration that AlphaBC cannot be sure how to apply to its pixels; "
             "export it as ASCII, or pass --x-column none to number the pixels"

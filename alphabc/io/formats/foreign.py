@@ -131,6 +131,8 @@ def refuse_by_signature(source: Source) -> None:
 def _container(source: Source) -> Foreign | None:
     if source.content.startswith(ZIP_MAGIC):
         return Foreign("a zip archive of other files", _UNPACK)
+    if source.has_stream("EncryptedPackage"):
+        return Foreign("protected by a password", "save a copy without one")
     if source.content.startswith(COMPOUND_MAGIC):
         return Foreign("an instrument's own compound file", "export text from the program that wrote it")
     if is_xml(source):

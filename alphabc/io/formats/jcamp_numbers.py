@@ -40,7 +40,8 @@ def _expand(line: str, room: int) -> tuple[list[float], bool]:
             step = None
             continue
         count = int(number) - 1 if kind == "repeat" else 1
-        if len(values) < 2 or len(values) + count > room + 2:
+        # Beside its new values, a line holds its X, the repeated Y and perhaps one that was miscounted.
+        if len(values) < 2 or len(values) + count > room + 3:
             raise ReadError("its table repeats or continues values that are not there")
         step = number if kind == "difference" else step
         last = values[-1]

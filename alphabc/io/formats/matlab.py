@@ -1,6 +1,7 @@
 """MATLAB .mat, versions 5 to 7: which of its arrays are the traces, and which is their axis."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from alphabc.types import Floats
 Arrays = dict[str, Floats]
 
 _AXIS_NAME = re.compile(r"axis|^(w[lnv]|wave|rs|t)$", re.I)  # beyond those of tables
+_SPECTRAL = re.compile(r"wave|shift|lambda|theta|ppm|mz|(^|\.)(x|w[lnv])$", re.I)
 #: A list of concentrations or temperatures may rise evenly too, but is seldom this long.
 _SHORTEST_UNNAMED_AXIS = 100
 
@@ -28,7 +30,8 @@ def _field(key: str) -> str:
 
 
 def _listing(arrays: Arrays) -> str:
-    shapes = [f"{key} ({'x'.join(map(str, array.shape))})" for key, array in list(arrays.items())[:12]]
+    largest = sorted(arrays, key=lambda key: -arrays[key].size)[:12]
+    shapes = [f"{key} ({'x'.join(map(str, arrays[key].shape))})" for key in largest]
     return ", ".join(shapes) + (" and more" if len(arrays) > 12 else "")
 
 
@@ -38,7 +41,8 @@ def _unclear(arrays: Arrays) -> ReadError:
 
 def _axis_rank(key: str, array: Floats) -> int | None:
     """0 for the likeliest axis; None for an array that is none."""
-    if array.ndim != 1 or not axes.is_monotonic(values := array.astype(float)):
+    values = array.astype(float)
+    if axes.names_intensity(_field(key)) or not axes.is_monotonic(values):
         return None
     rank = axes.axis_rank(_field(key).replace("_", " "))
     if rank is not None and rank < axes.COUNTER:
@@ -51,12 +55,12 @@ def _axis_rank(key: str, array: Floats) -> int | None:
 
 def _x_key(arrays: Arrays, y_keys: list[str]) -> str | None:
     """The best-named axis that fits the traces, or any other array if they are not known yet."""
+    lengths = Counter(size for key in y_keys or arrays for size in set(arrays[key].shape))
     ranks = {}
     for key, array in arrays.items():
-        if key not in y_keys and (rank := _axis_rank(key, array)) is not None:
+        fits = array.ndim == 1 and lengths[len(array)] > (0 if y_keys else 1)  # not counting itself
+        if fits and key not in y_keys and (rank := _axis_rank(key, array)) is not None:
             ranks[key] = rank
-    lengths = {size for key in y_keys or arrays if key not in ranks for size in arrays[key].shape}
-    ranks = {key: rank for key, rank in ranks.items() if len(arrays[key]) in lengths}
     least = min(ranks.values(), default=0)
     best = [key for key, rank in ranks.items() if rank == least]
     if any(not np.array_equal(arrays[key], arrays[best[0]]) for key in best):
@@ -100,8 +104,32 @@ def _without_axis(source: Source, arrays: Arrays, y_keys: list[str]) -> Document
         return document
     points, lists = array.shape[-1], {len(other) for other in arrays.values() if other.ndim == 1}
     if points == max(array.shape) and points not in lists:
-        return document
+        doubt = "has no axis, so its rows are taken for the traces; else pass --orientation columns"
+        return document if len(array) in lists else replace(document, cautions=(doubt,))
     raise ReadError(f"has no axis to show which way the traces lie in {_listing(arrays)}; pass --orientation")
+
+
+def _unused(
+    source: Source, arrays: Arrays, document: Document, x_key: str | None, y_keys: list[str]
+) -> list[str]:
+    """Cautions on what else the file could have meant."""
+    points, cautions = len(document.traces[0].x), []
+    others = {
+        key: array
+        for key, array in arrays.items()
+        if key not in (x_key, *y_keys) and points in array.shape and not (array.ndim == 1 and is_axis(array))
+    }
+    if others and not source.options.y_columns:
+        cautions.append(f"read {y_keys[0]}; pass --y-column for {_listing(others)}")
+    # The times at which spectra were taken fit their matrix as well as wavelengths do.
+    if (
+        x_key
+        and not source.options.x_column
+        and points < len(document.traces)
+        and not _SPECTRAL.search(x_key)
+    ):
+        cautions.append(f"took {x_key} for the axis; if it tells the traces apart, pass --x-column none")
+    return cautions
 
 
 def _read(source: Source) -> Document:
@@ -130,13 +158,7 @@ def _read(source: Source) -> Document:
         document = Document(
             source.traces(x, rows, words), f"MATLAB, x {x_key!r}, y {', '.join(map(repr, y_keys))}"
         )
-    points = len(document.traces[0].x)
-    unused = {
-        key: array for key, array in arrays.items() if key not in (x_key, *y_keys) and points in array.shape
-    }
-    if unused and not options.y_columns:
-        return replace(document, cautions=(f"read {y_keys[0]}; pass --y-column for {_listing(unused)}",))
-    return document
+    return replace(document, cautions=(*document.cautions, *_unused(source, arrays, document, x_key, y_keys)))
 
 
 def _recognises(source: Source) -> bool:

@@ -72,10 +72,11 @@ def _arrays(matrix: memoryview, order: str, name: str = "", depth: int = 0) -> I
             yield from _arrays(value, order, f"{owner}.{fields[field]}", depth + 1)
 
 
-def _inflated(content: memoryview, budget: Budget) -> memoryview:
+def _inflated(content: memoryview, order: str, budget: Budget) -> memoryview:
+    (size,) = struct.unpack(order + "4xI", zlib.decompressobj().decompress(content, 8))
+    budget.spend(size)
     stream = zlib.decompressobj()
-    whole = stream.decompress(content, budget.left + 1)
-    budget.spend(len(whole))
+    whole = stream.decompress(content, size + 16)  # with its tag and padding
     if not stream.eof:
         raise ReadError("is cut short or damaged: a compressed variable does not end")
     return memoryview(whole)
@@ -85,6 +86,8 @@ def numeric_arrays(content: bytes, budget: Budget) -> Iterator[tuple[str, Floats
     order = "<" if content[126:128] == b"IM" else ">"
     for outer_kind, outer in _elements(memoryview(content)[128:], order):
         packed = outer_kind == _COMPRESSED
-        for kind, matrix in _elements(_inflated(outer, budget), order) if packed else [(outer_kind, outer)]:
+        for kind, matrix in (
+            _elements(_inflated(outer, order, budget), order) if packed else [(outer_kind, outer)]
+        ):
             if kind == _MATRIX:
                 yield from _arrays(matrix, order)

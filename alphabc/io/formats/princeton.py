@@ -51,8 +51,10 @@ def _winspec(source: Source) -> list[Trace]:
         raise ReadError(f"holds more than the {frames:,} frames that it declares; export it as text")
     shown_unit, (valid, _, unit, order) = content[3016], content[3098:3102]
     coefficients = array_at(content, 3263, "<f8", 6)[: order + 1]
-    if source.options.no_x or not valid or not coefficients[1:].any() or list(coefficients[:2]) == [0, 1]:
+    if source.options.no_x or not valid or not coefficients[1:].any():
         return source.traces(np.arange(width), rows, Words("Pixel", "Intensity"))
+    if list(coefficients[:2]) == [0, 1] and not coefficients[2:].any():  # calibrated in pixels
+        return source.traces(np.arange(1, width + 1), rows, Words("Pixel", "Intensity"))
     x_label = _WAVELENGTH if unit == _NANOMETRES else ""
     if not x_label and unit == shown_unit:
         x_label = text_at(content, 3018, 40)

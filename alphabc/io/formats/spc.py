@@ -105,7 +105,8 @@ def _recognises(source: Source) -> bool:
     except (ValueError, OverflowError):
         return False
     fits = header.flags & _OWN_X or 1 < header.points * header.traces <= len(content) // 2
-    return bool(fits) and 1e-9 < abs(header.last - header.first) < 1e12
+    has_axis = header.flags & _LISTED_X or 1e-9 < abs(header.last - header.first) < 1e12
+    return bool(fits and has_axis)
 
 
 def _declared(content: bytes, header: _Header, x: Floats) -> Declared:

@@ -146,9 +146,10 @@ def _read(source: Source) -> Document:
         name = f"{block.sample} {block.name}".strip() if several_samples else block.name
         traces += source.traces(block.x, block.y, block.words, [name])
     layout = Layout()
-    if experiment.mode == "MAP" and len(traces) > 1 and len(same_axis(traces)) == 1:
-        layout = Layout("rows", label_names=("X", "Y"), labels=tuple(block.place for block in blocks))
+    places = tuple(block.place for block in blocks)
+    if len(set(places)) == len(traces) > 1 and len(same_axis(traces)) == 1:
+        layout = Layout("rows", label_names=("X", "Y"), labels=places)
     return Document(traces, "VAMAS", layout, tuple(cautions))
 
 
-FORMAT = Format((".vms", ".vamas"), lambda source: _SIGNATURE.encode() in source.head[:500], _read)
+FORMAT = Format((".vms", ".vamas", ".npl"), lambda source: _SIGNATURE.encode() in source.head[:500], _read)
