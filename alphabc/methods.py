@@ -8,9 +8,10 @@ import numpy as np
 
 from alphabc.errors import InputError, unknown
 from alphabc.kinds import check_kind
-from alphabc.neural.folder import open_model
+from alphabc.neural.folder import FIRST_STANDARD, ModelFolder, open_model
 from alphabc.neural.paper.model import PaperModel
 from alphabc.neural.runtime import check_device
+from alphabc.neural.standard.first import FirstModel
 from alphabc.neural.standard.model import StandardModel
 from alphabc.settings import ModelName, Settings
 from alphabc.types import SIGNS, Abilities, Fit, Floats, Ints, Rows
@@ -22,11 +23,24 @@ class Method(Protocol):
     @property
     def abilities(self) -> Abilities: ...
 
-    def signs(self, rows: Rows, polarity: str) -> Ints:
-        """For each row, the value of `SIGNS` that `fit` would use."""
+    def lean(self, rows: Rows) -> Floats:
+        """For each row, the evidence in logits that its peaks point down. It is turned if that is above 0."""
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         """`reference` is the mean trace of a series, and is given only to a method that can fit one."""
+
+
+def signs_of(method: Method, rows: Rows, polarity: str) -> Ints:
+    """For each row, a value of `SIGNS`: the one asked for, or else the likelier."""
+    if polarity != "auto":
+        return np.full(len(rows.y), SIGNS[polarity], np.int8)
+    return np.where(method.lean(rows) > 0, -1, 1).astype(np.int8)
+
+
+def _standard(folder: ModelFolder, device: str = "cpu", kind: str = "auto") -> Method:
+    if folder.architecture == FIRST_STANDARD:
+        return FirstModel(folder, device)
+    return StandardModel(folder, device, kind)
 
 
 @dataclass(frozen=True)
@@ -37,26 +51,29 @@ class Upright:
     abilities: Abilities = ONE_SIGN
 
     def signs(self, rows: Rows, polarity: str) -> Ints:
-        if polarity == "auto":
-            return StandardModel(open_model("standard")).signs(rows, polarity)
-        return np.full(len(rows.y), SIGNS[polarity], np.int8)
+        return signs_of(self, rows, polarity)
+
+    def lean(self, rows: Rows) -> Floats:
+        return _standard(open_model("standard")).lean(rows)
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
-        signs = self.signs(rows, polarity)
+        signs = signs_of(self, rows, polarity)
         turn = np.where(signs < 0, -1.0, 1.0)[:, None]
         return Fit(turn * self.baselines(turn * rows.y), signs)
 
 
-def _neural(model: ModelName, options: Mapping[str, Any]) -> Method:
+def _neural(model: ModelName, kind: str, options: Mapping[str, Any]) -> Method:
     folder = open_model(model)
-    standard = folder.architecture == "standard"
+    standard = folder.architecture != "paper"
     known = ("device",) if standard else ("device", "resample")
     for option in options.keys() - set(known):
-        raise InputError(unknown(f"{folder.architecture} model option", option, known))
+        raise InputError(
+            unknown("standard model option" if standard else "paper model option", option, known)
+        )
     if not isinstance(options.get("resample", True), bool):
         raise InputError("resample must be true or false")
     check_device(options.get("device", "cpu"))
-    return StandardModel(folder, **options) if standard else Upright(PaperModel(folder, **options))
+    return _standard(folder, kind=kind, **options) if standard else Upright(PaperModel(folder, **options))
 
 
 def choose(settings: Settings) -> Method:
@@ -66,7 +83,7 @@ def choose(settings: Settings) -> Method:
         raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
     check_kind(settings.kind)
     if settings.method == "neural":
-        method = _neural(settings.model, settings.options)
+        method = _neural(settings.model, settings.kind, settings.options)
     else:
         from alphabc.classical.catalogue import configure
 

@@ -7,7 +7,7 @@ import numpy as np
 from alphabc.api import detect_regions
 from alphabc.bench.measures import gaussian, seconds, show
 from alphabc.classical.catalogue import configure
-from alphabc.labels.store import within
+from alphabc.labels.marks import within
 from alphabc.synthetic.draw import Rng
 from alphabc.types import Floats
 

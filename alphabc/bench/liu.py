@@ -10,7 +10,8 @@ from alphabc.api import correct
 from alphabc.bench.measures import area_error, show
 from alphabc.classical.libraries import stiffness
 from alphabc.errors import InputError
-from alphabc.io.reading import data_files, read
+from alphabc.io.folders import data_files
+from alphabc.io.reading import read
 from alphabc.prepare import grid_for, to_rows
 from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Floats

@@ -14,8 +14,13 @@ from alphabc.io.files import atomic_folder, bundled
 FORMAT_VERSION = 1
 CARD = "card.json"
 WEIGHTS = "weights.safetensors"
+FIRST_STANDARD = "standard"
 #: Each architecture's graphs, in the order in which they run.
-GRAPHS = {"standard": ("draft.onnx", "model.onnx"), "paper": ("model.onnx",)}
+GRAPHS = {
+    "standard-2": ("draft.onnx", "model.onnx"),
+    FIRST_STANDARD: ("draft.onnx", "model.onnx"),
+    "paper": ("model.onnx",),
+}
 SHIPPED = ("standard", "paper")
 DEFAULT = "standard"
 
@@ -34,7 +39,11 @@ class ModelFolder:
 
     @property
     def fingerprint(self) -> str:
-        return self.card["files"]["model.onnx"]
+        """A SHA-256 that names the model. Labels and recipes store it."""
+        hashes = self.card["files"]
+        if self.architecture in (FIRST_STANDARD, "paper"):
+            return hashes["model.onnx"]
+        return digest(" ".join(hashes[name] for name in GRAPHS[self.architecture]).encode())
 
 
 def digest(content: bytes) -> str:

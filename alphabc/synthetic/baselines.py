@@ -24,6 +24,13 @@ def polynomial(rng: Rng, t: Floats) -> Floats:
     return unit_range(np.polynomial.chebyshev.chebval(2 * t - 1, weights))
 
 
+def gentle(rng: Rng, t: Floats) -> Floats:
+    """A bend or a slow decay: all that a narrow window shows of most backgrounds."""
+    if chance(rng, 0.5):
+        return unit_range(np.exp(-t / log_uniform(rng, 0.2, 2)))
+    return unit_range(np.polynomial.chebyshev.chebval(2 * t - 1, rng.normal(0, [0, 1, 0.25, 0.05])))
+
+
 def decay(rng: Rng, t: Floats) -> Floats:
     """Scatter near a laser line or a direct beam, and the chemical noise of MALDI."""
     if chance(rng, 0.4):
@@ -102,7 +109,8 @@ def with_ripple(rng: Rng, t: Floats, curve: Floats) -> Floats:
 
 def filter_edge(rng: Rng, t: Floats) -> Floats:
     """The transmission of a filter or threshold that blocks the start of the trace."""
-    return _logistic((t - rng.uniform(-0.005, 0.07)) / log_uniform(rng, 0.001, 0.012))
+    place = rng.uniform(-0.005, 0.07) if chance(rng, 0.75) else rng.uniform(0.05, 0.25)
+    return _logistic((t - place) / log_uniform(rng, 0.0006, 0.012))
 
 
 def detector_steps(rng: Rng, t: Floats) -> Floats:

@@ -14,6 +14,10 @@ def log_uniform(rng: Rng, low: float, high: float) -> float:
     return low * math.exp(rng.random() * math.log(high / low))
 
 
+def log_count(rng: Rng, low: int, high: int) -> int:
+    return int(log_uniform(rng, low, high + 1))
+
+
 def chance(rng: Rng, probability: float) -> bool:
     return rng.random() < probability
 

@@ -3,25 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
+from alphabc.synthetic.baselines import detector_steps
 from alphabc.synthetic.draw import Rng, chance, either_sign, log_uniform, random_field
-from alphabc.synthetic.families import FAMILIES, Scene
+from alphabc.synthetic.framing import draw_scene
+from alphabc.synthetic.scene import Scene
 from alphabc.types import Floats
 
 
 class Sample(NamedTuple):
     y: Floats
     baseline: Floats
-
-
-def draw_length(rng: Rng) -> int:
-    """Mostly the lengths that instruments give, now and then a very short or long one."""
-    pick = rng.random()
-    low, high = (16, 200) if pick < 0.025 else (200, 800) if pick < 0.17 else (800, 5500)
-    if pick > 0.94:
-        low, high = 5500, 30000
-    return fft.next_fast_len(int(log_uniform(rng, low, high)), real=True)
 
 
 def _noise(rng: Rng, scene: Scene) -> Floats:
@@ -60,21 +53,53 @@ def _with_faults(rng: Rng, y: Floats, noise: float) -> Floats:
     return y
 
 
-def draw_trace(rng: Rng, points: int, family: str | None = None, both_signs: bool = False) -> Sample:
-    """One synthetic trace whose peaks point up, or both ways if `both_signs`."""
-    if family is None:
-        names = list(FAMILIES)
-        shares = np.cumsum([share for _, share in FAMILIES.values()])
-        family = names[int(np.searchsorted(shares, rng.random() * shares[-1]))]
-    make, t = FAMILIES[family][0], np.linspace(0, 1, points)
-    scene = make(rng, t)
-    if both_signs:
-        # Either a difference of two like spectra, or unrelated peaks of each sign.
-        shifted = np.interp(t + rng.normal(0, 0.01), t, scene.signal)
-        other = shifted if chance(rng, 0.25) else make(rng, t).signal
-        scene = scene._replace(signal=either_sign(rng) * (scene.signal - log_uniform(rng, 0.2, 1) * other))
-    if family != "blank" and chance(rng, 0.15 if family in ("textbook", "isolated") else 0.02):
-        scene = scene._replace(noise=0.0)
-    y = _with_faults(rng, scene.signal + scene.baseline + _noise(rng, scene), scene.noise)
-    # Wavelength runs against wavenumber, and a user may give no x at all.
-    return Sample(y[::-1], scene.baseline[::-1]) if chance(rng, 0.2) else Sample(y, scene.baseline)
+def _counted(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
+    """Twins with so few counts that the noise is whole numbers, and lopsided."""
+    floor = scene.baseline - scene.baseline.min()
+    floor = floor + log_uniform(rng, 0.05, 3) * floor.mean() + 1e-4
+    background = log_uniform(rng, 0.03, 30)  # mean counts a point
+    floor = floor * (background / floor.mean())
+    tallest = max(5.0, 8 * background**0.5) * log_uniform(rng, 1, 30)
+    first, second = rng.poisson(floor + tallest * np.maximum(scene.signal, 0), (2, len(floor))).astype(float)
+    return Sample(first, floor), Sample(second, floor)
+
+
+def with_both_signs(rng: Rng, scene: Scene, other: Scene) -> Scene:
+    """Either a difference of two like spectra, or unrelated peaks of each sign."""
+    t = np.linspace(0, 1, len(scene.signal))
+    against = np.interp(t + rng.normal(0, 0.01), t, scene.signal) if chance(rng, 0.25) else other.signal
+    return scene._replace(signal=either_sign(rng) * (scene.signal - log_uniform(rng, 0.2, 1) * against))
+
+
+def _like(rng: Rng, scene: Scene) -> Scene:
+    """Another sample of the same sort: other amounts, more or less drift, and other noise."""
+    amounts = 1 + rng.uniform(0, 0.15) * random_field(rng, len(scene.signal), log_uniform(rng, 0.03, 0.3))
+    noise = scene.noise * log_uniform(rng, 0.6, 1.6)
+    if chance(rng, 0.3):
+        noise = float(np.hypot(noise, log_uniform(rng, 0.001, 0.01)))
+    baseline = scene.baseline * log_uniform(rng, 0.75, 1.33)
+    return scene._replace(signal=scene.signal * amounts, baseline=baseline, noise=noise)
+
+
+def measure(rng: Rng, scene: Scene) -> Sample:
+    return Sample(
+        _with_faults(rng, scene.signal + scene.baseline + _noise(rng, scene), scene.noise), scene.baseline
+    )
+
+
+def measure_twins(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
+    """Two measurements that a calibration would want treated alike."""
+    points = len(scene.signal)
+    if chance(rng, 0.2):  # wavelength runs against wavenumber, and a user may give no x at all
+        scene = scene.part(slice(None, None, -1))
+    if points > 300 and chance(rng, 0.025):  # steps too small or too soft to be found point by point
+        steps = log_uniform(rng, 0.01, 0.3) * detector_steps(rng, np.linspace(0, 1, points))
+        scene = scene._replace(baseline=scene.baseline + steps)
+    if points > 300 and scene.signal.min() > -0.01 and chance(rng, 0.01 + 0.12 * scene.counting**2):
+        return _counted(rng, scene)
+    return measure(rng, scene), measure(rng, _like(rng, scene))
+
+
+def draw_trace(rng: Rng, points: int, family: str | None = None) -> Sample:
+    """One synthetic trace of a family, or else a whole spectrum of any."""
+    return measure(rng, draw_scene(rng, family or "whole", points).scene)

@@ -1,23 +1,29 @@
 """Endless batches of synthetic traces in the form that each network takes."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import ndimage
 
+from alphabc.grid import bridge
+from alphabc.kinds import NAMES
 from alphabc.neural.paper.windows import scale_windows
-from alphabc.neural.standard.bins import split, to_bins
-from alphabc.neural.standard.features import gather_evidence, high_pass
+from alphabc.neural.standard import spline
+from alphabc.neural.standard.bins import BINS, split, to_bins
+from alphabc.neural.standard.features import Evidence, bins_per_point, context_of, gather_evidence, high_pass
 from alphabc.synthetic.draw import Rng, chance, log_uniform
+from alphabc.synthetic.framing import Framed, draw_framing, draw_scene
 from alphabc.synthetic.paper import PaperRanges, draw_windows
-from alphabc.synthetic.traces import draw_length, draw_trace
+from alphabc.synthetic.traces import Sample, measure_twins, with_both_signs
 from alphabc.types import Bools, Floats
 
 #: Named float32 arrays whose first axis is the sample.
 Batch: TypeAlias = dict[str, Floats]
 
 SAME_LENGTH = 8  # traces that are binned together
-POOL = 8192
+POOL = 16384
 
 
 def joined(parts: list[Batch]) -> Batch:
@@ -39,63 +45,123 @@ def paper_batches(rng: Rng, size: int, ranges: PaperRanges) -> Iterator[Batch]:
         yield paper_batch(*draw_windows(rng, size, ranges))
 
 
-def standard_batch(
-    y: Floats,
-    baseline: Floats,
-    both_signs: Bools,
-    upright: Bools,
-    valid: Bools | None = None,
-    trusted: Bools | None = None,
-) -> Batch:
-    """Bin traces (rows, points) whose peaks point up; those not `upright` are shown upside down."""
-    signs = np.where(upright, 1.0, -1.0)[:, None]
-    bins, frame = to_bins(y * signs, valid)
-    seen = gather_evidence(bins, high_pass(bins.mean), both_signs[:, None].astype(np.float32))
-    truth = split(frame.enter(baseline * signs, np.arange(y.shape[1], dtype=float))).mean(axis=1)
+class Lesson(NamedTuple):
+    """Traces of one length whose peaks point up, and what is known of each. Arrays have a row for each."""
+
+    y: Floats
+    baseline: Floats
+    kinds: list[str]  # as the network is told them
+    both_signs: Bools
+    upright: Bools  # the others are shown upside down
+    spectra: Floats  # how many whole spectra's worth of baseline each holds
+    valid: Bools | None = None
+    trusted: Bools | None = None
+
+    @classmethod
+    def plain(cls, y: Floats, baseline: Floats, kind: str = "auto", both_signs: bool = False) -> "Lesson":
+        rows = len(y)
+        return cls(y, baseline, [kind] * rows, np.full(rows, both_signs), np.ones(rows, bool), np.ones(rows))
+
+
+@cache
+def _supple_factor() -> Floats:
+    """Of a spline about as supple as the networks ever ask for."""
+    return spline.factorise(np.repeat([[1.0, 0.3, 0.0]], [BINS, spline.SEGMENTS, spline.SEGMENTS], axis=1))
+
+
+def _edges(truth: Floats, seen: Evidence, area: Floats) -> Bools:
+    """The bins where the baseline turns too sharply for a spline, and no peak hides it."""
+    drawn = spline.at_bins(spline.solve(_supple_factor(), spline.project(truth)))
+    misfit = ndimage.maximum_filter1d(np.abs(truth - drawn), 7, axis=1)
+    return misfit > np.maximum(np.maximum(0.2 * area[:, None], 1.5 * seen.noise), np.abs(seen.mean - truth))
+
+
+def standard_batch(lesson: Lesson) -> Batch:
+    signs, points = np.where(lesson.upright, 1.0, -1.0)[:, None], lesson.y.shape[1]
+    bins, frame = to_bins(lesson.y * signs, lesson.valid)
+    context = np.concatenate([context_of(points, kind) for kind in lesson.kinds], axis=1)
+    both_signs = lesson.both_signs[:, None].astype(np.float32)
+    seen = gather_evidence(bins, high_pass(bins.mean), both_signs, context, bins_per_point(points))
+    truth = frame.enter(lesson.baseline * signs, np.arange(points, dtype=float)).astype(np.float32)
+    truth = split(truth).mean(axis=1)
     scale = np.where(frame.scale > 0, frame.scale, 1)
     # Spikes are capped so that they do not excuse a poor baseline.
-    area = np.minimum(np.abs(y - baseline) / scale, 2).mean(axis=1) + 3e-4
+    area = np.minimum(np.abs(lesson.y - lesson.baseline), 2 * scale).mean(axis=1) / scale[:, 0] + 3e-4
     batch = {
-        **seen._replace(inputs=seen.inputs.transpose(1, 0, 2))._asdict(),
+        **seen._replace(inputs=seen.inputs.swapaxes(0, 1), context=context.swapaxes(0, 1))._asdict(),
         "truth": truth,
         "area": area,
-        "trusted": bins.cover if trusted is None else split(1.0 - trusted).max(axis=1) == 0,
-        "upright": upright,
-        "one_sign": ~both_signs,
+        "edges": _edges(truth, seen, area),
+        "trusted": bins.cover if lesson.trusted is None else split(1.0 - lesson.trusted).max(axis=1) == 0,
+        "upright": lesson.upright,
+        "one_sign": ~lesson.both_signs,
+        "zoom": np.log2(lesson.spectra),
+        "twin_of_next": np.zeros(len(truth)),
     }
     return {name: values.astype(np.float32, copy=False) for name, values in batch.items()}
 
 
-def fresh_standard_batch(rng: Rng, size: int) -> Batch:
-    parts = []
-    for start in range(0, size, SAME_LENGTH):
-        rows, points = min(SAME_LENGTH, size - start), draw_length(rng)
-        both_signs = rng.random(rows) < 0.05
-        samples = [draw_trace(rng, points, both_signs=both) for both in both_signs]
-        y, baseline = (np.array(field) for field in zip(*samples, strict=True))
-        valid, index = np.ones(y.shape, bool), np.arange(points)
-        for row in range(rows):
-            if points > 100 and chance(rng, 0.06):  # masked stretches
-                for place in rng.uniform(-0.05, 1, rng.integers(1, 4)) * points:
-                    valid[row] &= (index < place) | (index > place + log_uniform(rng, 0.005, 0.2) * points)
-                y[row] = np.interp(index, index[valid[row]], y[row, valid[row]])
-        parts.append(standard_batch(y, baseline, both_signs, both_signs | (rng.random(rows) > 0.08), valid))
-    return joined(parts)
+def _told_kind(rng: Rng, framed: Framed) -> str:
+    """Half of the traces come with no kind, and a few with a wrong one, so that it does little harm."""
+    if chance(rng, 0.5):
+        return "auto"
+    if chance(rng, 0.94):
+        return framed.kind
+    wrong = NAMES[rng.integers(1, len(NAMES))]
+    # Told "region", a network must keep the main band, unless narrow peaks all along say otherwise.
+    return wrong if wrong != "region" or framed.sharp else "auto"
+
+
+def _gaps(rng: Rng, points: int) -> Bools:
+    index, valid = np.arange(points), np.ones(points, bool)
+    for place in rng.uniform(-0.05, 1, rng.integers(1, 4)) * points:
+        valid &= (index < place) | (index > place + log_uniform(rng, 0.005, 0.2) * points)
+    return valid
+
+
+def _twins(rng: Rng, scenes: int) -> Batch:
+    """Scenes of one framing and length, each measured twice, in neighbouring rows."""
+    framing, points = draw_framing(rng)
+    both_signs, samples, kinds, spectra = rng.random(scenes) < 0.04, list[Sample](), [], []
+    valid = np.ones((2 * scenes, points), bool)
+    for number, both in enumerate(both_signs):
+        framed = draw_scene(rng, framing, points)
+        scene = framed.scene
+        if both:
+            scene = with_both_signs(rng, scene, draw_scene(rng, framing, points).scene)
+        samples += measure_twins(rng, scene)
+        kinds += [_told_kind(rng, framed)] * 2
+        spectra.append(framed.spectra)
+        if points > 100 and chance(rng, 0.05):
+            valid[2 * number : 2 * number + 2] = _gaps(rng, points)
+    y, baseline = (np.array(field) for field in zip(*samples, strict=True))
+    bridge(y, valid)
+    upright = both_signs | (rng.random(scenes) > 0.07)
+    lesson = Lesson(y, baseline, kinds, both_signs.repeat(2), upright.repeat(2), np.repeat(spectra, 2))
+    return standard_batch(lesson if valid.all() else lesson._replace(valid=valid))
 
 
 def standard_batches(rng: Rng, size: int, reuse: int) -> Iterator[Batch]:
     """Draw batches from a pool that is renewed as it goes, each trace serving about `reuse` times.
 
     A trace costs more to make than to learn from, and a few repeats teach nearly as well as new ones.
+    About half of a batch is pairs of twins.
     """
-    fresh = fresh_standard_batch(rng, size)
-    pool = {name: np.empty((POOL, *values.shape[1:]), np.float32) for name, values in fresh.items()}
-    made = 0
+    pool, made, served, pairs = dict[str, Floats](), 0, 0, size // 4
     while True:
-        slots = np.arange(made, made + len(fresh["truth"])) % POOL
-        for name, values in fresh.items():
-            pool[name][slots] = values
-        made += len(slots)
-        picked = rng.choice(min(made, POOL), size, replace=size > POOL)
-        yield {name: values[picked] for name, values in pool.items()}
-        fresh = fresh_standard_batch(rng, max(1, size // reuse))
+        while made < 2 * size + served / reuse:
+            fresh = _twins(rng, SAME_LENGTH // 2)
+            pool = pool or {
+                name: np.empty((POOL, *rows.shape[1:]), np.float32) for name, rows in fresh.items()
+            }
+            for name, values in fresh.items():
+                pool[name][made % POOL : made % POOL + SAME_LENGTH] = values
+            made += SAME_LENGTH
+        scenes = min(made, POOL) // 2
+        firsts = 2 * rng.choice(scenes, size - pairs, replace=size > scenes)
+        paired = firsts[:pairs].repeat(2) + np.tile([0, 1], pairs)
+        picked = np.concatenate([paired, firsts[pairs:] + rng.integers(2, size=size - 2 * pairs)])
+        batch = {name: values[picked] for name, values in pool.items()}
+        batch["twin_of_next"][: 2 * pairs : 2] = 1
+        served += size
+        yield batch

@@ -18,6 +18,7 @@ from alphabc.neural import folder
 from alphabc.neural.runtime import open_session
 from alphabc.training.batches import Batch
 from alphabc.training.modules import MODULES, BaselineModule, as_tensors
+from alphabc.training.upgrade import upgraded
 
 #: Largest difference between torch and ONNX Runtime, over the outputs' size where that exceeds 1.
 TOLERANCE = 1e-5
@@ -96,11 +97,14 @@ def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> di
 
 
 def load_weights(module: BaselineModule, model: folder.ModelFolder) -> None:
-    if model.architecture != module.architecture:
+    if not isinstance(module, MODULES[model.architecture]):
         raise ModelError(f"{model.name}: is a {model.architecture} model, not a {module.architecture} one")
     try:
-        module.network.load_state_dict(safetensors.torch.load(model.files[folder.WEIGHTS]))
-    except (RuntimeError, safetensors.SafetensorError):
+        weights = safetensors.torch.load(model.files[folder.WEIGHTS])
+        module.network.load_state_dict(
+            upgraded(weights) if model.architecture == folder.FIRST_STANDARD else weights
+        )
+    except (RuntimeError, LookupError, safetensors.SafetensorError):
         raise ModelError(f"{model.name}: damaged model: {folder.WEIGHTS} does not fit the network") from None
     module.samples_seen.fill_(model.card.get("samples_seen", 0))
 
@@ -120,5 +124,6 @@ def export_checkpoint(path: Path, output: Path) -> dict[str, Any]:
     checkpoint = read_checkpoint(path)
     provenance = dict(checkpoint[PROVENANCE])
     module = MODULES[provenance.pop("architecture")].from_settings(provenance["config"]["model"]["init_args"])
+    module.on_load_checkpoint(checkpoint)
     module.load_state_dict(checkpoint["state_dict"])
     return export(module, output, provenance)

@@ -13,20 +13,21 @@ from torch.utils.data import DataLoader
 
 from alphabc.errors import InputError
 from alphabc.io.files import bundled
-from alphabc.labels.store import Label, LabelStore
+from alphabc.labels.label import Label
+from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
 from alphabc.pipeline import correct_array, usable_cores
 from alphabc.settings import Settings
 from alphabc.training.export import load_weights, to_model, validate
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import MODULES, BaselineModule, Stream
-from alphabc.training.run import TRAINER_DEFAULTS, current_commit, quieten_lightning
+from alphabc.training.run import TRAINER_DEFAULTS, current_commit, quieten_lightning, usable_accelerator
 
 FEWEST_TO_HOLD_OUT = 4
 #: The held-out error must fall at least to this share of what it was.
 REAL_GAIN = 0.98
 RECIPES: dict[str, dict[str, Any]] = {
-    "standard": {"steps": 700, "batch_size": 36, "learning_rate": 1.5e-3},
+    "standard-2": {"steps": 700, "batch_size": 36, "learning_rate": 1.5e-3},
     "paper": {"steps": 1500, "batch_size": 128, "learning_rate": 1e-3},
 }
 
@@ -63,7 +64,9 @@ def label_error(model: ModelFolder, labels: list[Label]) -> float:
     for label in labels:
         trusted = label.trusted()
         polarity = "up" if label.polarity == "both" and model.architecture == "paper" else label.polarity
-        found = correct_array(label.y, label.x, -1, Settings(model=model, polarity=polarity)).baseline
+        found = correct_array(
+            label.y, label.x, -1, Settings(model=model, polarity=polarity, kind=label.kind)
+        ).baseline
         area = np.abs(label.y - label.baseline)[trusted].sum()
         errors.append(np.abs(found - label.baseline)[trusted].sum() / area if area else 0.0)
     return float(np.mean(errors))
@@ -106,7 +109,7 @@ def finetune(
     check_replaceable(output)
     if output.resolve() in (Path(str(model)).resolve(), *bundled("checkpoints").iterdir()):
         raise InputError(f"{output}: is a base model, and would be overwritten; choose another folder")
-    recipe = dict(RECIPES[base.architecture])
+    recipe = dict(RECIPES[MODULES[base.architecture].architecture])
     usual = recipe.pop("steps")
     count, measurable = steps or usual, len(labels) >= FEWEST_TO_HOLD_OUT
     inherited = base.card.get("config", {}).get("model", {}).get("init_args", {})
@@ -131,7 +134,7 @@ def finetune(
             **{**TRAINER_DEFAULTS, "limit_val_batches": 0},  # type: ignore[arg-type]
             max_steps=count,
             devices=1,
-            accelerator="cuda" if torch.cuda.is_available() else "cpu",
+            accelerator=usable_accelerator(),
             logger=False,
             enable_checkpointing=False,
             enable_progress_bar=False,

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.grid import Grid
-from alphabc.labels.store import Label
+from alphabc.kinds import NAMES
+from alphabc.labels.label import Label
 from alphabc.neural.paper.model import seen_lengths
 from alphabc.neural.paper.windows import WINDOW
 from alphabc.numerics.noise import white_noise
 from alphabc.numerics.resampling import shrink, stretch
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
-from alphabc.training.batches import Batch, joined, paper_batch, standard_batch
+from alphabc.training.batches import Batch, Lesson, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats
 
@@ -28,6 +29,7 @@ class Example(NamedTuple):
     baseline: Floats
     trusted: Bools
     both_signs: bool
+    kind: str
 
     @classmethod
     def of(cls, label: Label) -> "Example":
@@ -36,7 +38,7 @@ class Example(NamedTuple):
         (y, baseline), _ = grid.enter(sign * pair, np.isfinite(pair))
         doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
         y, baseline, doubt = shrink(np.array([y, baseline, doubted[0]]), min(grid.size, LONGEST))
-        return cls(y, baseline, doubt < 1e-6, label.polarity == "both")
+        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", label.kind)
 
 
 def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
@@ -58,9 +60,10 @@ def _standard(rng: Rng, example: Example, rows: int) -> Batch:
     y, baseline, trusted = map(
         np.array, zip(*(_varied(rng, example, points) for _ in range(rows)), strict=True)
     )
-    return standard_batch(
-        y, baseline, np.full(rows, example.both_signs), np.ones(rows, bool), trusted=trusted
-    )
+    # Files may declare a kind that the label lacks, or the reverse: the convention must hold either way.
+    kind = example.kind if example.kind != "auto" else NAMES[rng.integers(1, len(NAMES))]
+    lesson = Lesson.plain(y, baseline, kind if chance(rng, 0.5) else "auto", example.both_signs)
+    return standard_batch(lesson._replace(trusted=trusted))
 
 
 def _paper(rng: Rng, example: Example, rows: int) -> Batch:
@@ -75,7 +78,7 @@ def _paper(rng: Rng, example: Example, rows: int) -> Batch:
 
 def mixed_batches(rng: Rng, module: BaselineModule, examples: list[Example]) -> Iterator[Batch]:
     synthetic = int(SYNTHETIC_SHARE * module.batch_size)
-    make, groups = (_standard if module.architecture == "standard" else _paper), 8
+    make, groups = (_paper if module.architecture == "paper" else _standard), 8
     for batch in module.source(synthetic)(rng):
         picked = rng.choice(len(examples), groups, replace=len(examples) < groups)
         yield joined(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import lightning
 import numpy as np
@@ -11,7 +11,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from alphabc.neural.standard.features import Evidence, log_band, pose, refine_inputs
+from alphabc.neural.folder import FIRST_STANDARD
+from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.paper import PaperRanges
 from alphabc.training import batches
@@ -20,9 +21,15 @@ from alphabc.training.optimizer import MuonAdam
 from alphabc.training.paper_network import PaperNetwork
 from alphabc.training.spline_layer import fit_spline
 from alphabc.training.standard_network import StandardNetwork
+from alphabc.training.upgrade import upgraded
 
 Tensors = dict[str, Tensor]
 Graphs = dict[str, tuple[nn.Module, Tensors]]
+
+#: The share of synthetic points that the band is taught to cover. Measured traces hold surprises that the
+#: generator does not, so it takes more than 90% here to come near 90% there.
+BAND_SHARE = 0.95
+TWIN_WEIGHT = 0.3
 
 
 def as_tensors(batch: Batch, device: torch.device | None = None) -> Tensors:
@@ -55,6 +62,7 @@ class BaselineModule(lightning.LightningModule):
     architecture: ClassVar[str]
     network: nn.Module
     samples_seen: Tensor
+    reduced_precision = False
 
     def __init__(
         self,
@@ -114,7 +122,7 @@ class BaselineModule(lightning.LightningModule):
         self.log_dict(named, batch_size=1, sync_dist=True)
 
     def configure_optimizers(self) -> Any:
-        optimizer = MuonAdam(self.network, self.learning_rate, self.weight_decay)
+        optimizer = MuonAdam(self.network, self.learning_rate, self.weight_decay, self.reduced_precision)
         steps = self.trainer.max_steps
         schedule = torch.optim.lr_scheduler.LambdaLR(
             optimizer, lambda step: max(0.0, min((step + 1) / (0.02 * steps + 1), 1 - step / steps))
@@ -165,7 +173,55 @@ def _picture(inputs: Tensor) -> Tensor:
 
 def _evidence(batch: Tensors) -> Evidence:
     seen = Evidence(*(batch[name] for name in Evidence._fields))
-    return seen._replace(inputs=seen.inputs.transpose(0, 1))
+    return seen._replace(inputs=seen.inputs.transpose(0, 1), context=seen.context.transpose(0, 1))
+
+
+class Answer(NamedTuple):
+    """What the standard networks make of a batch. Curves are (rows, BINS)."""
+
+    draft: Tensor
+    final: Tensor
+    log_band: Tensor  # (rows, SEGMENTS)
+    gate: Tensor  # logits
+    upright: Tensor  # (rows,) logits
+    zoom: Tensor  # (rows, ZOOMS) logits
+
+
+def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the loss, and each trace's error as a share of its signal's area."""
+    trusted, area = batch["trusted"], batch["area"][:, None]
+    miss = (answer.final - batch["truth"]) / area
+
+    def penalty(misses: Tensor) -> Tensor:
+        # The log asks for the same relative gain on every trace; the second term holds down bad misses,
+        # and the third says that erasing a band is worse than leaving a hump.
+        error, erased = _mean_over(misses.abs(), trusted, 1), _mean_over(misses.clamp(0, 8), trusted, 1)
+        return _mean_over(
+            torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(2 * erased**2), taught
+        )
+
+    # A calibration wants like spectra treated alike, even where both are wrong.
+    apart = _mean_over((miss - miss.roll(-1, 0)).abs(), trusted, 1)
+    unlike = _mean_over(torch.log(apart + 0.01) + torch.log1p(4 * apart), taught * batch["twin_of_next"])
+    loss = penalty(miss) + 0.3 * penalty((answer.draft - batch["truth"]) / area) + TWIN_WEIGHT * unlike
+    return loss, _mean_over(miss.abs(), trusted, 1)
+
+
+def _band_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the pinball loss, and the share of points that the band covers."""
+    miss = torch.log((answer.final.detach() - batch["truth"]).abs() + 1e-3 * batch["area"][:, None])
+    miss = miss - answer.log_band.repeat_interleave(miss.shape[1] // answer.log_band.shape[1], dim=1)
+    pinball = torch.maximum(BAND_SHARE * miss, (BAND_SHARE - 1) * miss)
+    loss, covered = (
+        _mean_over(_mean_over(v, batch["trusted"], 1), taught) for v in (pinball, (miss < 0).float())
+    )
+    return loss, covered
+
+
+def _zoom_loss(answer: Answer, batch: Tensors) -> Tensor:
+    levels = torch.arange(ZOOMS, device=answer.zoom.device)
+    wanted = (1 - (batch["zoom"].clamp(max=ZOOMS - 1)[:, None] - levels).abs()).clamp(min=0)
+    return functional.cross_entropy(answer.zoom, wanted)
 
 
 class StandardModule(BaselineModule):
@@ -176,7 +232,7 @@ class StandardModule(BaselineModule):
         bfloat16: Run the convolutions in bfloat16, which is quicker on hardware that has it and slower elsewhere.
     """
 
-    architecture = "standard"
+    architecture = "standard-2"
     network: StandardNetwork
 
     def __init__(self, reuse: int = 4, bfloat16: bool = False, **kwargs: Any) -> None:
@@ -184,61 +240,68 @@ class StandardModule(BaselineModule):
         self.reuse, self.reduced_precision = reuse, bfloat16
         self.network = StandardNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """A run begun with the first architecture goes on with today's, and a fresh optimiser."""
+        state = checkpoint["state_dict"]
+        if "network.draft.body.survey.conv.weight" in state:
+            return
+        weights = {
+            name.removeprefix("network."): value for name, value in state.items() if name != "samples_seen"
+        }
+        state.update({f"network.{name}": value for name, value in upgraded(weights).items()})
+        checkpoint["optimizer_states"] = []
+
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
         return partial(batches.standard_batches, size=size, reuse=self.reuse)
 
     def graphs(self, batch: Tensors) -> Graphs:
         seen = _evidence(batch)
-        first = {"inputs": seen.inputs[None].contiguous()}
-        second = {"inputs": refine_inputs(torch, seen, self(batch)[0])[0][None]}
-        second["state"] = self.network.draft(first["inputs"])[-1].contiguous()
+        first = {"inputs": seen.inputs[None].contiguous(), "context": seen.context[None].contiguous()}
+        second = {**first, "inputs": refine_inputs(torch, seen, self(batch).draft)[0][None].contiguous()}
+        second["state"] = self.network.draft(*first.values())[-1].contiguous()
         return {"draft.onnx": (self.network.draft, first), "model.onnx": (self.network.refine, second)}
 
-    def forward(self, batch: Tensors) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """Return the draft and final baselines, the log of the band, and the logit of being upright."""
+    def forward(self, batch: Tensors) -> Answer:
         seen = _evidence(batch)
+        context = _picture(seen.context)
         reduced = partial(
             torch.autocast, self.device.type, torch.bfloat16, self.reduced_precision and self.training
         )
         with reduced():
-            per_bin, per_knot, upright, state = self.network.draft(_picture(seen.inputs))
-        draft = fit_spline(*pose(torch, seen, per_bin, per_knot, seen.size))
+            per_bin, per_knot, verdicts, state = self.network.draft(_picture(seen.inputs), context)
+        draft = fit_spline(*pose(torch, seen, per_bin.unbind(), per_knot.unbind(), seen.size))
         inputs, residual, size = refine_inputs(torch, seen, draft.detach())
         with reduced():
-            per_bin, per_knot = self.network.refine(_picture(inputs), state)
+            per_bin, per_knot = self.network.refine(_picture(inputs), context, state)
+        per_bin, per_knot = per_bin.unbind(), per_knot.unbind()  # far cheaper to differentiate than indexing
         final = fit_spline(*pose(torch, seen, per_bin, per_knot, size, residual))
-        return draft, final, log_band(torch, per_knot, size), upright
+        final = final + gate(torch, per_bin) * seen.cover * (seen.mean - final)
+        band = log_band(torch, per_knot, size)
+        return Answer(draft, final, band, per_bin[4], verdicts[0, :, 0], verdicts[1:, :, 0].T)
 
     def curves(self, batch: Tensors) -> tuple[Tensor, Tensor]:
-        return batch["mean"], self(batch)[1]
+        return batch["mean"], self(batch).final
 
     def assess(self, batch: Tensors) -> tuple[Tensor, Tensors]:
-        draft, final, band, upright = self(batch)
-        taught, area = batch["upright"], batch["area"]
-        trusted = batch["trusted"]
-
-        def share(curve: Tensor) -> Tensor:
-            return _mean_over((curve - batch["truth"]).abs(), trusted, 1) / area
-
-        def penalty(error: Tensor) -> Tensor:
-            # The log asks for the same relative gain on every trace; the second term holds down bad misses.
-            return _mean_over(torch.log(error + 0.01) + torch.log1p(2 * error), taught)
-
-        error = share(final)
-        miss = torch.log((final.detach() - batch["truth"]).abs() + 1e-3 * area[:, None])
-        miss = miss - band.repeat_interleave(miss.shape[1] // band.shape[1], dim=1)
-        pinball = _mean_over(_mean_over(torch.maximum(0.9 * miss, -0.1 * miss), trusted, 1), taught)
+        answer, upright = self(batch), batch["upright"]
+        # A trace of more than two or three spectra's worth is not fitted whole.
+        taught = upright * (1.7 - batch["zoom"]).clamp(0, 1)
+        loss, error = _baseline_loss(answer, batch, taught)
+        pinball, covered = _band_loss(answer, batch, taught)
+        edges = functional.binary_cross_entropy_with_logits(answer.gate, batch["edges"], reduction="none")
         # Upside-down traces are few, and weighted up so that a logit of 0 means no evidence.
-        balance = batch["one_sign"] * (1 + 10 * (1 - taught))
-        turned = _mean_over(
-            functional.binary_cross_entropy_with_logits(upright, taught, reduction="none"), balance
-        )
-        loss = penalty(error) + 0.3 * penalty(share(draft)) + 0.5 * pinball + 0.5 * turned
-        return loss, {
+        balance = batch["one_sign"] * (1 + 12 * (1 - upright))
+        turned = functional.binary_cross_entropy_with_logits(answer.upright, upright, reduction="none")
+        loss = loss + 0.8 * pinball + 0.5 * _mean_over(turned, balance) + 0.5 * _zoom_loss(answer, batch)
+        return loss + 4 * _mean_over(_mean_over(edges, batch["trusted"], 1), taught), {
             "error": _mean_over(error.clamp(min=0.005).log(), taught).exp(),
-            "coverage": _mean_over(_mean_over((miss < 0).float(), trusted, 1), taught),
-            "polarity": _mean_over(((upright > 0) == (taught > 0)).float(), balance),
+            "coverage": covered,
+            "polarity": _mean_over(((answer.upright > 0) == (upright > 0)).float(), balance),
         }
 
 
-MODULES = {module.architecture: module for module in (PaperModule, StandardModule)}
+MODULES: dict[str, type[BaselineModule]] = {
+    PaperModule.architecture: PaperModule,
+    StandardModule.architecture: StandardModule,
+    FIRST_STANDARD: StandardModule,  # its weights are upgraded as they load
+}

@@ -24,7 +24,8 @@ def _orthogonalised(matrices: Tensor) -> Tensor:
 class MuonAdam(torch.optim.AdamW):
     """Updates of both kinds have about the same size, so one learning rate serves."""
 
-    def __init__(self, network: nn.Module, lr: float, weight_decay: float) -> None:
+    def __init__(self, network: nn.Module, lr: float, weight_decay: float, bfloat16: bool = False) -> None:
+        self.precision = torch.bfloat16 if bfloat16 else torch.float32
         hidden, rest = list[Tensor](), list[Tensor]()
         for name, parameter in network.named_parameters():
             (hidden if parameter.ndim > 1 and "head" not in name else rest).append(parameter)
@@ -44,7 +45,7 @@ class MuonAdam(torch.optim.AdamW):
                 by_shape[nesterov.shape].append((parameter, nesterov))
                 parameter.grad = None  # so that AdamW passes over it
             for shape, members in by_shape.items():
-                updates = _orthogonalised(torch.stack([update for _, update in members]))
+                updates = _orthogonalised(torch.stack([update for _, update in members]).to(self.precision))
                 for (parameter, _), update in zip(members, updates, strict=True):
                     parameter.mul_(1 - group["lr"] * group["weight_decay"])
                     parameter.add_(update.view(parameter.shape), alpha=-0.2 * group["lr"] * max(shape) ** 0.5)

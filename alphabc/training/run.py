@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import torch
 from lightning import Trainer
+from lightning.pytorch.accelerators import MPSAccelerator
 from lightning.pytorch.callbacks import ModelCheckpoint
 from lightning.pytorch.cli import LightningArgumentParser, LightningCLI
 from lightning.pytorch.loggers import TensorBoardLogger
@@ -37,6 +38,11 @@ def quieten_lightning() -> None:
                  "exists and is not empty", "LeafSpec"):  # fmt: skip
         warnings.filterwarnings("ignore", f"(?s).*{text}")
     logging.getLogger("lightning.pytorch.utilities.rank_zero").setLevel(logging.WARNING)
+
+
+def usable_accelerator() -> str:
+    """Lightning's "auto" would take Apple's MPS, which has no float64 for the spline."""
+    return "cuda" if torch.cuda.is_available() else "cpu"
 
 
 def current_commit() -> str | None:
@@ -99,6 +105,15 @@ class TrainingCLI(LightningCLI):
         run, trainer = Path(self.config.run_dir), self.config_init["trainer"]
         if trainer["max_steps"] < 1:
             raise InputError("train: set trainer.max_steps, since the data never ends")
+        if trainer["accelerator"] == "auto":
+            trainer["accelerator"] = usable_accelerator()
+        on_mps = trainer["accelerator"] == "mps" or (
+            trainer["accelerator"] == "gpu" and MPSAccelerator.is_available()
+        )
+        if on_mps and self.model.architecture != "paper":
+            raise InputError(
+                "train: Apple's GPUs have no float64, which this model needs; use the accelerator cpu"
+            )
         saver = ModelCheckpoint(
             run, "last", every_n_train_steps=int(trainer["val_check_interval"]), enable_version_counter=False
         )

@@ -31,15 +31,27 @@ def dense_solver(weights: Tensor) -> Callable[[Tensor], Tensor]:
     return lambda right: torch.cholesky_solve(right[:, :, None], factor)[:, :, 0]
 
 
+def _terms(coefficients: Tensor) -> Tensor:
+    """Each term's value, (rows, TERMS). On the CPU, the sparse product is the quicker."""
+    if coefficients.device.type != "cpu":
+        return coefficients @ _design(coefficients.device).T
+    return torch.from_numpy((spline.design() @ coefficients.numpy().T).T.copy())
+
+
+def _projected(values: Tensor) -> Tensor:
+    if values.device.type != "cpu":
+        return values @ _design(values.device)[:BINS]
+    return torch.from_numpy(spline.project(values.numpy()))
+
+
 class _Fit(torch.autograd.Function):
     """The gradient of a least-squares solution costs one more solve with the same factor."""
 
     @staticmethod
     def forward(ctx: Any, weights: Tensor, target: Tensor) -> Tensor:
-        design = _design(weights.device)
         weights, target = weights.detach(), target.detach()
         ctx.solve = (banded_solver if weights.device.type == "cpu" else dense_solver)(weights)
-        terms = ctx.solve((weights[:, :BINS] * target) @ design[:BINS]) @ design.T
+        terms = _terms(ctx.solve(_projected(weights[:, :BINS] * target)))
         misfit = -terms
         misfit[:, :BINS] += target
         ctx.save_for_backward(weights, misfit)
@@ -48,8 +60,7 @@ class _Fit(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, Tensor]:
         weights, misfit = ctx.saved_tensors
-        design = _design(weights.device)
-        adjoint = ctx.solve(gradient @ design[:BINS]) @ design.T
+        adjoint = _terms(ctx.solve(_projected(gradient)))
         return adjoint * misfit, (adjoint * weights)[:, :BINS]
 
 

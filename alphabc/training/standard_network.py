@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from alphabc.neural.standard.features import DRAFT_INPUTS, REFINE_INPUTS
+from alphabc.neural.standard.features import CONTEXT, DRAFT_INPUTS, REFINE_INPUTS, ZOOMS
 
 DRAFT_WIDTHS = (32, 48, 64, 64)  # at lengths 64, 32, 16, 8
 REFINE_WIDTHS = (32, 48, 48, 64, 64)  # at lengths 128 to 8
@@ -40,56 +40,63 @@ def _unfolded(x: Tensor, each: int) -> Tensor:
 
 
 class Residual(nn.Module):
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, kernel: int = 3) -> None:
         super().__init__()
-        self.conv = _conv(width, width, 3, gain=0.5)
+        self.conv = _conv(width, width, kernel, gain=0.5)
 
     def forward(self, x: Tensor) -> Tensor:
         return torch.relu(self.conv(x) + x)
 
 
 class UNet(nn.Module):
-    """Halves the length at each level, down to 8, where a mean gives every place a view of the whole."""
+    """Halves the length at each level, down to 8, where a mean gives every place a view of the whole.
+
+    The context joins at the top, where it colours every feature, and at the bottom, where the whole is judged.
+    """
 
     def __init__(self, widths: tuple[int, ...]) -> None:
         super().__init__()
+        self.top_context = _conv(CONTEXT, widths[0], 1, gain=0.3)
+        self.bottom_context = _conv(CONTEXT, widths[-1], 1, gain=0.3)
         self.encode = nn.ModuleList(Residual(width) for width in widths)
         self.down = nn.ModuleList(_conv(upper, lower, 4, 2, 1.4) for upper, lower in pairwise(widths))
+        self.survey = Residual(widths[-1], 5)
         self.overview = _conv(widths[-1], widths[-1], 1)
         self.bottom = Residual(widths[-1])
+        self.settle = Residual(widths[-1])
         self.up = nn.ModuleList(_conv(lower, upper, 1, gain=0.7) for upper, lower in pairwise(widths))
         self.decode = nn.ModuleList(Residual(width) for width in widths[:-1])
 
-    def forward(self, x: Tensor, hint: Tensor | None = None) -> tuple[Tensor, Tensor]:
+    def forward(self, x: Tensor, context: Tensor, hint: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """Return the top level's features and the overview. `hint` joins at the second level."""
-        skips = []
+        x, skips = torch.relu(x + self.top_context(context)), []
         for level, down in enumerate(self.down):
             skips.append(self.encode[level](x))
             x = down(skips[-1])
             x = torch.relu(x + hint if hint is not None and level == 0 else x)
-        x = self.encode[-1](x)
+        x = self.survey(self.encode[-1](x + self.bottom_context(context)))
         overview = torch.relu(self.overview(functional.avg_pool2d(x, (1, 8))))
-        x = self.bottom(x + functional.interpolate(overview, scale_factor=(1.0, 8.0)))
+        x = self.settle(self.bottom(x + functional.interpolate(overview, scale_factor=(1.0, 8.0))))
         for level in reversed(range(len(skips))):
             x = self.decode[level](skips[level] + _doubled(self.up[level](x)))
         return x, overview
 
 
 class Draft(nn.Module):
-    """First pass: a coarse fit, and whether the trace is the right way up."""
+    """First pass: a coarse fit, whether the trace is the right way up, and whether it needs a closer look."""
 
     def __init__(self) -> None:
         super().__init__()
         self.stem = _conv(DRAFT_INPUTS, DRAFT_WIDTHS[0], 12, 8, 1.4)
         self.body = UNet(DRAFT_WIDTHS)
         self.head = _conv(DRAFT_WIDTHS[0], 3 * 8 + 2 * 2, 1, gain=0.02)
-        self.upright_head = _conv(DRAFT_WIDTHS[-1], 1, 1, gain=0.1)
+        self.upright_head = _conv(DRAFT_WIDTHS[-1], 1 + ZOOMS, 1, gain=0.1)
 
-    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        state, overview = self.body(torch.relu(self.stem(inputs)))  # (1, 32, rows, 64)
+    def forward(self, inputs: Tensor, context: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        state, overview = self.body(self.stem(inputs), context)  # (1, 32, rows, 64)
         outputs = _head(self.head, state)
-        upright = _head(self.upright_head, overview).reshape(-1)  # (rows,) logits
-        return _unfolded(outputs[:24], 8), _unfolded(outputs[24:], 2), upright, state
+        verdicts = _head(self.upright_head, overview)  # (1 + ZOOMS, rows, 1) logits
+        return _unfolded(outputs[:24], 8), _unfolded(outputs[24:], 2), verdicts, state
 
 
 class Refine(nn.Module):
@@ -101,12 +108,12 @@ class Refine(nn.Module):
         self.hint = _conv(DRAFT_WIDTHS[0], REFINE_WIDTHS[1], 1, gain=0.3)
         self.body = UNet(REFINE_WIDTHS)
         self.last = Residual(REFINE_WIDTHS[0])
-        self.head = _conv(REFINE_WIDTHS[0], 4 * 4 + 3, 1, gain=0.02)
+        self.head = _conv(REFINE_WIDTHS[0], 5 * 4 + 3, 1, gain=0.02)
 
-    def forward(self, inputs: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        features, _ = self.body(torch.relu(self.stem(inputs)), self.hint(state))  # (1, 32, rows, 128)
+    def forward(self, inputs: Tensor, context: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        features, _ = self.body(self.stem(inputs), context, self.hint(state))  # (1, 32, rows, 128)
         outputs = _head(self.head, self.last(features))
-        return _unfolded(outputs[:16], 4), outputs[16:]
+        return _unfolded(outputs[:20], 4), outputs[20:]
 
 
 class StandardNetwork(nn.Module):

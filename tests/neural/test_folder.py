@@ -55,7 +55,7 @@ def test_damage_is_noticed_even_after_use(folder, known, damage, cause):
 
 def test_a_model_replaces_only_a_model(folder):
     save_model(open_model("standard"), folder)
-    assert open_model(folder).architecture == "standard"
+    assert open_model(folder).architecture == open_model("standard").architecture
     (folder / "notes.txt").write_text("mine")
     with pytest.raises(alphabc.ModelError, match="more than a model"):
         save_model(open_model("paper"), folder)

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import alphabc
-from alphabc.labels.store import Label, LabelStore, Marks
+from alphabc.labels.label import Label
+from alphabc.labels.marks import Marks
+from alphabc.labels.store import LabelStore
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import PaperModule, StandardModule
 

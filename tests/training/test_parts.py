@@ -12,7 +12,7 @@ from alphabc.neural.standard.bins import split, to_bins
 from alphabc.synthetic.families import FAMILIES
 from alphabc.synthetic.traces import draw_trace
 from alphabc.training import export, spline_layer
-from alphabc.training.batches import standard_batch
+from alphabc.training.batches import Lesson, standard_batch
 from alphabc.training.modules import PaperModule, StandardModule, Stream, as_tensors
 from alphabc.training.paper_network import PaperNetwork
 
@@ -41,9 +41,7 @@ def test_the_network_is_table_1():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_is_finite_and_seeded_at_every_length(family):
     for seed, points in enumerate([16, 50, 777, 4096] * 5):
-        one, again = (
-            draw_trace(np.random.default_rng(seed), points, family, seed % 3 == 0) for _ in range(2)
-        )
+        one, again = (draw_trace(np.random.default_rng(seed), points, family) for _ in range(2))
         assert np.isfinite(one).all()
         assert_array_equal(one, again)
 
@@ -82,9 +80,9 @@ def test_the_spline_layers_gradient_and_both_solvers():
 def test_training_and_inference_draw_the_same_baseline(make_known):
     known, module = make_known(1024), StandardModule()
     export.load_weights(module, open_model("standard"))
-    batch = standard_batch(known.y[None], known.baseline[None], np.array([False]), np.array([True]))
+    batch = standard_batch(Lesson.plain(known.y[None], known.baseline[None]))
     found = to_bins(known.y[None])[1].enter(alphabc.correct(known.y).baseline, np.arange(1024.0))
-    assert_allclose(module.eval()(as_tensors(batch))[1].detach(), split(found).mean(axis=1), atol=1e-4)
+    assert_allclose(module.eval()(as_tensors(batch)).final.detach(), split(found).mean(axis=1), atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", [PaperModule, StandardModule])

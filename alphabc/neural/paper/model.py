@@ -7,7 +7,7 @@ import numpy as np
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.paper.widths import peak_widths
 from alphabc.neural.paper.windows import WINDOW, slide
-from alphabc.neural.runtime import session
+from alphabc.neural.runtime import run
 from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Floats
 
@@ -32,7 +32,7 @@ class PaperModel:
     resample: bool = True
 
     def _predict(self, windows: Floats) -> Floats:
-        return session(self.model, "model.onnx", self.device).run(None, {"windows": windows})[0]
+        return run(self.model, "model.onnx", self.device, {"windows": windows})[0]
 
     def __call__(self, y: Floats) -> Floats:
         baseline = np.empty(y.shape)

@@ -52,26 +52,33 @@ def quantile(values: Floats, share: float) -> Floats:
     return np.sort(values, axis=1)[:, int(share * values.shape[1]), None]
 
 
+def row_mean(values: Floats) -> Floats:
+    """(rows, 1). On one row, `ndarray.mean` spends most of its time before it starts."""
+    return np.add.reduce(values, axis=1, keepdims=True) / values.shape[1]
+
+
 def _median(values: Floats) -> Floats:
     # Exactly odd in its argument, so that a trace upside down is binned to the exact opposite.
     ordered, count = np.sort(values, axis=1), values.shape[1]
     return 0.5 * (ordered[:, (count - 1) // 2, None] + ordered[:, count // 2, None])
 
 
-def second_differences(values: Floats) -> Floats:
+def second_differences(values: Floats, lag: int = 1) -> Floats:
     """Same shape as `values`; the ends repeat their neighbours."""
     result = np.empty_like(values)
-    step = values[:, 1:] - values[:, :-1]
-    np.subtract(step[:, 1:], step[:, :-1], out=result[:, 1:-1])
-    result[:, 0], result[:, -1] = result[:, 1], result[:, -2]
+    step = values[:, lag:] - values[:, :-lag]
+    np.subtract(step[:, lag:], step[:, :-lag], out=result[:, lag:-lag])
+    result[:, :lag], result[:, -lag:] = result[:, lag, None], result[:, -lag - 1, None]
     return result
 
 
-def _despike(y: Floats) -> None:
+def _despike(y: Floats, spare_counts: bool) -> None:
     """Replace, in place, each point that stands far outside both of its neighbours."""
     stride = max(1, y.shape[1] // 256)
-    bend = y[:, :-2:stride] - 2 * y[:, 1:-1:stride] + y[:, 2::stride]
-    limit = 2.5 * quantile(np.abs(bend), 0.5)  # four standard deviations of white noise
+    bends = np.sort(np.abs(y[:, :-2:stride] - 2 * y[:, 1:-1:stride] + y[:, 2::stride]), axis=1)
+    limit = 2.5 * bends[:, int(0.5 * bends.shape[1]), None]  # four standard deviations of white noise
+    if spare_counts:  # spikes are rare: what happens at one point in thirty is the noise of sparse counts
+        limit = np.maximum(limit, 1.01 * bends[:, max(0, int(0.97 * bends.shape[1]) - 3), None])
 
     def tame(middle: Floats, one: Floats, other: Floats) -> None:
         median = np.minimum(np.maximum(middle, np.minimum(one, other)), np.maximum(one, other))
@@ -104,7 +111,7 @@ def split(values: Floats) -> Floats:
     return np.ascontiguousarray(parts) if each < 64 else parts
 
 
-def to_bins(y: Floats, valid: Bools | None = None) -> tuple[Bins, Frame]:
+def to_bins(y: Floats, valid: Bools | None = None, spare_counts: bool = True) -> tuple[Bins, Frame]:
     """Bin finite rows (rows, points)."""
     points = y.shape[1]
     stride = max(1, points // 128)
@@ -118,7 +125,7 @@ def to_bins(y: Floats, valid: Bools | None = None) -> tuple[Bins, Frame]:
     reach = np.maximum(flat.max(axis=1, keepdims=True), -flat.min(axis=1, keepdims=True))
     flat /= np.where(reach > 0, reach, 1)
     small = flat.astype(np.float32)
-    _despike(small)
+    _despike(small, spare_counts)
 
     parts = split(small)
     mean = parts.mean(axis=1)

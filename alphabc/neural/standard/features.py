@@ -4,30 +4,44 @@ Functions that take `xp` serve both NumPy (inference) and torch (training), so t
 Stored models depend on every number here: a change needs a new architecture name.
 """
 
+import math
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphabc.kinds import NAMES
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.asinh import asinh
-from alphabc.neural.standard.bins import BINS, Bins, quantile, second_differences
+from alphabc.neural.standard.bins import BINS, Bins, quantile, row_mean, second_differences
 from alphabc.neural.standard.envelope import lower_envelope
 from alphabc.types import Floats
 
 Array = Any  # an ndarray or a torch tensor
 
-DRAFT_INPUTS = 12
-REFINE_INPUTS = 10
+DRAFT_INPUTS = 15
+REFINE_INPUTS = 12
+#: What is known of a trace as a whole: its length, and its kind, with places to spare for new kinds.
+CONTEXT = 12
+#: The draft network weighs the odds that a trace holds 1, 2, 4 ... whole spectra's worth of baseline.
+ZOOMS = 7
+#: Below this logit, `gate` is exactly 0.
+GATE_OPENS = -2 * math.atanh(0.5 / 0.55)
 #: The first channels describe the trace alone, and go to both networks.
 SHARED_INPUTS = 4
+
+#: The bins at each end through whose mean the chord passes, and each bin's place between those two means.
+END_BINS = 4
+_ALONG_CHORD = (np.arange(BINS, dtype=np.float32) - (END_BINS - 1) / 2) / (BINS - END_BINS)
 
 
 class Evidence(NamedTuple):
     """A batch of binned traces, peaks up, ready for the draft network."""
 
     inputs: Array  # (DRAFT_INPUTS, rows, BINS)
+    context: Array  # (CONTEXT, rows, 1)
     mean: Array  # (rows, BINS)
+    chord: Array  # (rows, BINS), the line between the trace's ends
     below: Array  # (rows, BINS)
     cover: Array  # (rows, BINS)
     noise: Array  # (rows, 1), of the bins' means
@@ -51,64 +65,98 @@ def high_pass(mean: Floats) -> Floats:
     return mean - spline.at_bins(spline.solve(_stiff_factor(), spline.project(mean)))
 
 
-def gather_evidence(bins: Bins, fast: Floats, both_signs: Floats | float) -> Evidence:
-    """The draft network's inputs, from bins and their `high_pass`.
+def context_of(points: int, kind: str) -> Floats:
+    """(CONTEXT, 1, 1). Few points make a narrow window likely, in which a hump is a band."""
+    context = np.zeros((CONTEXT, 1, 1), np.float32)
+    context[0] = min(1.5, math.log2(points / 1024) / 3)
+    if kind != "auto":
+        context[NAMES.index(kind)] = 1
+    return context
 
-    `asinh` keeps both the noise and the tallest peak in range.
-    """
-    mean = bins.mean
-    bend = second_differences(mean)
-    bend_size = np.abs(bend)
-    if bins.cover.min() < 0.5:  # a bridged gap has no noise, and says nothing about it
-        measured = bins.cover >= 0.5
+
+def bins_per_point(points: int) -> int:
+    """A short trace is interpolated, so its noise shows only between bins this far apart."""
+    return max(1, round(BINS / points))
+
+
+def _noise(bend: Floats, cover: Floats) -> Floats:
+    size = np.abs(bend)
+    if cover.min() < 0.5:  # a bridged gap has no noise, and says nothing about it
+        measured = cover >= 0.5
         ranks = (0.3 * measured.sum(axis=1, keepdims=True)).astype(int)
-        quiet = np.take_along_axis(np.sort(np.where(measured, bend_size, 1), axis=1), ranks, axis=1)
+        quiet = np.take_along_axis(np.sort(np.where(measured, size, 1), axis=1), ranks, axis=1)
     else:
-        quiet = quantile(bend_size, 0.3)
-    noise = quiet + np.float32(0.003) * bend_size.mean(axis=1, keepdims=True) + np.float32(1e-5)
+        quiet = quantile(size, 0.3)
+    return quiet + np.float32(0.003) * row_mean(size) + np.float32(1e-5)
+
+
+def gather_evidence(
+    bins: Bins, fast: Floats, both_signs: Floats | float, context: Floats, lag: int
+) -> Evidence:
+    """The draft network's inputs, from bins and their `high_pass`."""
+    mean = bins.mean
+    bend = second_differences(mean, lag)
+    noise = _noise(bend, bins.cover)
     wide = mean - lower_envelope(mean, 6)
-    fast_size = np.abs(fast).mean(axis=1, keepdims=True) + noise
-    wide_size = wide.mean(axis=1, keepdims=True) + noise
+    fast_size = row_mean(np.abs(fast)) + noise
+    start, end = row_mean(mean[:, :END_BINS]), row_mean(mean[:, -END_BINS:])
+    chord = start + (end - start) * _ALONG_CHORD
+    over_chord = mean - chord
+    per_noise = 0.5 / noise
 
     inputs = np.empty((DRAFT_INPUTS, *mean.shape), np.float32)
-    np.subtract(mean[:, 2:], mean[:, :-2], out=inputs[4, :, 1:-1])
-    inputs[4, :, 0], inputs[4, :, -1] = inputs[4, :, 1], inputs[4, :, -2]
-    ratios = {
-        0: (bend, 2 * noise),
-        1: (bins.below, 2 * noise),
-        2: (bins.rough, 2 * noise),
-        4: (inputs[4], 4 * noise),
-        5: (fast, 2 * noise),
-        6: (fast, fast_size),
-        7: (mean - lower_envelope(mean, 4), 4 * noise),
-        8: (wide, 0.5 * wide_size),
-    }
-    for channel, (values, unit) in ratios.items():
-        np.multiply(values, 1 / unit, out=inputs[channel])
-        asinh(np, inputs[channel], out=inputs[channel])
-        inputs[channel] *= 0.5
+    np.subtract(mean[:, 2 * lag :], mean[:, : -2 * lag], out=inputs[4, :, lag:-lag])
+    inputs[4, :, :lag], inputs[4, :, -lag:] = inputs[4, :, lag, None], inputs[4, :, -lag - 1, None]
+    ratios = (
+        (0, bend, per_noise),
+        (1, bins.below, per_noise),
+        (2, bins.rough, per_noise),
+        (4, inputs[4], 0.5 * per_noise),
+        (5, fast, per_noise),
+        (6, fast, 1 / fast_size),
+        (7, mean - lower_envelope(mean, 4), 0.5 * per_noise),
+        (8, wide, 2 / (row_mean(wide) + noise)),
+        (12, bins.above, per_noise),
+        (13, over_chord, np.float32(30)),
+    )
+    for channel, values, factor in ratios:
+        np.multiply(values, factor, out=inputs[channel])
+    for block in (
+        inputs[:3],
+        inputs[4:9],
+        inputs[12:14],
+    ):  # keeps both the noise and the tallest peak in range
+        asinh(np, block, out=block)
+        block *= 0.5
     inputs[3] = bins.cover - 1
-    inputs[9] = 2 * (mean - mean.mean(axis=1, keepdims=True))
+    inputs[9] = 2 * (mean - row_mean(mean))
     inputs[10] = 0.3 * np.log(fast_size / noise) - 0.7
     inputs[11] = both_signs
-    return Evidence(inputs, mean, bins.below, bins.cover, noise, fast_size)
+    inputs[14] = 2 * over_chord
+    if context.shape[1] != len(mean):
+        context = context.repeat(len(mean), axis=1)
+    return Evidence(inputs, context, mean, chord, bins.below, bins.cover, noise, fast_size)
 
 
 def refine_inputs(xp: Any, seen: Evidence, draft: Array) -> tuple[Array, Array, Array]:
     """Return the second network's inputs, the residual from the draft baseline, and its mean size."""
     residual = seen.mean - draft
-    size = (abs(residual) * seen.cover).sum(1)[:, None] / (seen.cover.sum(1)[:, None] + 1e-6) + seen.noise
-    bend = xp.zeros_like(draft)
-    bend[:, 4:-4] = draft[:, 8:] + draft[:, :-8] - 2 * draft[:, 4:-4]
-    own = (
-        0.5 * asinh(xp, residual * (0.5 / seen.noise)),
-        0.5 * asinh(xp, residual * (4 / size)),
-        0.5 * asinh(xp, (residual - seen.below) * (4 / size)),
-        0.5 * asinh(xp, bend * (30 / size)),
-        0.5 * asinh(xp, (draft - draft.mean(1)[:, None]) * (0.3 / size)),
-        xp.broadcast_to(0.3 * xp.log(size / seen.noise) - 0.7, draft.shape),
-    )
-    return xp.stack((*seen.inputs[:SHARED_INPUTS], *own)), residual, size
+    area = (abs(residual) * seen.cover).cumsum(1)
+    size = area[:, -1:] / (seen.cover.sum(1)[:, None] + 1e-6) + seen.noise
+    per_size = 4 / size
+    inputs = xp.zeros_like(seen.inputs[:REFINE_INPUTS])
+    inputs[:SHARED_INPUTS] = seen.inputs[:SHARED_INPUTS]
+    inputs[4] = residual * (0.5 / seen.noise)
+    inputs[5] = residual * per_size
+    inputs[6] = (residual - seen.below) * per_size
+    inputs[7, :, 4:-4] = (draft[:, 8:] + draft[:, :-8] - 2 * draft[:, 4:-4]) * (7.5 * per_size)
+    inputs[8] = (draft - draft.sum(1)[:, None] / BINS) * (0.075 * per_size)
+    inputs[10] = (draft - seen.chord) * per_size
+    for block in (slice(4, 9), slice(10, 11)):
+        inputs[block] = 0.5 * asinh(xp, inputs[block])
+    inputs[9] = 0.3 * xp.log(size / seen.noise) - 0.7
+    inputs[11] = area * (2 / BINS / size) - 1  # backgrounds in XPS and DSC step with the running area
+    return inputs, residual, size
 
 
 def pose(
@@ -127,6 +175,11 @@ def pose(
     second = xp.exp(1 + 12 * xp.tanh(per_knot[0] * (1 / 6)))
     third = xp.exp(5 + 12 * xp.tanh(per_knot[1] * (1 / 6)))
     return Problem(xp.concatenate((weight, second, third), 1), target)
+
+
+def gate(xp: Any, per_bin: Array) -> Array:
+    """How far, from 0 to 1, the baseline leaves the spline for the trace itself: at edges that no spline can turn."""
+    return (0.5 + 0.55 * xp.tanh(0.5 * per_bin[4])).clip(0, 1)
 
 
 def log_band(xp: Any, per_knot: Array, size: Array) -> Array:

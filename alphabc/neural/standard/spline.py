@@ -132,6 +132,13 @@ def _point_basis(points: int) -> sparse.csr_array:
     return basis(bin_position(np.arange(points, dtype=float), points))
 
 
+@lru_cache(maxsize=8)
+def index_line(points: int) -> Floats:
+    """The coefficients of the straight line that takes each point's index."""
+    first, last = bin_position(np.array([0.0, points - 1]), points)
+    return ((np.arange(COEFFICIENTS) - 1) * (BINS / SEGMENTS) - first) * ((points - 1) / (last - first))
+
+
 def _by_segment(coefficients: Floats, points: int) -> Floats:
     """Each segment's cubic by Horner's rule, for traces whose basis would be too large to keep."""
     first, last = bin_position(np.array([0.0, points - 1]), points) * (SEGMENTS / BINS)

@@ -6,7 +6,7 @@ import alphabc
 from alphabc.neural.folder import open_model
 from alphabc.neural.paper import windows
 from alphabc.neural.paper.widths import peak_widths
-from alphabc.neural.runtime import session
+from alphabc.neural.runtime import run
 
 
 def blend(points, levels):
@@ -56,7 +56,7 @@ def test_chunks_do_not_show(monkeypatch, make_known):
 def test_without_resampling_one_window_is_the_network_itself(make_known):
     y = make_known(100).y
     scaled = ((y - y.min()) / np.ptp(y)).astype(np.float32)[None]
-    direct = session(open_model("paper"), "model.onnx", "cpu").run(None, {"windows": scaled})[0][0]
+    direct = run(open_model("paper"), "model.onnx", "cpu", {"windows": scaled})[0][0]
     assert_allclose(
         alphabc.correct(y, model="paper", resample=False).baseline, y.min() + np.ptp(y) * direct, atol=1e-6
     )

@@ -1,0 +1,144 @@
+"""The first network's look at traces: which way up they are, how far to zoom, and a coarse fit."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.neural.folder import ModelFolder
+from alphabc.neural.runtime import run
+from alphabc.neural.standard import spline
+from alphabc.neural.standard.bins import BINS, Bins, Frame, quantile, to_bins
+from alphabc.neural.standard.features import (
+    Evidence,
+    bins_per_point,
+    context_of,
+    gather_evidence,
+    high_pass,
+    pose,
+)
+from alphabc.types import SIGNS, Bools, Floats, Ints, Rows
+
+#: A trace whose logit of being upright is above this is not tried upside down.
+CERTAIN = 3.0
+#: Peaks are taken to point down only if that beats up by this many logits.
+EVIDENCE = 2.0
+#: And only if some peak stands this many standard deviations of the noise, and this share of the range.
+CLEAR_SIGMAS, CLEAR_SHARE = 5.5, 1e-3
+#: Within this many logits of `EVIDENCE`, the way up that lost still has one chance in ten.
+CLOSE_CALL = 2.2
+
+
+class Draft(NamedTuple):
+    """The first network's answer for traces held one way up. Rows run along every array's last axis but one."""
+
+    signs: Floats  # (rows, 1), +1 or -1
+    per_bin: Floats
+    per_knot: Floats
+    verdicts: Floats  # (1 + ZOOMS, rows, 1): the logit of being upright, and those of the zooms
+    state: Floats
+    seen: Evidence
+
+    @property
+    def upright(self) -> Floats:
+        return self.verdicts[0, :, 0]
+
+    def arrays(self) -> tuple[Floats, ...]:
+        return (*self[:-1], *self.seen)
+
+    def pick(self, rows: Bools) -> "Draft":
+        own = (field[..., rows, :] for field in self[:-1])
+        return Draft._make([*own, Evidence._make(field[..., rows, :] for field in self.seen)])
+
+    def put(self, rows: Ints, other: "Draft") -> None:
+        for kept, given in zip(self.arrays(), other.arrays(), strict=True):
+            kept[..., rows, :] = given
+
+    def curve(self) -> Floats:
+        return spline.at_bins(spline.fit(*pose(np, self.seen, self.per_bin, self.per_knot, self.seen.size)))
+
+
+class Look(NamedTuple):
+    draft: Draft
+    frame: Frame  # its scale carries the sign
+    lean: (
+        Floats  # (rows,) logits by which down beats up, less `EVIDENCE`; infinite where one way was not tried
+    )
+    rivals: Floats | None = None  # (rows, BINS): the other way's baseline after a close call, else NaN
+
+
+def _is_blank(draft: Draft, rough: Floats, points: int) -> Bools:
+    """Whether the draft leaves nothing, sharp or wide, that noise could not be. Networks guess on such rows."""
+    sigma = quantile(rough, 0.5) / 1.65  # of white noise, from its second differences
+    residual, blank = (draft.seen.mean - draft.curve()) * draft.seen.cover, np.ones(len(rough), bool)
+    for width in (1, 4, 16):
+        tallest = residual.reshape(len(rough), -1, width).mean(axis=2).max(axis=1)
+        noise = sigma[:, 0] / max(1, points * width / BINS) ** 0.5
+        blank &= tallest < np.maximum(CLEAR_SIGMAS * noise, CLEAR_SHARE)
+    return blank
+
+
+@dataclass(frozen=True)
+class Networks:
+    """A model folder's two graphs."""
+
+    model: ModelFolder
+    device: str = "cpu"
+    kind: str = "auto"
+    spans_readings = True  # the band reaches to the other way up, where that was a close call
+
+    def bin(self, rows: Rows) -> tuple[Bins, Frame]:
+        return to_bins(rows.y, rows.valid)
+
+    def draft(self, bins: Bins, fast: Floats, signs: Floats, points: int, both: bool = False) -> Draft:
+        context, lag = context_of(points, self.kind), bins_per_point(points)
+        seen = gather_evidence(bins.turned(signs), fast * signs.astype(np.float32), float(both), context, lag)
+        inputs = {"inputs": seen.inputs[None], "context": seen.context[None]}
+        return Draft._make([signs, *run(self.model, "draft.onnx", self.device, inputs), seen])
+
+    def refine(self, inputs: Floats, draft: Draft) -> tuple[Floats, Floats]:
+        """The second network's outputs for each bin and for each knot."""
+        feed = {"inputs": inputs[None], "context": draft.seen.context[None], "state": draft.state}
+        per_bin, per_knot = run(self.model, "model.onnx", self.device, feed)
+        return per_bin, per_knot
+
+    def look(self, rows: Rows, polarity: str) -> Look:
+        (bins, frame), (count, points) = self.bin(rows), rows.y.shape
+        fast = high_pass(bins.mean)
+        if polarity == "auto":
+            draft, lean, rivals = self._either_way(bins, fast, points)
+        else:
+            signs = np.full((count, 1), SIGNS[polarity] or 1.0)
+            draft = self.draft(bins, fast, signs, points, polarity == "both")
+            lean, rivals = -np.inf * signs[:, 0], None
+        return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), lean, rivals)
+
+    def _either_way(self, bins: Bins, fast: Floats, points: int) -> tuple[Draft, Floats, Floats | None]:
+        # Skew is usually right, and turns a trace and its opposite into the very same input.
+        signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
+        draft, lean, rivals = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
+        doubtful = draft.upright < CERTAIN
+        if not doubtful.any() and (signs > 0).all():
+            return draft, lean, rivals
+        bins = Bins._make(
+            map(np.array, bins)
+        )  # the draft shares these arrays, and its rows are replaced below
+        if doubtful.any():
+            numbers = np.flatnonzero(doubtful)
+            other = self.draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful], points)
+            lean[numbers] = other.signs[:, 0] * (draft.upright[numbers] - other.upright) - EVIDENCE
+            better = np.where(lean[numbers] > 0, -1, 1) == other.signs[:, 0]
+            if (close := np.abs(lean[numbers]) < CLOSE_CALL).any():
+                rivals = np.full(fast.shape, np.nan, np.float32)
+                curves = draft.pick(doubtful).pick(close).curve(), other.pick(close).curve()
+                rivals[numbers[close]] = -np.where(better[close, None], *curves)
+            draft.put(numbers[better], other.pick(better))
+        if (down := draft.signs[:, 0] < 0).any():
+            down[down] = _is_blank(draft.pick(down), bins.rough[down], points)
+            if down.any():
+                upward = self.draft(bins.pick(down), fast[down], np.ones((down.sum(), 1)), points)
+                draft.put(np.flatnonzero(down), upward)
+                lean[down] = 0.0
+                if rivals is not None:
+                    rivals[down] = np.nan
+        return draft, lean, rivals

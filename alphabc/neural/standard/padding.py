@@ -1,0 +1,64 @@
+"""Stretches that software has filled with one value: they were never measured, and say nothing of the baseline."""
+
+import numpy as np
+
+from alphabc.grid import MIN_POINTS
+from alphabc.types import Bools, Floats, Rows
+
+#: The fewest equal points that are taken for padding.
+SHORTEST_RUN = 3
+#: Measured points by which a run's edge is judged.
+WITNESSES = 12
+
+
+def _breaks_off(value: float, beside: Floats) -> bool:
+    """Whether the points `beside` a run lie at another level from the first, as no peak's foot or lone count does."""
+    offsets = beside[1:] - value  # the very first may be interpolated between the two
+    jump = offsets[0]
+    return bool(jump and (offsets / jump > 0.5).all() and abs(jump) > 4 * np.median(np.abs(np.diff(offsets))))
+
+
+def _is_noisy(beside: Floats) -> bool:
+    """Noise that stops dead is padding even at the same level. A noiseless trace may truly be flat."""
+    bends = np.diff(beside, 2)
+    return len(np.unique(beside)) == len(beside) and (bends[1:] * bends[:-1] < 0).mean() > 0.4
+
+
+def _padded_points(y: Floats) -> int:
+    """At the start of one row."""
+    run = int(np.argmax(y != y[0]))
+    beside = y[run : run + WITNESSES]
+    if run < SHORTEST_RUN or len(y) - run < MIN_POINTS:
+        return 0
+    if _breaks_off(y[0], beside):
+        between = abs(beside[0] - y[0]) < 0.9 * abs(beside[1] - y[0])
+        return run + int(between)
+    return run if run >= WITNESSES and _is_noisy(beside) else 0
+
+
+def measured_spans(rows: Rows) -> dict[int, tuple[int, int]]:
+    """The start and end of what was measured, for each row that is padded at an end."""
+    y, spans = rows.y, {}
+    starts, ends = y[:, 0] == y[:, SHORTEST_RUN - 1], y[:, -1] == y[:, -SHORTEST_RUN]
+    if rows.valid is not None:  # a gap at an end is level too, and is dealt with as a gap
+        starts, ends = starts & rows.valid[:, 0], ends & rows.valid[:, -1]
+    for row in np.flatnonzero(starts | ends).tolist():
+        start = _padded_points(y[row]) if starts[row] else 0
+        end = y.shape[1] - (_padded_points(y[row, ::-1]) if ends[row] else 0)
+        if MIN_POINTS <= end - start < y.shape[1]:
+            spans[row] = start, end
+    return spans
+
+
+def dropouts(y: Floats) -> Bools | None:
+    """Runs of zeros inside rows that lie well away from zero on both sides, as between two detectors."""
+    zero = y == 0
+    if not zero.any():
+        return None
+    found = np.zeros(y.shape, bool)
+    rows, places = np.nonzero(np.diff(zero, axis=1, prepend=False, append=False))
+    for row, start, end in zip(rows[::2], places[::2], places[1::2], strict=True):
+        if end - start >= SHORTEST_RUN and start >= WITNESSES and end <= y.shape[1] - WITNESSES:
+            sides = y[row, start - WITNESSES : start][::-1], y[row, end : end + WITNESSES]
+            found[row, start:end] = all(_breaks_off(0, side) for side in sides)
+    return found if found.any() else None

@@ -1,0 +1,152 @@
+"""Jumps of the baseline from one point to the next, as where detectors or gratings meet.
+
+No smooth curve can draw one at any zoom, so they are found here, taken out before the fit and put back after it.
+A step invented at a sharp peak would be far worse than one missed, so every test leans towards missing.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.numerics.noise import white_noise
+from alphabc.types import Floats
+
+#: Points that must lie on each side of a step for it to be judged.
+MARGIN = 12
+#: The least jump, in standard deviations of the differences between neighbouring points.
+CLEAR = 4.5
+#: And in units of `_wander`: about the same for white noise.
+OVER_WANDER = 7.0
+#: Over this many points, at most, the new level must last. A peak that rises at once has begun to fall by then.
+LONGEST_REACH = 100
+#: A jump up and one down that are closer than this share of the trace are a flat-topped peak.
+PULSE = 0.03
+#: More steps than this in a stretch of 4,096 points are a staircase: coarse digits, or readings held.
+MOST_STEPS = 6
+
+
+class Step(NamedTuple):
+    before: int  # the last point at the old level
+    after: int  # the first at the new one; interpolation may have put one between them
+    reach: int  # points on each side from which to measure it
+
+
+def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
+    """The gap between two parallel lines fitted to `reach` points on each side. Linear in `y`, (..., points)."""
+    left, right = y[..., before - reach + 1 : before + 1], y[..., after : after + reach]
+    offsets = np.arange(reach) - (reach - 1) / 2
+    slope = (left + right) @ offsets / (2 * offsets @ offsets)
+    return right.mean(axis=-1) - left.mean(axis=-1) - slope * (after - before + reach - 1)
+
+
+def _candidates(y: Floats) -> list[tuple[int, int]]:
+    """Rows and places of differences that stand far out from the rest, and from those around them."""
+    change = y[:, 1:] - y[:, :-1]
+    excess = change[:, :-4] + change[:, 4:]
+    excess *= -0.5
+    excess += change[:, 2:-2]
+    np.abs(excess, out=excess)
+    sampled = np.sort(excess[:, :: max(1, excess.shape[1] // 128)], axis=1)
+    limit = CLEAR * sampled[:, sampled.shape[1] // 2, None]  # a little under CLEAR deviations
+    rows, places = np.nonzero(excess[:, MARGIN:-MARGIN] > limit)
+    if not len(rows):
+        return []
+    size, places = excess[rows, places + MARGIN], places + MARGIN + 2
+    near = change[rows[:, None], places[:, None] + np.arange(-5, 6)]
+    around = near[:, [0, 1, 2, 3, 7, 8, 9, 10]]
+    trend = around.sum(axis=1, keepdims=True) / 8
+    middle = near[:, 4:7] - trend
+    kept = (
+        (np.abs(around - trend).max(axis=1) < 0.6 * size)
+        & (np.abs(middle).argmax(axis=1) == 1)
+        & (np.abs(middle.sum(axis=1)) > 0.6 * size)  # a spike comes straight back
+    )
+    return list(zip(rows[kept].tolist(), places[kept].tolist(), strict=True))
+
+
+def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
+    """Whether the levels further out, on the trend of the calmer side, still differ by the jump."""
+    reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH, before, len(y) - after) // 2
+    left, right = y[before - 2 * reach + 1 : before + 1], y[after : after + 2 * reach]
+    far_left, near_left, near_right, far_right = np.median(np.reshape([left, right], (4, reach)), axis=1)
+    trend = min(near_left - far_left, far_right - near_right, key=abs)
+    return all(
+        0.7 < (gap - spans * trend) / jump < 1.5
+        for gap, spans in ((near_right - near_left, 1), (far_right - far_left, 3))
+    )
+
+
+def _wander(y: Floats, place: int) -> float:
+    """How far the trace typically strays over several points hereabouts. Smoothed noise hides from single ones."""
+    near = y[max(0, place - 64) : place + 64]
+    change = near[8:] - near[:-8]
+    return float(np.median(np.abs(change - np.median(change))))
+
+
+def _judge(y: Floats, place: int) -> Step | None:
+    change = np.diff(y[place - MARGIN : place + MARGIN + 2])
+    change -= np.median(change)
+    jump, before, after = change[MARGIN], place, place + 1
+    others = np.delete(change, [MARGIN - 1, MARGIN, MARGIN + 1])
+    scatter = np.sqrt(np.mean(others**2))
+    side = 1 if change[MARGIN + 1] * jump > change[MARGIN - 1] * jump else -1
+    if change[MARGIN + side] * np.sign(jump) > max(3 * scatter, 0.05 * abs(jump)):
+        jump, before, after = (
+            jump + change[MARGIN + side],
+            min(before, place + side),
+            max(after, after + side),
+        )
+    if abs(jump) <= max(CLEAR * scatter, OVER_WANDER * _wander(y, place)) or not _lasts(
+        y, before, after, jump
+    ):
+        return None
+    if np.ptp(y[before - 4 : before + 1]) == 0 or np.ptp(y[after : after + 5]) == 0:
+        # Equal readings: a saturated top, or digits so coarse that one of them is the whole jump.
+        changes = np.abs(np.diff(y[max(0, place - 2048) : place + 2048]))
+        if max(y[before], y[after]) == y.max() or abs(jump) < 4 * changes[changes > 0].min():
+            return None
+    # Measure it over as many points as agree with fewer: more average the noise, until a peak or a bend intrudes.
+    noise, reach = white_noise(y[place - MARGIN : place + MARGIN + 2]).item(), 2
+    while 2 * reach <= min(32, before, len(y) - after):
+        nearer, further = (_size(y, before, after, points) for points in (reach, 2 * reach))
+        if abs(further - nearer) > 2 * 3 * noise / reach**0.5:  # twice the nearer one's standard error
+            break
+        reach *= 2
+    return Step(before, after, reach)
+
+
+def _without_pulses(y: Floats, steps: list[Step]) -> list[Step]:
+    dropped = set()
+    for one, other in pairwise(steps):
+        close = other.before - one.after < max(2 * MARGIN, min(PULSE * len(y), 3 * LONGEST_REACH))
+        if close and _size(y, *one) * _size(y, *other) < 0:
+            dropped |= {one, other}
+    for first, last in zip(steps, steps[MOST_STEPS:], strict=False):
+        if last.before - first.before < 4096:
+            return []
+    return [step for step in steps if step not in dropped]
+
+
+def find_steps(y: Floats) -> dict[int, list[Step]]:
+    """The steps of each row that has any."""
+    found: dict[int, list[Step]] = {}
+    if y.shape[1] < 8 * MARGIN:
+        return found
+    for row, place in _candidates(y):
+        if step := _judge(y[row], place):
+            found.setdefault(row, []).append(step)
+    return {row: kept for row, steps in found.items() if (kept := _without_pulses(y[row], steps))}
+
+
+def staircase(y: Floats, steps: list[Step]) -> Floats:
+    """What the steps add to rows (rows, points). It is linear in them, as a series needs."""
+    rises = np.zeros(y.shape)
+    for step in steps:
+        size = _size(y, *step)
+        if step.after - step.before == 2:  # the point between the levels keeps its neighbours' mean
+            part = y[:, step.before + 1] - 0.5 * (y[:, step.before] + y[:, step.after] - size)
+            rises[:, step.before + 1] += part
+            size = size - part
+        rises[:, step.after] += size
+    return rises.cumsum(axis=1, out=rises)

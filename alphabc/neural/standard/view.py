@@ -1,0 +1,109 @@
+"""Fit traces in one view of 512 bins: the networks decide which stretches are baseline, and least squares draws it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.neural.standard import series, spline
+from alphabc.neural.standard.bins import BINS, Frame, bin_position, split
+from alphabc.neural.standard.draft import Look, Networks
+from alphabc.neural.standard.features import GATE_OPENS, Problem, gate, log_band, pose, refine_inputs
+from alphabc.numerics.resampling import sample
+from alphabc.types import Anchors, Fit, Floats, Ints, Rows
+
+#: The band's half width is never more than this share of the trace's range, but to reach another reading.
+WIDEST_BAND = 0.5
+#: A bin of a series' mean that lies this many times the noise from its despiked self holds a spike.
+SPIKE = 5
+#: The segments on either side of each coefficient.
+_BAND_PLACES = np.arange(-2, spline.SEGMENTS + 2).clip(0, spline.SEGMENTS - 1)
+
+
+class Decision(NamedTuple):
+    problem: Problem
+    gate: Floats | None  # (rows, BINS); None where it is shut throughout
+    band: Floats  # (rows, SEGMENTS)
+
+
+def _solve(problem: Problem, frame: Frame, anchors: Anchors | None, points: int) -> Floats:
+    if anchors is None:
+        return spline.fit(*problem)
+    return spline.fit_through(
+        *problem, bin_position(anchors.at, points), frame.enter(anchors.values, anchors.at)
+    )
+
+
+def _draw(coefficients: Floats, frame: Frame, points: int) -> Floats:
+    # A spline is a straight line when its coefficients are, so the tilt costs no pass over the points.
+    curves = spline.at_points(coefficients * frame.scale + frame.slope * spline.index_line(points), points)
+    curves += frame.level
+    return curves
+
+
+def _follow_edges(baseline: Floats, lift: Floats) -> None:
+    """Move baselines, in place, by `lift` (rows, BINS), which is zero but at a few edges."""
+    rows, points = np.flatnonzero(lift.any(axis=1)), baseline.shape[1]
+    place = (bin_position(np.arange(points, dtype=float), points) - 0.5).clip(0, BINS - 1)
+    baseline[rows] += sample(lift[rows], place)
+
+
+def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
+    edges = band[:, _BAND_PLACES]
+    return spline.at_points(0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1]), points)
+
+
+def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int) -> Decision:
+    draft, seen = look.draft, look.draft.seen
+    problem = pose(np, seen, draft.per_bin, draft.per_knot, seen.size)
+    curve = spline.at_bins(_solve(problem, look.frame, anchors, points))
+    inputs, residual, size = refine_inputs(np, seen, curve)
+    per_bin, per_knot = networks.refine(inputs, draft)
+    opened = gate(np, per_bin) * seen.cover if per_bin[4].max() > GATE_OPENS else None
+    band = np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
+    return Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
+
+
+def _reported(look: Look, polarity: str) -> Ints:
+    signs = look.draft.signs[:, 0].astype(np.int8)
+    return np.zeros_like(signs) if polarity == "both" else signs
+
+
+def fit(networks: Networks, look: Look, rows: Rows, polarity: str) -> Fit:
+    points = rows.y.shape[1]
+    decision = decide(networks, look, rows.anchors, points)
+    coefficients = _solve(decision.problem, look.frame, rows.anchors, points)
+    baseline, band = _draw(coefficients, look.frame, points), decision.band
+    if decision.gate is not None:
+        lift = (look.draft.seen.mean - spline.at_bins(coefficients)) * look.frame.scale
+        _follow_edges(baseline, decision.gate * lift)
+    if look.rivals is not None and networks.spans_readings:
+        apart = np.abs(look.rivals - spline.at_bins(coefficients))
+        band = np.fmax(band, apart.reshape(*band.shape, -1).max(axis=2))
+    return Fit(baseline, _reported(look, polarity), _draw_band(band, look.frame.scale, points))
+
+
+def fit_series(networks: Networks, look: Look, rows: Rows, polarity: str, reference: Rows) -> Fit:
+    """Fit every row with the one linear operator that the networks choose in their `look` at `reference`."""
+    count, points = rows.y.shape
+    decision, index = decide(networks, look, reference.anchors, points), np.arange(points, dtype=float)
+    seen, common = look.draft.seen, spline.fit(*decision.problem)
+    scale = np.abs(look.frame.scale).item() or 1.0
+    own = Frame(rows.y.mean(axis=1, keepdims=True), np.zeros((count, 1)), np.full((count, 1), scale))
+    typical = split(look.frame.enter(reference.y, index)).mean(axis=1)
+    mean = split(own.enter(rows.y, index)).mean(axis=1)
+    # Rows are not despiked, which is not linear; bins with a spike in the reference are left out instead.
+    cover = np.where(np.abs(typical - seen.mean) < SPIKE * seen.noise, 1, 1e-9).repeat(count, axis=0)
+    if rows.valid is not None:
+        cover *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
+    drift, shares = series.pose_drift(decision.problem.weights, cover, mean, typical, common)
+
+    inherited, anchors = shares[:, :1] * common, rows.anchors
+    if anchors is not None:
+        met = spline.basis(bin_position(anchors.at, points)) @ inherited.T
+        anchors = Anchors(anchors.at, anchors.values - scale * met.T)
+    coefficients = inherited + _solve(drift, own, anchors, points)
+    baseline = _draw(coefficients, own, points)
+    if decision.gate is not None:
+        _follow_edges(baseline, decision.gate * (mean - spline.at_bins(coefficients, float)) * scale)
+    band = _draw_band(decision.band * np.maximum(np.abs(shares[:, 1:]), 0.5), look.frame.scale, points)
+    return Fit(baseline, np.repeat(_reported(look, polarity), count), band)

@@ -1,0 +1,129 @@
+"""How much of a measurement a trace shows: a window round its bands, a close-up, all of it, or many in a row."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from alphabc.numerics.resampling import stretch
+from alphabc.synthetic.draw import Rng, chance, log_count, log_uniform, random_field
+from alphabc.synthetic.families import FAMILIES
+from alphabc.synthetic.scene import Scene
+from alphabc.types import Floats
+
+
+class Framed(NamedTuple):
+    scene: Scene
+    kind: str  # what its user might call it
+    spectra: float = 1.0  # how many whole spectra's worth of baseline it holds
+    sharp: bool = False  # plainly a whole spectrum, even if it is called a region
+
+
+class Framing(NamedTuple):
+    share: float  # of the training traces
+    lengths: tuple[tuple[float, int, int], ...]  # each range of lengths, after its chance
+
+
+FRAMINGS = {
+    "whole": Framing(0.64, ((0.01, 100, 300), (0.12, 300, 800), (0.80, 800, 5500), (0.07, 5500, 50000))),
+    "region": Framing(0.13, ((0.06, 16, 50), (0.68, 50, 400), (0.26, 400, 3000))),
+    "on_a_wing": Framing(0.03, ((1.0, 60, 1500),)),
+    "solution": Framing(0.04, ((1.0, 200, 1300),)),
+    "massif": Framing(0.04, ((1.0, 100, 1500),)),
+    "close_up": Framing(0.07, ((0.04, 16, 40), (0.8, 40, 500), (0.16, 500, 1500))),
+    "long": Framing(0.05, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
+}
+_WHOLE = [name for name, family in FAMILIES.items() if family.share]
+_WITH_NARROW_PEAKS = ("raman", "diffraction", "chromatogram", "line_spectrum", "nmr", "isolated")
+#: The fewest points in which one spectrum of a long trace is drawn.
+SHORTEST_PIECE = 500
+
+
+def _pick(rng: Rng, shares: list[float]) -> int:
+    totals = np.cumsum(shares)
+    return int(np.searchsorted(totals, rng.random() * totals[-1]))
+
+
+def draw_framing(rng: Rng) -> tuple[str, int]:
+    """A framing, and a length that suits it."""
+    name = list(FRAMINGS)[_pick(rng, [framing.share for framing in FRAMINGS.values()])]
+    lengths = FRAMINGS[name].lengths
+    _, low, high = lengths[_pick(rng, [share for share, _, _ in lengths])]
+    return name, fft.next_fast_len(int(log_uniform(rng, low, high)), real=True)
+
+
+def _family(rng: Rng, names: tuple[str, ...] | list[str] = _WHOLE) -> str:
+    return names[_pick(rng, [FAMILIES[name].share for name in names])]
+
+
+def of_family(rng: Rng, name: str, points: int) -> Framed:
+    family = FAMILIES[name]
+    scene = family.make(rng, np.linspace(0, 1, points))
+    if name != "blank" and chance(rng, 0.15 if name in ("textbook", "isolated") else 0.02):
+        scene = scene._replace(noise=0.0)
+    if name != "blank" and family.share and chance(rng, 0.05):  # flat already, and to be left so
+        scene = scene._replace(baseline=scene.baseline * log_uniform(rng, 0.002, 0.1))
+    kind = family.kinds[rng.integers(len(family.kinds))]
+    return Framed(scene, kind, sharp=points > 800 and name in _WITH_NARROW_PEAKS)
+
+
+def _close_up(rng: Rng, points: int) -> Framed:
+    """Part of a whole spectrum: the surroundings of one tall peak, or any stretch with a peak in it."""
+    scene, kind, *_ = of_family(rng, _family(rng, [name for name in _WHOLE if name != "blank"]), 6000)
+    signal = scene.signal
+    top = int(signal.argmax())
+    if chance(rng, 0.65):
+        outside = np.flatnonzero(signal < log_uniform(rng, 0.015, 0.12) * signal[top])
+        low, high = outside[outside < top].max(initial=0), outside[outside > top].min(initial=len(signal))
+        margin = (high - low) * log_uniform(rng, 0.08, 1.5)
+        low, high = low - margin * rng.uniform(0.6, 1.4), high + margin * rng.uniform(0.6, 1.4)
+        kind = "region" if chance(rng, 0.3) else kind
+    else:
+        length = len(signal) * log_uniform(rng, 0.08, 0.5)
+        low = top - length * rng.uniform(0.1, 0.9)
+        high = low + length
+    scene = scene.part(slice(max(0, int(min(low, top - 8))), int(max(high, top + 8))))
+    signal, baseline = stretch(np.array([scene.signal, scene.baseline]), points)
+    return Framed(scene._replace(signal=signal, baseline=baseline), kind)
+
+
+def _long(rng: Rng, points: int) -> Framed:
+    """Like spectra end to end, as a long run, a stitched scan or a scan there and back gives."""
+    most = points / SHORTEST_PIECE
+    spectra = log_uniform(rng, 1, min(most, 6 if chance(rng, 0.5) else 150))
+    name = _family(rng, _WITH_NARROW_PEAKS if chance(rng, 0.85) else _WHOLE)
+    lengths = [int(points / spectra * rng.uniform(0.8, 1.25)) for _ in range(min(5, int(spectra) + 1))]
+    drawn = [of_family(rng, name, fft.next_fast_len(length, real=True)) for length in lengths]
+    there_and_back, like_drift = chance(rng, 0.3), chance(rng, 0.5)
+    skip = int(rng.integers(lengths[0]))
+    signals, baselines, level, total = list[Floats](), list[Floats](), 0.0, 0
+    while total < skip + points:
+        if there_and_back and len(signals) % 2:
+            signal, baseline = signals[-1][::-1], baselines[-1][::-1]
+        else:
+            piece = drawn[len(signals) if len(signals) < len(drawn) else rng.integers(len(drawn))].scene
+            way, size = slice(None, None, rng.choice([1, -1])), log_uniform(rng, 0.5, 2)
+            signal, baseline = size * piece.signal[way], size * piece.baseline[way]
+            if like_drift:
+                baseline = baseline * np.sqrt(
+                    (np.ptp(drawn[0].scene.baseline) + 1e-3) / (np.ptp(baseline) + 1e-3)
+                )
+        signals.append(signal)
+        baselines.append(baseline - baseline[0] + level)
+        level, total = baselines[-1][-1], total + len(signal)
+    signal, baseline = (np.concatenate(parts)[skip : skip + points] for parts in (signals, baselines))
+    if chance(rng, 0.25):  # one baseline that wanders throughout, in place of the pieces' own
+        baseline = baseline.std() * random_field(rng, points, log_uniform(rng, 0.05, 0.15) / spectra)
+    elif chance(rng, 0.5):
+        baseline = ndimage.uniform_filter1d(
+            baseline, 1 + 2 * log_count(rng, 1, lengths[0] // 30), mode="nearest"
+        )
+    return Framed(drawn[0].scene._replace(signal=signal, baseline=baseline), drawn[0].kind, spectra)
+
+
+def draw_scene(rng: Rng, framing: str, points: int) -> Framed:
+    if framing == "close_up":
+        return _close_up(rng, points)
+    if framing == "long":
+        return _long(rng, points)
+    return of_family(rng, _family(rng) if framing == "whole" else framing, points)
