@@ -1,7 +1,7 @@
 """What the registry and a format's file share: the file being read, and the entry that describes a format."""
 
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 #: Every signature lies within this many bytes of a file's start.
 HEAD_BYTES = 8192
+_PARSING_GROWTH = 10
 ZIP_MAGIC = b"PK\x03\x04"
 COMPOUND_MAGIC = b"\xd0\xcf\x11\xe0"
 
@@ -73,9 +74,16 @@ class Source:
         return open_archive(self.content)
 
     @cached_property
-    def members(self) -> list[str]:
-        """The names in a zip archive; none for any other file."""
-        return self.archive.namelist() if self.content.startswith(ZIP_MAGIC) else []
+    def members(self) -> Collection[str]:
+        """The names in a zip archive, in order and quick to look up; none for any other file."""
+        return dict.fromkeys(self.archive.namelist() if self.content.startswith(ZIP_MAGIC) else [])
+
+    def text_member(self, name: str) -> bytes:
+        """A member of the archive that is to be parsed, which takes many times its size for a while."""
+        size = self.archive.getinfo(name).file_size
+        Budget(len(self.content)).spend(_PARSING_GROWTH * size)
+        self.budget.spend(size)
+        return self.archive.read(name)
 
     @cached_property
     def compound(self) -> "OleFileIO":

@@ -56,14 +56,12 @@ def _read(source: Source) -> Document:
     traces: list[Trace] = []
     cautions = set()
     for container in _containers(source):
-        contents = root(source.archive.read(container))
+        contents = root(source.text_member(container))
         about = contents.find("MeasurementInfo")
         sample = "" if about is None else about.get("SampleName", "")
         members = dict.fromkeys(name.text or "" for name in contents.iterfind("RawDataReferenceList/*"))
         for number, member in enumerate(members, 1):
-            content = source.archive.read(member.strip().replace("\\", "/"))
-            source.budget.spend(len(content))
-            route, counts = _route(root(content))
+            route, counts = _route(root(source.text_member(member.strip().replace("\\", "/"))))
             table = np.array([(row.text or "").split(",") for row in route.iterfind("Datum")], float)
             if not len(table):
                 cautions.add("left out scans that were not measured")

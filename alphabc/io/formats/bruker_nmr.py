@@ -73,7 +73,8 @@ def _read(source: Source) -> Document:
         for file in _zipped(source):
             values, procs = (source.archive.read(str(file.with_name(name))) for name in ("1r", "procs"))
             found, doubts = _trace(source, values, procs, "/".join(file.parent.parts))
-            traces, cautions = traces + found, cautions or doubts
+            traces += found
+            cautions = cautions or doubts
     elif source.path is not None and source.path.with_name("procs").is_file():
         with source.path.with_name("procs").open("rb") as stream:
             traces, cautions = _trace(source, source.content, stream.read(_MOST_PARAMETER_BYTES))

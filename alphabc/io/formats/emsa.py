@@ -15,14 +15,20 @@ _TECHNIQUES = {"EDS": "EDS", "WDS": "XRF", "XRF": "XRF", "GAM": "gamma", "PES": 
 _KEYWORD = re.compile(r"#\s*([A-Za-z]*)[^:]*:?(.*)")  # a unit may follow the name, as in "#OFFSET -eV:"
 
 
+def _joined(text: str) -> str:
+    """Some writers put a space before the exponent."""
+    return re.sub(r"\s(?=[eE][-+]?\d)", "", text)
+
+
 def _numbers(text: str) -> Floats:
-    text = re.sub(r" (?=[eE][-+]?\d)", "", text)  # some writers put a space before the exponent
-    return np.array(re.sub("[,;]", " ", text).split(), float)
+    if stray := re.search(r"[^-+0-9.eE,;\s][^,;\s]{0,20}", text):
+        raise ReadError(f"has {stray[0]!r} among its numbers")
+    return np.array(re.sub("[,;]", " ", _joined(text)).split(), float)
 
 
 def _number(header: dict[str, str], keyword: str) -> float:
     try:
-        return float(_numbers(header[keyword].rstrip(",").replace(",", "."))[0])
+        return float(_joined(header[keyword]).split()[0].rstrip(",").replace(",", "."))
     except (LookupError, ValueError):
         raise ReadError(f"has no usable #{keyword}") from None
 
@@ -32,10 +38,7 @@ def _values(text: str, expected: float) -> Floats:
     values, other = _numbers(text), with_decimal_points(text)
     if other is None or len(values) == expected:
         return values
-    values = min(values, _numbers(other), key=lambda reading: abs(len(reading) - expected))
-    if abs(len(values) - expected) > 2:
-        raise ReadError("its #NPOINTS does not show whether its commas are separators or decimal marks")
-    return values
+    return min(values, _numbers(other), key=lambda reading: abs(len(reading) - expected))
 
 
 def _sections(source: Source) -> tuple[dict[str, str], str]:
@@ -62,8 +65,8 @@ def _read(source: Source) -> Document:
         x, y = _number(header, "OFFSET") + _number(header, "XPERCHAN") * np.arange(len(values)), values
     else:
         x, y = values[::2], values[1::2]
-    if len(y) != points and "ENDOFDATA" not in header:
-        raise ReadError(f"is cut short: it declares {points:,.0f} points but holds {len(y):,}")
+    if abs(len(y) - points) > (1 if "ENDOFDATA" in header else 0):  # some writers miscount by one
+        raise ReadError(f"is cut short or damaged: it declares {points:,.0f} points but holds {len(y):,}")
     if len(x) != len(y) or not is_monotonic(x):
         raise ReadError("its x neither rises nor falls throughout, so its #DATATYPE or its axis is wrong")
     cautions = (f"declares {points:,.0f} points but holds {len(y):,}",) if len(y) != points else ()
@@ -76,7 +79,7 @@ def _read(source: Source) -> Document:
 
 
 def _recognises(source: Source) -> bool:
-    return bool(re.search(rb"(^|[\r\n]) *#FORMAT *: *EMSA", source.head[:500], re.I))
+    return bool(re.search(rb"#FORMAT\W+EMSA", source.head[:500], re.I))
 
 
 FORMAT = Format((".msa", ".emsa", ".ems"), _recognises, _read)

@@ -92,6 +92,8 @@ def evenly_spaced(body: list[str], points: int) -> Floats:
 
 
 def plain_numbers(text: str) -> Floats:
+    if stray := re.search(r"[^-+?\d.eE,;()\s]", text):
+        raise ReadError(f"its table holds the character {stray[0]!r}")
     return np.array([_plain(token) for token in _PLAIN.findall(text)])
 
 

@@ -146,6 +146,7 @@ def _read(source: Source) -> Document:
     if any(key not in arrays for key in [*y_keys, x_key] if key is not None):
         raise _unclear(arrays)
     if options.x_column is None:
+        source.budget.spend(8 * sum(array.size for array in arrays.values() if array.ndim == 1))
         x_key = _x_key(arrays, y_keys)
     y_keys = y_keys or [_y_key(arrays, x_key)]
     source.budget.spend(8 * sum(arrays[key].size for key in y_keys))  # MATLAB stores small numbers in bytes

@@ -40,8 +40,11 @@ def _text(content: memoryview) -> str:
     return bytes(content).partition(b"\0")[0].decode("utf-8", "replace")
 
 
-def _arrays(matrix: memoryview, order: str, name: str = "", depth: int = 0) -> Iterator[tuple[str, Floats]]:
+def _arrays(
+    matrix: memoryview, order: str, budget: Budget, name: str = "", depth: int = 0
+) -> Iterator[tuple[str, Floats]]:
     """A matrix's real numbers, or those of its fields and cells, named as MATLAB would refer to them."""
+    budget.spend(200)  # what even an empty cell costs to look at
     if not matrix or depth > _DEEPEST:
         return
     parts = _elements(matrix, order)
@@ -59,7 +62,7 @@ def _arrays(matrix: memoryview, order: str, name: str = "", depth: int = 0) -> I
             yield name, np.frombuffer(values, order + _TYPES[code]).reshape(shape, order="F")
     elif kind == _CELL:
         for number, (_, cell) in enumerate(parts, 1):
-            yield from _arrays(cell, order, f"{name}{{{number}}}", depth + 1)
+            yield from _arrays(cell, order, budget, f"{name}{{{number}}}", depth + 1)
     else:
         if kind == _OBJECT:
             next(parts)  # its class's name
@@ -69,7 +72,7 @@ def _arrays(matrix: memoryview, order: str, name: str = "", depth: int = 0) -> I
         for place, (_, value) in enumerate(parts):
             number, field = divmod(place, len(fields))
             owner = name if math.prod(shape) == 1 else f"{name}({number + 1})"
-            yield from _arrays(value, order, f"{owner}.{fields[field]}", depth + 1)
+            yield from _arrays(value, order, budget, f"{owner}.{fields[field]}", depth + 1)
 
 
 def _inflated(content: memoryview, order: str, budget: Budget) -> memoryview:
@@ -90,4 +93,4 @@ def numeric_arrays(content: bytes, budget: Budget) -> Iterator[tuple[str, Floats
             _elements(_inflated(outer, order, budget), order) if packed else [(outer_kind, outer)]
         ):
             if kind == _MATRIX:
-                yield from _arrays(matrix, order)
+                yield from _arrays(matrix, order, budget)

@@ -60,7 +60,7 @@ def _described(traces: list[Trace], arrays: _Arrays, x_name: str) -> list[Trace]
     return result
 
 
-def _layout(traces: list[Trace], arrays: _Arrays) -> Layout:
+def _layout(source: Source, traces: list[Trace], arrays: _Arrays) -> Layout:
     """With a map's coordinates or other labels, where there are any for each trace."""
     names, labels = arrays.texts.get("label_names"), arrays.texts.get("labels")
     if (
@@ -70,6 +70,7 @@ def _layout(traces: list[Trace], arrays: _Arrays) -> Layout:
         or len(same_axis(traces)) > 1
     ):
         return Layout()
+    source.budget.spend(60 * labels.size)  # each becomes an object
     return Layout(
         "rows", label_names=tuple(names.ravel().tolist()), labels=tuple(map(tuple, labels.tolist()))
     )
@@ -120,7 +121,7 @@ def _read(source: Source) -> Document:
     x_name = x_key if x_key and x_key.lower() != "x" else ""
     traces = _described(source.traces(x, rows, UNDECLARED), arrays, x_name)
     how = f"NumPy archive, {'no x' if x_key is None else f'x {x_key!r}'}, y {', '.join(map(repr, y_keys))}"
-    return Document(traces, how, _layout(traces, arrays))
+    return Document(traces, how, _layout(source, traces, arrays))
 
 
 FORMAT = Format((".npz",), lambda source: any(name.endswith(".npy") for name in source.members), _read)

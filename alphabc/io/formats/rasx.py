@@ -16,7 +16,7 @@ def _words(source: Source, profile: str) -> Words:
     conditions = profile.replace("Profile", "MesurementConditions").replace(".txt", ".xml")  # sic
     if conditions not in source.members:
         return Words()
-    document = root(source.archive.read(conditions))
+    document = root(source.text_member(conditions))
     axis, x_unit, y_unit = (
         document.findtext(f"ScanInformation/{tag}", "")
         for tag in ("AxisName", "PositionUnit", "IntensityUnit")
@@ -32,7 +32,7 @@ def _read(source: Source) -> Document:
         raise ReadError("is a Rigaku file with detector images but no scan; export the pattern as .ras")
     traces: list[Trace] = []
     for _, member in sorted(profiles.items()):
-        x, y = read_profile(source.archive.read(member).decode("utf-8-sig").splitlines())
+        x, y = read_profile(source.text_member(member).decode("utf-8-sig").splitlines())
         if len(y):
             traces += source.traces(x, y, _words(source, member))
     return Document(traces, "Rigaku RASX")

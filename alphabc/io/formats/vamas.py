@@ -3,6 +3,7 @@
 Each line holds one item, known only by its place. Read here because the vamas package takes no irregular scans.
 """
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from alphabc.io.document import Document, Layout, same_axis
 from alphabc.io.source import Format, Source, Words, with_unit
 from alphabc.types import Floats, Trace
 
-_SIGNATURE = "VAMAS Surface Chemical Analysis"
+_SIGNATURE = re.compile(r"VAMAS.{1,4}Surface.{1,4}Chemical", re.I)
 _MAPS, _DEPTH_PROFILES = ("MAP", "MAPDP"), ("SDP", "MAPDP")
 _ION_BEAMS = ("FABMS", "FABMS energy spec", "ISS", "SIMS", "SIMS energy spec", "SNMS", "SNMS energy spec")
 _UNKNOWN = 1e37
@@ -23,7 +24,7 @@ _NO_UNIT = ("d", "n")  # "dimensionless" and "not defined"
 class _Items:
     def __init__(self, lines: Sequence[str]) -> None:
         self.lines = lines
-        self.at = next((number for number, line in enumerate(lines) if _SIGNATURE in line), 0)
+        self.at = next((number for number, line in enumerate(lines) if _SIGNATURE.search(line)), 0)
 
     def skip(self, count: int) -> None:
         self.at += count
@@ -152,4 +153,8 @@ def _read(source: Source) -> Document:
     return Document(traces, "VAMAS", layout, tuple(cautions))
 
 
-FORMAT = Format((".vms", ".vamas", ".npl"), lambda source: _SIGNATURE.encode() in source.head[:500], _read)
+def _recognises(source: Source) -> bool:
+    return bool(_SIGNATURE.search(source.head[:500].decode("latin-1")))
+
+
+FORMAT = Format((".vms", ".vamas", ".npl"), _recognises, _read)
