@@ -1,5 +1,7 @@
 """Change the length of evenly spaced rows. First and last points keep their places."""
 
+import math
+
 import numpy as np
 
 from alphabc.types import Floats, Ints
@@ -45,7 +47,7 @@ def outline(y: Floats, most: int) -> Ints:
     """Indices of about `most` points that draw like all of `y`: the lowest and highest of each stretch."""
     if len(y) <= most:
         return np.arange(len(y))
-    size = -(-2 * len(y) // most)
+    size = math.ceil(2 * len(y) / most)
     blocks = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
     gaps, starts = np.isnan(blocks), np.arange(0, len(y), size)
     low, high = np.where(gaps, np.inf, blocks).argmin(axis=1), np.where(gaps, -np.inf, blocks).argmax(axis=1)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from alphabc.numerics.noise import MAD_TO_SIGMA
+from alphabc.numerics.noise import LocalNoise, local_noise
 from alphabc.types import Bools, Floats, Ints
 
 #: The most points that a ray covers, and the least full width at half height of a band.
@@ -26,10 +26,8 @@ SUSPECT = 5.0
 LEAST_HEIGHT = 6.0
 #: And is this much likelier than a band, as twice the logarithm of the odds.
 LEAST_LEAD = 6.0
-#: Points that share an estimate of the noise: enough for 10%, and few enough to follow shot noise.
-NOISE_SPAN = 200
-#: A trace with no noise is taken to have this share of its range.
-LEAST_NOISE = 1e-5
+#: Variances of the background that are tried, in units of the noise's.
+STRENGTHS = (1e1, 3e2, 1e4, 3e5, 1e7, 1e9)
 #: The height of the narrowest band's feet, as a share of its top.
 FEET = 0.3
 #: A band that an end or a gap cuts off looks like a ray, so this many points beside one are left alone.
@@ -37,7 +35,7 @@ MARGIN = 2
 #: A ray can hide its smaller neighbour until it is gone.
 MOST_PASSES = 3
 #: Suspects judged at once, so that the scores stay in the processor's cache.
-BATCH = 64
+BATCH = 32
 
 
 class _Explanations(NamedTuple):
@@ -60,14 +58,26 @@ def _lorentzian(distance: Floats, width: float) -> Floats:
     return 1 / (1 + (2 * distance / width) ** 2)
 
 
+def _one_band(place: Floats, centre: float, width: float) -> Floats:
+    """The covariance of a band of about this centre and width."""
+    guesses = product((_gaussian, _lorentzian), (-0.4, -0.2, 0, 0.2, 0.4), (0.75, 1, 1.33))
+    bands = np.array(
+        [shape(place - centre - shift * width, factor * width) for shape, shift, factor in guesses]
+    )
+    return bands.T @ bands / len(bands)
+
+
 @cache
 def _explanations(reach: int) -> _Explanations:
     place = np.arange(-reach, reach + 1.0)
     apart, noise = place[:, None] - place, np.eye(len(place))
     # Many bands of one shape have a covariance of that shape, and wider.
-    kernels = [_gaussian(apart, width) for width in (4.2, 7, 12, 24)]
-    kernels += [_lorentzian(apart, width) for width in (6, 12, 24)]
-    covariances = np.array([noise] + [noise + 10.0**power * k for k in kernels for power in range(1, 9)])
+    kernels = [_gaussian(apart, width) for width in (4.2, 8, 16)] + [_lorentzian(apart, w) for w in (8, 20)]
+    # One strong band is rough only where it lies.
+    kernels += [
+        _one_band(place, at * width, width) for width in (4, 7, 12) for at in (-1.5, -0.7, 0, 0.7, 1.5)
+    ]
+    covariances = np.array([noise] + [noise + strength * k for k in kernels for strength in STRENGTHS])
     # Any straight line is free, so only what is orthogonal to lines is explained.
     rest = np.linalg.svd(np.vander(place, 2))[0][:, 2:]
     covariances = rest.T @ covariances @ rest
@@ -98,51 +108,43 @@ def _cost(misfit: Floats, freedom: int) -> tuple[Floats, Floats]:
     return misfit / variance + freedom * np.log(variance), variance
 
 
-def _rays(windows: Floats, heights: Floats) -> Floats:
-    """What to take off each window: a ray at its centre, or nothing. All is in units of the noise."""
-    known, (count, points) = _explanations(windows.shape[1] // 2), windows.shape
-    each, freedom = np.arange(count), points - 2
-    weighted = windows @ known.precision  # (backgrounds, suspects, points)
-    misfit = (weighted * windows).sum(axis=2)
-    # Each free height is paid for, since it could have been anything up to the suspect's.
-    price = 2 * np.log(heights)
-
-    gains = (windows @ known.bands) ** 2
-    band = gains.argmax(axis=2)
-    with_band = _cost(misfit - gains.max(axis=2), freedom - 1)[0] + price
-    with_band += np.take_along_axis(known.band_volume, band, axis=1)
-    innocent = np.minimum(with_band, _cost(misfit, freedom)[0]) + known.volume[:, None]
-
-    rays, to_beat = np.zeros(windows.shape), innocent.min(axis=0) - LEAST_LEAD
+def _best_rays(windows: Floats, weighted: Floats, misfit: Floats, price: Floats) -> tuple[Floats, Floats]:
+    """The likeliest ray at each window's centre, and its cost: infinite where none stands clear."""
+    known, each = _explanations(windows.shape[1] // 2), np.arange(len(windows))
+    rays, lowest = np.zeros(windows.shape), np.full(len(windows), np.inf)
     for run, doubt, volume in zip(known.runs, known.doubts, known.run_volumes, strict=True):
         width, excess = run.stop - run.start, weighted[..., run] @ doubt
-        cost, variance = _cost(misfit - (excess * weighted[..., run]).sum(axis=2), freedom - width)
-        cost += (known.volume + volume)[:, None] + width * price
+        explained = np.einsum("bsp,bsp->bs", excess, weighted[..., run])
+        cost, variance = _cost(misfit - explained, windows.shape[1] - 2 - width)
+        cost += (known.volume + volume)[:, None]
         best = cost.argmin(axis=0)
-        cost, excess = cost[best, each], excess[best, each]
+        cost, excess = cost[best, each] + width * price, excess[best, each]
         spread = np.sqrt(variance[best, each, None] * np.diagonal(doubt, axis1=1, axis2=2)[best])
-        is_ray = (excess > 0).all(axis=1) & (excess > LEAST_HEIGHT * spread).any(axis=1)
-        better = is_ray & (cost < to_beat)
-        rays[better], to_beat[better] = 0, cost[better]
+        stands_clear = (excess > 0).all(axis=1) & (excess > LEAST_HEIGHT * spread).any(axis=1)
+        # Otherwise a suspect beside a ray would be taken along with it.
+        is_central = 2 * excess[:, windows.shape[1] // 2 - run.start] > excess.max(axis=1)
+        better = stands_clear & is_central & (cost < lowest)
+        rays[better], lowest[better] = 0, cost[better]
         rays[better, run] = excess[better]
+    return rays, lowest
+
+
+def _rays(windows: Floats, heights: Floats) -> Floats:
+    """What to take off each window: a ray at its centre, or nothing. All is in units of the noise."""
+    known, freedom = _explanations(windows.shape[1] // 2), windows.shape[1] - 2
+    weighted = windows @ known.precision  # (backgrounds, suspects, points)
+    misfit = np.einsum("bsp,sp->bs", weighted, windows)
+    price = 2 * np.log(heights)  # of each free height, which could have been anything up to the suspect's
+    rays, cost = _best_rays(windows, weighted, misfit, price)
+
+    innocent = (_cost(misfit, freedom)[0] + known.volume[:, None]).min(axis=0)
+    open_cases = cost < innocent - LEAST_LEAD  # only these are worth the search for a band
+    gains = (windows[open_cases] @ known.bands) ** 2
+    with_band = _cost(misfit[:, open_cases] - gains.max(axis=2), freedom - 1)[0] + known.volume[:, None]
+    with_band += np.take_along_axis(known.band_volume, gains.argmax(axis=2), axis=1)
+    innocent[open_cases] = np.minimum(innocent[open_cases], with_band.min(axis=0) + price[open_cases])
+    rays[cost >= innocent - LEAST_LEAD] = 0
     return rays
-
-
-def _local_noise(y: Floats) -> Floats:
-    """The noise at each point, from fourth differences, which bands hardly disturb."""
-    rough = np.abs(np.diff(y, 4)) * (MAD_TO_SIGMA / np.sqrt(70))
-    spans = max(1, rough.shape[1] // NOISE_SPAN)
-    size = rough.shape[1] // spans
-    levels = np.median(rough[:, : spans * size].reshape(len(y), spans, size), axis=2)
-    levels = np.maximum(levels, LEAST_NOISE * np.ptp(y, axis=1, keepdims=True))
-    return levels[:, np.minimum(np.arange(y.shape[1]) // size, spans - 1)]
-
-
-def _count_size(y: Floats) -> Floats:
-    """Each row's smallest step: one count where it holds counts, and else next to nothing."""
-    steps = np.abs(np.diff(y))
-    rounding = 1e-9 * steps.max(axis=1, keepdims=True)
-    return np.where(steps > rounding, steps, steps.max(axis=1, keepdims=True)).min(axis=1)
 
 
 def _standing(y: Floats) -> Floats:
@@ -152,14 +154,14 @@ def _standing(y: Floats) -> Floats:
     return np.maximum(*(ndimage.correlate1d(y, weights, mode="mirror") for weights in (nearest, beyond)))
 
 
-def _remove(y: Floats, protected: Bools, count_size: Floats, reach: int) -> Bools:
-    """One pass over `y`, in place. Flags the points that it changed."""
-    noise, standing = _local_noise(y), _standing(y)
+def _remove(y: Floats, noise: LocalNoise, wanted: Bools, protected: Bools, reach: int) -> Bools:
+    """One pass over the `wanted` points of `y`, in place. Flags the points that it changed."""
+    standing = _standing(y)
     tops = standing == ndimage.maximum_filter1d(standing, WIDEST_RAY)
-    rows, centres = np.nonzero(tops & (standing > SUSPECT * noise) & ~protected)
+    rows, centres = np.nonzero(wanted & tops & (standing > SUSPECT * noise.sigma))
     heights = standing[rows, centres]
     # Among few counts a band's feet, on which the verdict rests, are far noisier than the background.
-    sigmas = np.sqrt(noise[rows, centres] ** 2 + FEET * count_size[rows] * heights)
+    sigmas = np.sqrt(noise.sigma[rows, centres] ** 2 + FEET * noise.count_size[rows] * heights)
     mirrored = np.pad(np.arange(y.shape[1]), reach, mode="reflect")
     excess = np.zeros(y.shape)
     for start in range(0, len(rows), BATCH):
@@ -180,14 +182,13 @@ def remove_spikes(y: Floats, valid: Bools) -> tuple[Floats, Ints]:
     """
     cleaned, changed = np.array(y, float), np.zeros(y.shape, bool)
     protected = ndimage.maximum_filter1d(~valid, 2 * MARGIN + 1, mode="constant", cval=True)
-    count_size, rows = _count_size(cleaned), np.arange(len(y))
+    noise, wanted = local_noise(cleaned, valid), ~protected
     for _ in range(MOST_PASSES):
-        some, found = cleaned[rows], np.zeros((len(rows), y.shape[1]), bool)
+        found = np.zeros(y.shape, bool)
         for reach in REACHES:
-            found |= _remove(some, protected[rows], count_size[rows], reach)
-        cleaned[rows] = some
-        changed[rows] |= found
-        rows = rows[found.any(axis=1)]
-        if not len(rows):
+            found |= _remove(cleaned, noise, wanted, protected, reach)
+        if not found.any():
             break
+        changed |= found
+        wanted = ndimage.maximum_filter1d(found, 2 * max(REACHES) + 1) & ~protected
     return cleaned, (changed[:, 1:] & ~changed[:, :-1]).sum(axis=1)
