@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, time, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,17 +12,12 @@ from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
 from alphabc.pipeline import POLARITY_NAMES, Job, correct_array
+from alphabc.scale.allocator import keeping_memory
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows
 
 #: The most bytes in a block that had to be rechunked to hold whole traces.
 BLOCK_BYTES = 2**25
-
-
-def _seconds(moment: Any, first: Any) -> float:
-    if isinstance(moment, time):
-        return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
-    return (moment - first).total_seconds()
 
 
 def axis_from_labels(labels: Any) -> Floats | None:
@@ -38,9 +33,8 @@ def axis_from_labels(labels: Any) -> Floats | None:
         return (values - values[0]) / np.timedelta64(1, "s")
     try:
         # xarray holds the dates of other calendars as objects that name theirs.
-        if isinstance(values[0], date | time | timedelta) or hasattr(values[0], "calendar"):
-            seconds = np.array([_seconds(moment, values[0]) for moment in values])
-            return seconds - seconds[0]
+        if isinstance(values[0], date | timedelta) or hasattr(values[0], "calendar"):
+            return np.array([(moment - values[0]).total_seconds() for moment in values])
         return values.astype(float)
     except (TypeError, ValueError):
         return None
@@ -72,7 +66,8 @@ def _reference(totals: list[Floats]) -> Rows:
 
 def _correct_block(block: Any, job: Job, reference: Rows | None) -> dict[str, Any]:
     """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
-    return vars(job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference))
+    with keeping_memory():
+        return vars(job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference))
 
 
 def _field(fitted: dict[str, Any], name: str, dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -1,55 +1,98 @@
-"""Arrays on disk that are read and written a block at a time: Zarr stores and .npy files."""
+"""Traces on disk that are read a block at a time: Zarr stores, .npy files and ENVI cubes."""
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alphabc.errors import InputError, ReadError
+from alphabc.io.document import UNDECLARED, Declared, ReadOptions
+from alphabc.io.formats import envi
+from alphabc.io.formats.arrays import arrangement
+from alphabc.scale.coding import Coding
+from alphabc.scale.lazy import axis_from_labels
 from alphabc.types import Floats
 
 Region = tuple[slice, ...]
-#: Set on what we write, which alone may be replaced.
-MARK = "alphabc"
+#: Values in a block: enough to hide the cost of a task, and few enough for a worker's memory.
 BLOCK_VALUES = 2**21
+#: A source's own chunks are kept whole unless they hold more than this many blocks.
+LARGEST_CHUNK = 4
 
 
-@dataclass(frozen=True)
-class Store:
-    """An array's address. It is opened for each block, so that no mapped page stays in memory."""
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where traces lie, and how they are stored. It is opened for each block, so no mapped page stays."""
 
     path: Path
-    member: str | None = None  # of a Zarr group
+    format: Literal["zarr", "npy", "envi"]
+    member: str = ""  # of a Zarr group
+    coding: Coding = field(default_factory=Coding)
+    in_columns: bool = False  # the stored array is (points, traces)
+    x_first: bool = False  # its first row, or column, is x
 
-    @property
-    def is_zarr(self) -> bool:
-        return self.path.suffix.lower() == ".zarr"
-
-    def open(self, mode: Any = "r") -> Any:
-        if not self.is_zarr:
-            return np.lib.format.open_memmap(self.path, mode=mode)
+    def open(self) -> Any:
+        """The array as it is stored."""
+        if self.format == "envi":
+            return envi.open_cube(self.path).values
+        if self.format == "npy":
+            return np.lib.format.open_memmap(self.path, mode="r")
         import zarr
 
-        return zarr.open_array(self.path, path=self.member or "", mode=mode)
+        return zarr.open_array(self.path, path=self.member, mode="r")
 
     def read(self, region: Region) -> NDArray[Any]:
+        """Decoded traces, along the last axis."""
+        if self.format == "envi":
+            cube = envi.open_cube(self.path)
+            return cube.calibrated(cube.values[region])
+        if self.x_first:
+            rows, points = region
+            region = slice(rows.start + 1, rows.stop + 1), points
         try:
-            return np.array(self.open()[region])
+            stored = (
+                np.array(self.open()[region[::-1]]).T if self.in_columns else np.array(self.open()[region])
+            )
         except (ValueError, RuntimeError) as problem:
             raise ReadError(f"{self.path}: is damaged ({problem})") from None
-
-    def write(self, region: Region, values: NDArray[Any]) -> None:
-        array = self.open("r+")
-        array[region] = values
-        if not self.is_zarr:
-            array.flush()
+        return self.coding.decode(stored)
 
 
-def _members(path: Path) -> dict[str, Any] | None:
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What a source holds."""
+
+    source: Source
+    paths: tuple[Path, ...]  # the files or folder that it is made of
+    shape: tuple[int, ...]  # of the traces, which run along the last axis
+    block: tuple[int, ...]
+    result_type: type[np.floating[Any]]
+    x: Floats | None
+    declared: Declared = UNDECLARED
+    along: str = ""  # the last dimension's name
+    cautions: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        count, source = math.prod(self.shape[:-1]), self.source
+        traces = "1 trace" if count == 1 else f"{count:,} traces"
+        where = "in columns" if source.in_columns else f"along {self.along or 'the last axis'}"
+        words = [f"{traces} of {self.shape[-1]:,} points {where}", "no x" if self.x is None else "with x"]
+        if source.x_first:
+            words[-1] = f"x in the first {'column' if source.in_columns else 'row'}"
+        if source.coding.gaps:
+            words.append("gaps marked by " + " or ".join(f"{gap:g}" for gap in source.coding.gaps))
+        return ", ".join(words)
+
+
+def is_streamable(path: Path) -> bool:
+    return path.suffix.lower() in (".zarr", ".npy") or envi.is_cube(path)
+
+
+def members_of(path: Path) -> dict[str, Any] | None:
     """A Zarr group's arrays; None if the store is a single array."""
     import zarr
 
@@ -59,88 +102,115 @@ def _members(path: Path) -> dict[str, Any] | None:
         return dict(node.arrays()) if isinstance(node, zarr.Group) else None
 
 
-def _dimensions(array: Any) -> Any:
-    return getattr(array.metadata, "dimension_names", None) or array.attrs.get("_ARRAY_DIMENSIONS")
+def dimensions_of(array: Any) -> tuple[str | None, ...]:
+    """A Zarr array's names for its dimensions; empty if it has none."""
+    names = getattr(array.metadata, "dimension_names", None) or array.attrs.get("_ARRAY_DIMENSIONS")
+    return tuple(names or ())
 
 
-def open_source(path: Path) -> tuple[Store, Floats | None]:
-    """The array of traces, which run along its last axis, and their x if the store has one."""
-    if not path.exists():
-        raise ReadError(f"{path}: No such file or directory")
-    store, x = Store(path.resolve()), None
-    try:
-        if store.is_zarr and (members := _members(path)) is not None:
-            most = max((array.ndim for array in members.values()), default=0)
-            names = [name for name, array in members.items() if array.ndim == most and name != "x"]
-            if len(names) != 1:
-                raise ReadError(
-                    f"{path}: {len(names)} arrays could be the traces; pass one to alphabc.correct"
-                )
-            store, array = Store(store.path, names[0]), members[names[0]]
-            axis = members.get((_dimensions(array) or ["x"])[-1])
-            x = np.asarray(axis[:], float) if axis is not None and axis.shape == array.shape[-1:] else None
-        array = store.open()
-        if store.is_zarr and x is None and "x" in array.attrs:
-            x = np.asarray(array.attrs["x"], float)
-    except ReadError:
-        raise
-    except (ValueError, OSError, KeyError, TypeError, EOFError) as problem:
-        raise ReadError(f"{path}: is not a readable array ({' '.join(str(problem).split())[:80]})") from None
-    if array.dtype.kind not in "fiu" or not array.ndim or not math.prod(array.shape):
-        raise ReadError(f"{path}: holds {array.dtype} of shape {array.shape}, not traces of real numbers")
-    if store.is_zarr and {"scale_factor", "add_offset"} & set(array.attrs):
-        raise ReadError(
-            f"{path}: holds packed values; open it with xarray and pass the array to alphabc.correct"
-        )
-    return store, x
-
-
-def block_shape(array: Any) -> tuple[int, ...]:
-    """Whole traces, about BLOCK_VALUES at a time, in multiples of the source's own chunks where they are small."""
-    *leading, points = array.shape
-    units = list(getattr(array, "chunks", [1] * array.ndim)[:-1])
-    if math.prod(units) * points > 4 * BLOCK_VALUES:
+def _block_shape(shape: tuple[int, ...], chunks: tuple[int, ...]) -> tuple[int, ...]:
+    """Whole traces, about BLOCK_VALUES at a time, in multiples of the source's own chunks."""
+    *leading, points = shape
+    units = list(chunks[:-1])
+    if math.prod(units) * points > LARGEST_CHUNK * BLOCK_VALUES:
         units = [1] * len(units)
     for place in reversed(range(len(units))):
         units[place] = min(leading[place], units[place] * max(1, BLOCK_VALUES // (math.prod(units) * points)))
     return (*units, points)
 
 
-def create_like(source: Store, path: Path, x: Floats | None) -> None:
-    """An empty result with the source's shape, and its attributes and coordinates."""
+def _contents(source: Source, x: Floats | None, bare: ReadOptions | None = None) -> Contents:
+    """`bare` is given for an array with no labels, which is laid out as `alphabc.read` would take it."""
     array = source.open()
-    dtype = np.float32 if np.can_cast(array.dtype, np.float32) else np.float64
-    if not Store(path).is_zarr:
-        np.lib.format.open_memmap(path, "w+", dtype, array.shape)
-        return
-    import zarr
-
-    def add(name: str | None, like: Any, **layout: Any) -> Any:
-        attributes = dict(like.attrs) if source.is_zarr else {}
-        attributes = {
-            key: value for key, value in attributes.items() if key not in ("_ARRAY_DIMENSIONS", "_FillValue")
-        }
-        names = _dimensions(like) if source.is_zarr else None
-        return zarr.create_array(
-            path, name=name, shape=like.shape, dimension_names=names, attributes=attributes, **layout
-        )
-
-    if source.member:
-        zarr.create_group(path, attributes=dict(zarr.open_group(source.path, mode="r").attrs))
-        for name, other in (_members(source.path) or {}).items():
-            if name != source.member:
-                add(name, other, dtype=other.dtype)[...] = other[...]
-    made = add(source.member, array, dtype=dtype, chunks=block_shape(array), fill_value=np.nan)
-    if x is not None and not source.member:
-        made.attrs["x"] = x.tolist()
-    zarr.open(path, mode="r+").attrs[MARK] = True
+    if array.dtype.kind not in "fiu" or not array.ndim or not math.prod(array.shape):
+        raise ReadError(f"holds {array.dtype} of shape {array.shape}, not traces of real numbers")
+    shape, chunks = array.shape, getattr(array, "chunks", (1,) * array.ndim)
+    if bare is not None and array.ndim == 2:
+        found = arrangement(array, bare)
+        source = replace(source, in_columns=found.in_columns, x_first=found.has_x)
+    elif bare is not None and bare.orientation == "columns":
+        raise InputError("only a streamed array of two dimensions can have its traces in columns")
+    if source.in_columns:
+        shape, chunks = shape[::-1], chunks[::-1]
+    if source.x_first:
+        x = source.coding.decode(np.array(array[:, 0] if source.in_columns else array[0])).astype(float)
+        shape = shape[0] - 1, shape[1]
+    fits_float32 = np.can_cast(array.dtype, np.float32) and not source.coding.is_packed
+    result_type = np.float32 if fits_float32 else np.float64
+    return Contents(source, (source.path,), shape, _block_shape(shape, chunks), result_type, x)
 
 
-def check_target(source: Path, target: Path) -> None:
-    one, other = source.resolve(), target.resolve()
-    if one.is_relative_to(other) or other.is_relative_to(one) or (other.exists() and other.samefile(one)):
-        raise InputError(f"{target}: is the input, or overlaps it; choose another -o")
-    if other.is_dir():
-        record = other / "zarr.json"
-        if any(other.iterdir()) and not (record.is_file() and f'"{MARK}"' in record.read_text("utf-8")):
-            raise InputError(f"{target}: exists and is not an earlier result; remove it or choose another -o")
+def _main_array(members: dict[str, Any]) -> str:
+    """The name of a group's traces: the array of the most dimensions that is no coordinate."""
+    coordinates = {"x"}
+    for array in members.values():
+        coordinates.update(name for name in dimensions_of(array) if name)
+        coordinates.update(str(array.attrs.get("coordinates", "")).split())
+    others = {name: array.ndim for name, array in members.items() if name not in coordinates}
+    names = [name for name, dimensions in others.items() if dimensions == max(others.values())]
+    if len(names) != 1:
+        raise ReadError(f"{len(names)} arrays could be the traces; pass one to alphabc.correct")
+    return names[0]
+
+
+def _zarr_axis(array: Any, members: dict[str, Any]) -> Floats | None:
+    last = dimensions_of(array)[-1:]
+    for name in (*last, "x"):
+        axis = members.get(name or "")
+        # A map's stage coordinate is often named x too, and may by chance be as long as its traces.
+        if (
+            axis is not None
+            and axis.shape == array.shape[-1:]
+            and (not last or dimensions_of(axis) in ((), last))
+        ):
+            return axis_from_labels(Coding.of_zarr(axis).decode(axis[:]))
+    return np.asarray(array.attrs["x"], float) if "x" in array.attrs else None
+
+
+def _open_zarr(path: Path, reading: ReadOptions) -> Contents:
+    members = members_of(path)
+    source = Source(path, "zarr", "" if members is None else _main_array(members))
+    array = source.open()
+    source, x = replace(source, coding=Coding.of_zarr(array)), _zarr_axis(array, members or {})
+    names = dimensions_of(array)
+    if members is None and x is None and not names:
+        return _contents(source, None, reading)
+    _refuse_reading_flags(reading)
+    return replace(_contents(source, x), along=(names[-1] or "") if names else "")
+
+
+def _open_envi(path: Path, reading: ReadOptions) -> Contents:
+    _refuse_reading_flags(reading)
+    cube = envi.open_cube(path)
+    contents = _contents(Source(cube.header_path.absolute(), "envi"), cube.x)
+    return replace(
+        contents,
+        paths=(cube.header_path.resolve(), cube.body_path.resolve()),
+        result_type=contents.result_type if cube.offsets is None else np.float64,
+        declared=cube.declared,
+        along="the bands",
+        cautions=cube.cautions,
+    )
+
+
+def _refuse_reading_flags(reading: ReadOptions) -> None:
+    if reading != ReadOptions():
+        raise InputError("these flags for reading do not apply to a streamed array")
+
+
+def open_source(path: Path, reading: ReadOptions) -> Contents:
+    if not path.exists():
+        raise ReadError(f"{path}: No such file or directory")
+    # A bare array's arrangement can be set, and nothing else.
+    x_column = None if reading.no_x else reading.x_column
+    _refuse_reading_flags(replace(reading, orientation=None, x_column=x_column))
+    if path.suffix.lower() not in (".zarr", ".npy"):
+        return _open_envi(path, reading)
+    try:
+        if path.suffix.lower() == ".zarr":
+            return _open_zarr(path.resolve(), reading)
+        return _contents(Source(path.resolve(), "npy"), None, reading)
+    except (ReadError, InputError) as problem:
+        raise type(problem)(f"{path}: {problem}") from None
+    except (ValueError, OSError, KeyError, TypeError, EOFError) as problem:
+        raise ReadError(f"{path}: is not a readable array ({' '.join(str(problem).split())[:80]})") from None

@@ -6,55 +6,77 @@ signature. Only a complete array is moved to OUT.
 
 import hashlib
 import itertools
+import json
 import shutil
+import warnings
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alphabc import prepare
-from alphabc._version import __version__
-from alphabc.errors import InputError, require_extra
-from alphabc.io.files import move_folder
-from alphabc.neural.folder import open_model
+from alphabc.errors import AlphaBCWarning, InputError, require_extra
+from alphabc.io.document import ReadOptions
+from alphabc.io.files import atomic_file, move_folder
 from alphabc.pipeline import Job, usable_cores
-from alphabc.scale import stores
+from alphabc.results.recipe import Recipe
+from alphabc.scale import outputs
+from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.lazy import block_job
-from alphabc.scale.stores import Region, Store
+from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
 
 Progress = Callable[[float, float], None]
+Say = Callable[[str], None]
+AS_FOUND = ReadOptions()
+#: Seconds to wait for a scheduler to answer.
+PATIENCE = 15
 
 
-def _regions(array: Any) -> list[Region]:
-    sizes = zip(array.shape, stores.block_shape(array), strict=True)
-    return list(
-        itertools.product(*([slice(at, at + size) for at in range(0, whole, size)] for whole, size in sizes))
-    )
+class _Block(NamedTuple):
+    region: Region
+    marker: Path  # exists once the block is written, and holds its counts of polarities and spikes
 
 
-def _signature(source: Path, settings: Settings, outputs: list[str]) -> str:
+def _blocks(contents: Contents, work: Path) -> list[_Block]:
+    cuts = [
+        [slice(start, start + size) for start in range(0, whole, size)]
+        for whole, size in zip(contents.shape, contents.block, strict=True)
+    ]
+    regions = itertools.product(*cuts)
+    return [_Block(region, work / "done" / str(number)) for number, region in enumerate(regions)]
+
+
+def _signature(contents: Contents, record: str, fields: list[str]) -> str:
     """Changes with the input's files, the settings or the model, so that unlike runs are never mixed."""
-    files = [source] if source.is_file() else sorted(path for path in source.rglob("*") if path.is_file())
+    files = sorted(file for path in contents.paths for file in (path, *path.rglob("*")) if file.is_file())
     states = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    model = open_model(settings.model).fingerprint
-    return hashlib.sha256(repr((__version__, states, settings, model, outputs)).encode()).hexdigest()
+    run = states, contents.source, contents.block, record, fields
+    return hashlib.sha256(repr(run).encode()).hexdigest()
 
 
-def _totals(job: Job, source: Store, region: Region) -> Floats:
-    return job.totals(prepare.as_rows(source.read(region), -1))
+def _totals(job: Job, source: Source, region: Region) -> Floats:
+    with keeping_memory():
+        return job.totals(prepare.as_rows(source.read(region), -1))
 
 
 def _correct(
-    job: Job, reference: Rows | None, source: Store, outputs: dict[str, Store], region: Region, marker: Path
+    job: Job, reference: Rows | None, source: Source, targets: dict[str, outputs.Output], block: _Block
 ) -> None:
-    block = source.read(region)
-    result = job.run_along(block, block.ndim - 1, reference)
-    for field, store in outputs.items():
-        store.write(region, getattr(result, field))
-    marker.touch()
+    with keeping_memory():
+        values = source.read(block.region)
+        result = job.run_along(values, values.ndim - 1, reference)
+        for field, output in targets.items():
+            output.write(block.region, getattr(result, field))
+    counts = Counter(np.ravel(result.polarity).tolist())
+    counts["spikes"] = 0 if result.spikes is None else int(np.sum(result.spikes))
+    if block.marker.parent.is_dir():  # else this worker does not share the client's disk
+        with atomic_file(block.marker) as stream:
+            stream.write(json.dumps(counts).encode())
 
 
 def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], None]) -> list[Any]:
@@ -68,7 +90,7 @@ def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], Non
     from distributed import Client, KilledWorker, as_completed
 
     try:
-        client = Client(scheduler, timeout=15, set_as_default=False)
+        client = Client(scheduler, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"{scheduler}: no Dask scheduler answers at this address") from None
     with client:
@@ -84,6 +106,73 @@ def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], Non
         return client.gather(futures)
 
 
+def _start(work: Path, drafts: dict[str, Path], contents: Contents, record: str, say: Say) -> None:
+    """Make the folder of an unfinished run, unless this very run's is there."""
+    stamp, signature = work / "signature", _signature(contents, record, list(drafts))
+    if stamp.is_file() and stamp.read_text() == signature and all(map(Path.exists, drafts.values())):
+        return
+    if work.exists():
+        if not (work / "done").is_dir() or any(path.is_relative_to(work) for path in contents.paths):
+            raise InputError(f"{work}: is in the way, and is not an unfinished run; move it")
+        say(f"  starting afresh: {work.name} is from another input or other settings")
+        shutil.rmtree(work)
+    (work / "done").mkdir(parents=True)
+    for draft in drafts.values():
+        outputs.create(draft, contents, record)
+    stamp.write_text(signature)
+
+
+def _fill(
+    drafts: dict[str, Path],
+    contents: Contents,
+    blocks: list[_Block],
+    job: Job,
+    series: bool,
+    scheduler: str | None,
+    progress: Progress,
+) -> None:
+    """Correct the blocks that have no marker yet."""
+    import dask
+
+    pending = [block for block in blocks if not block.marker.exists()]
+    total = 2 * len(blocks) if series else len(blocks)  # a series reads everything twice
+    done = itertools.count(len(blocks) - len(pending) + 1)
+
+    def tick() -> None:
+        progress(next(done), total)
+
+    # Each is one node of the graph, so that it crosses the network once for each worker.
+    shared, reference = dask.delayed(job, traverse=False), None
+    if series:
+        sums = [dask.delayed(_totals)(shared, contents.source, block.region) for block in blocks]
+        totals = np.sum(_compute(sums, scheduler, tick), axis=0)
+        reference = dask.delayed(Job.reference(totals), traverse=False)
+    targets = {field: outputs.open_output(draft, contents) for field, draft in drafts.items()}
+    tasks = [dask.delayed(_correct)(shared, reference, contents.source, targets, block) for block in pending]
+    _compute(tasks, scheduler, tick)
+
+
+def _as_declared(settings: Settings, contents: Contents) -> Settings:
+    return replace(
+        settings,
+        kind=contents.declared.kind if settings.kind == "auto" else settings.kind,
+        polarity=contents.declared.polarity if settings.polarity == "auto" else settings.polarity,
+    )
+
+
+def _report(blocks: list[_Block], despiked: bool, say: Say) -> None:
+    counts: Counter[str] = Counter()
+    for block in blocks:
+        counts.update(json.loads(block.marker.read_bytes()))
+    if despiked:
+        say("  removed 1 spike" if counts["spikes"] == 1 else f"  removed {counts['spikes']:,} spikes")
+    if counts["up"] and counts["down"]:
+        say(
+            f"  peaks were taken to point up in {counts['up']:,} of the traces and down in {counts['down']:,}; "
+            "if all point one way, run again with --polarity"
+        )
+
+
 def correct_store(
     path: Path,
     target: Path,
@@ -91,74 +180,50 @@ def correct_store(
     baseline: bool,
     scheduler: str | None,
     progress: Progress,
-    say: Callable[[str], None],
+    say: Say,
+    *,
+    record: str = "",
+    reading: ReadOptions = AS_FOUND,
 ) -> None:
+    """`record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`."""
     require_extra("dask", "dask", "distributed", "zarr")
-    import dask
-
     if target.suffix.lower() not in (".zarr", ".npy"):
         raise InputError(f"{target}: a streamed result must be .zarr or .npy")
-    source, x = stores.open_source(path)
-    array, targets = source.open(), {"corrected": target}
+    contents, targets = open_source(path, reading), {}
     if baseline:  # moved into place first, so that OUT's presence means that all is there
-        targets = {
-            "baseline": target.with_name(f"{target.stem.removesuffix('.corrected')}.baseline{target.suffix}"),
-            **targets,
-        }
-    for each in targets.values():
-        stores.check_target(path, each)
+        targets["baseline"] = target.with_stem(target.stem.removesuffix(".corrected") + ".baseline")
+    targets["corrected"] = target
+    for source, each in itertools.product(contents.paths, targets.values()):
+        outputs.check_target(source, each)
     try:
-        job = block_job(array.shape, x, array.ndim - 1, settings)
+        job = block_job(contents.shape, contents.x, len(contents.shape) - 1, _as_declared(settings, contents))
     except InputError as problem:
         raise InputError(f"{path}: {problem}") from None
-    regions, count = _regions(array), int(np.prod(array.shape[:-1]))
-    say(
-        f"{path}: {count:,} traces of {array.shape[-1]:,} points along the last axis, {'no' if x is None else 'with'} x"
-    )
+    say(f"{path}: {contents.describe()}")
+    for caution in contents.cautions:
+        warnings.warn(f"{path}: {caution}", AlphaBCWarning, stacklevel=2)
 
     work = target.resolve().with_name(target.name + ".unfinished")
-    drafts = {field: work / f"{field}{target.suffix}" for field in targets}
-    stamp, signature = work / "signature", _signature(source.path, settings, list(targets))
-    if not (
-        stamp.is_file()
-        and stamp.read_text() == signature
-        and all(draft.exists() for draft in drafts.values())
-    ):
-        if work.exists():
-            if not (work / "done").is_dir() or source.path.is_relative_to(work):
-                raise InputError(f"{work}: is in the way, and is not an unfinished run; move it")
-            say(f"  starting afresh: {work.name} is from another input or other settings")
-            shutil.rmtree(work)
-        (work / "done").mkdir(parents=True)
-        for draft in drafts.values():
-            stores.create_like(source, draft, x)
-        stamp.write_text(signature)
-    markers = [work / "done" / str(number) for number in range(len(regions))]
-    pending = [
-        (region, marker) for region, marker in zip(regions, markers, strict=True) if not marker.exists()
-    ]
-    if len(pending) < len(regions):
-        say(f"  resuming: {len(regions) - len(pending):,} of {len(regions):,} blocks are done")
-
-    total, ticks = len(regions) * (1 + settings.series), itertools.count(len(regions) - len(pending) + 1)
-    shared, reference = dask.delayed(job, traverse=False), None
-    if settings.series:
-        sums = [dask.delayed(_totals)(shared, source, region) for region in regions]
-        reference = Job.reference(
-            np.sum(_compute(sums, scheduler, lambda: progress(next(ticks), total)), axis=0)
-        )
-    outputs = {field: Store(draft, source.member) for field, draft in drafts.items()}
-    common = shared, dask.delayed(reference, traverse=False), source, outputs
-    _compute(
-        [dask.delayed(_correct)(*common, *block) for block in pending],
-        scheduler,
-        lambda: progress(next(ticks), total),
-    )
-    if not all(marker.exists() for marker in markers):
+    drafts, blocks = {field: work / f"{field}{target.suffix}" for field in targets}, _blocks(contents, work)
+    try:
+        _start(work, drafts, contents, record or Recipe(settings, reading).to_json(), say)
+        if finished := sum(block.marker.exists() for block in blocks):
+            say(f"  resuming: {finished:,} of {len(blocks):,} blocks are done")
+        _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
+    except OSError as problem:
+        if problem.filename and not Path(problem.filename).is_relative_to(work):
+            raise
+        cause = f"{problem.strerror or problem}; finished blocks are kept in {work.name}, to resume from"
+        raise OSError(problem.errno, cause, str(target)) from None
+    if not all(block.marker.exists() for block in blocks):
         raise InputError(
             f"{target}: the workers wrote elsewhere; they must share this folder with the client"
         )
+    _report(blocks, settings.despike, say)
     for field, each in targets.items():
-        (move_folder if drafts[field].is_dir() else Path.replace)(drafts[field], each)
+        if drafts[field].is_dir():
+            move_folder(drafts[field], each)
+        else:
+            drafts[field].replace(each)
         say(f"  wrote {each}")
     shutil.rmtree(work)

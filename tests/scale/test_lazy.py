@@ -64,3 +64,22 @@ def test_one_lazy_trace(known):
     result = alphabc.correct(da.from_array(-known.y, 100))
     assert_array_equal(result.corrected.compute(), alphabc.correct(-known.y).corrected)
     assert result.polarity.compute() == "down"
+
+
+SECONDS = np.cumsum(np.random.default_rng(0).integers(20, 100, 200))
+SECONDS -= SECONDS[0]
+ZONED = pd.to_datetime(SECONDS + 1711843000, unit="s", utc=True).tz_convert(
+    "Europe/Berlin"
+)  # the clocks change
+NAIVE = ZONED.tz_convert(None)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [ZONED, ZONED.astype(object), NAIVE, NAIVE.to_period("s"), NAIVE - NAIVE[0]],
+)
+def test_times_are_x_in_seconds(cube, labels):
+    y, anchors = cube[0, 0], [(3000, 2.5)]
+    expected = alphabc.correct(y, SECONDS, anchors=anchors).baseline
+    for labelled in (pd.Series(y, labels), xr.DataArray(y, {"time": labels}, "time")):
+        assert_allclose(alphabc.correct(labelled, anchors=anchors).baseline, expected)
