@@ -13,6 +13,15 @@ from alphabc.pipeline import correct_array
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Polarity
 
+#: Libraries whose objects come back as the same kind. They are told by name, so that none is imported.
+ADAPTED = ("pandas", "xarray", "dask")
+
+
+def _is_labelled(y: object) -> bool:
+    if type(y) is np.ndarray:
+        return False
+    return any(base.__module__.partition(".")[0] in ADAPTED for base in type(y).__mro__)
+
 
 def correct(
     y: ArrayLike,
@@ -71,7 +80,7 @@ def correct(
     ------
     InputError, ModelError
     """
-    settings = Settings.of(
+    settings = Settings(
         method=method,
         model=model,
         polarity=polarity,
@@ -80,9 +89,10 @@ def correct(
         anchors=anchors,
         series=series,
         despike=despike,
-        **method_options,
+        threads=method_options.pop("threads", None),
+        options=method_options,
     )
-    if {base.__module__.partition(".")[0] for base in type(y).__mro__} & {"pandas", "xarray", "dask"}:
+    if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 
         return correct_labelled(y, x, axis, settings)
@@ -118,5 +128,6 @@ def detect_regions(
     grid = prepare.grid_for(x, len(values))
     rows = prepare.to_rows(values[None], grid, None, None, slice(None))
     flags = configure(method, method_options).regions(rows.y * fitter.signs(rows, polarity)[:, None])
-    places = runs(flags[0]) - [0, 1]
+    places = runs(flags[0])
+    places[:, 1] -= 1  # to each region's last point
     return np.interp(places, grid.locate(grid.distinct), grid.distinct)

@@ -4,6 +4,9 @@ import difflib
 import importlib.util
 from collections.abc import Iterable
 
+#: More names than this would not fit on the one line of a message.
+MOST_CHOICES = 12
+
 
 class AlphaBCError(Exception):
     """Base of every error that names a cause the user can act on."""
@@ -35,11 +38,11 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     near = difflib.get_close_matches(str(name).lower(), choices, n=1)
     if near:
         return f"unknown {what} {name!r}; did you mean {near[0]!r}?"
-    if len(choices) > 12:
+    if len(choices) > MOST_CHOICES:
         return f"unknown {what} {name!r}; `alphabc methods` lists the choices"
-    return f"unknown {what} {name!r}; " + (
-        f"choose from {', '.join(choices)}" if choices else "there are none"
-    )
+    if not choices:
+        return f"unknown {what} {name!r}; there are none"
+    return f"unknown {what} {name!r}; choose from {', '.join(choices)}"
 
 
 def require_extra(extra: str, *modules: str) -> None:

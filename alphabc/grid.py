@@ -1,16 +1,28 @@
 """The even, ascending grid on which methods work, and the way to and from a user's x."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from alphabc.errors import InputError
-from alphabc.numerics.resampling import sample
+from alphabc.numerics.resampling import BLOCK, sample
 from alphabc.types import Bools, Floats, Ints
 
 MIN_POINTS = 16
 #: An x that would need a grid this many times longer (a logarithmic one, say) is treated as evenly spaced.
 MOST_GROWTH = 8
+#: An x this many steps off an even one, or off a calibration curve, is only rounded, as exports are.
+ROUNDING = 0.25
+#: A calibration curve is a polynomial of this degree, fitted to about this many points, whose steps differ by
+#: less than this factor.
+CURVE_DEGREE, CURVE_POINTS, CURVE_STRETCH = 5, 100, 5
+#: An uneven x is resampled at this quantile of its steps: its finer parts are kept, and a few tiny steps ignored.
+FINE_STEP = 0.2
+#: A step is a hole in the measurement if it is this many times longer than this quantile of the steps.
+HOLE, COARSE_STEP = 10, 0.9
+#: Grids of up to this many points are remembered, since callers pass the same x again and again.
+REMEMBERED_POINTS = 2**16
 
 
 def bridge(values: Floats, valid: Bools, place: Floats | None = None) -> None:
@@ -21,21 +33,44 @@ def bridge(values: Floats, valid: Bools, place: Floats | None = None) -> None:
         values[row, ~known] = np.interp(place[~known], place[known], values[row, known]) if known.any() else 0
 
 
-def _is_regular(share: Floats) -> bool:
-    """Whether ascending positions from 0 to 1 are even, or a gentle calibration curve of even ones.
+def _is_even(x: Floats) -> bool:
+    step = (x[-1] - x[0]) / (len(x) - 1)
+    for start in range(0, len(x), BLOCK):
+        part = x[start : start + BLOCK]
+        off = (part - x[0]) / step - np.arange(start, start + len(part))
+        if np.abs(off).max() * len(x) / (len(x) - 1) >= ROUNDING:
+            return False
+    return True
+
+
+def _is_calibration(share: Floats) -> bool:
+    """Whether ascending positions from 0 to 1 are a gentle curve of even ones.
 
     A CCD's pixels and a flight time's ticks are the true sampling: interpolating would only smooth the noise.
     """
     count = len(share)
-    index = np.linspace(0, 1, count)
-    if np.abs(share - index).max() * count < 0.25:  # rounding in an export is not unevenness
-        return True
-    if count < 100:
+    if count < CURVE_POINTS:
         return False
-    stride = count // 100
-    curve = np.polynomial.Polynomial.fit(index[::stride], share[::stride], 5)
+    index, stride = np.linspace(0, 1, count), count // CURVE_POINTS
+    curve = np.polynomial.Polynomial.fit(index[::stride], share[::stride], CURVE_DEGREE)
     slopes = curve.deriv()(index[::stride])
-    return slopes.max() < 5 * slopes.min() and np.abs(share - curve(index)).max() * count < 0.25
+    return (
+        slopes.max() < CURVE_STRETCH * slopes.min() and np.abs(share - curve(index)).max() * count < ROUNDING
+    )
+
+
+def _sorting(x: Floats) -> tuple[Ints | slice, Floats]:
+    """What sorts `x`, and its distinct values in ascending order."""
+    rises, falls = x[1:] > x[:-1], x[1:] < x[:-1]
+    if rises.all():
+        return slice(None), x
+    if falls.all():
+        return slice(None, None, -1), x[::-1]
+    order: Ints | slice = slice(None, None, -1) if falls.any() else slice(None)
+    if rises.any() and falls.any():
+        order = np.argsort(x, kind="stable")
+    ordered = x[order]
+    return order, ordered[np.append(True, ordered[1:] > ordered[:-1])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,33 +84,15 @@ class Grid:
     place: Floats | None = None  # of each distinct x in grid steps; None where x is even already
 
     @classmethod
-    def of(cls, x: Floats | None, points: int) -> "Grid":
+    def of(cls, x: Floats | None, points: int, resample: bool = True) -> "Grid":
+        """Without `resample`, any x is taken for even: it is only sorted, and its repeats averaged."""
         if points < MIN_POINTS:
             raise InputError(f"a trace needs at least {MIN_POINTS} points; this has {points}")
-        if x is None:
-            index = np.arange(points, dtype=float)
-            return cls(index, points, slice(None), index)
-        if x.shape != (points,):
+        if x is not None and x.shape != (points,):
             raise InputError(f"x must be 1-D with the {points} points of y's axis; its shape is {x.shape}")
-        if not np.isfinite(x).all():
-            raise InputError("x holds NaN or infinity")
-        steps = np.diff(x)
-        order: Ints | slice = slice(None) if steps.min() >= 0 else slice(None, None, -1)
-        if steps.min() < 0 < steps.max():
-            order = np.argsort(x, kind="stable")
-        ordered = x[order]
-        distinct = ordered[np.append(True, ordered[1:] > ordered[:-1])]
-        if len(distinct) < 2:
-            raise InputError("all values of x are the same")
-        share = (distinct - distinct[0]) / (distinct[-1] - distinct[0])
-        even = _is_regular(share)
-        size = len(share) if even else round(1 / np.quantile(np.diff(share), 0.2)) + 1
-        if even or size > MOST_GROWTH * len(share):
-            size, share = len(share), np.linspace(0, 1, len(share))
-            if size == points:
-                return cls(x, points, order, distinct)
-        size = max(size, MIN_POINTS)
-        return cls(x, size, order, distinct, share * (size - 1))
+        if points > REMEMBERED_POINTS:
+            return _lay_out(x, points, resample)
+        return _remembered(None if x is None else x.astype(float, copy=False).tobytes(), points, resample)
 
     @property
     def resamples(self) -> bool:
@@ -102,7 +119,9 @@ class Grid:
         source = np.interp(np.arange(self.size), self.place, np.arange(len(self.place)))
         steps = np.diff(self.place)
         # A grid point inside a step far longer than the others was never measured.
-        measured = steps[np.minimum(source.astype(int), len(steps) - 1)] < 10 * np.quantile(steps, 0.9)
+        measured = steps[np.minimum(source.astype(int), len(steps) - 1)] < HOLE * np.quantile(
+            steps, COARSE_STEP
+        )
         measured[np.round(self.place).astype(int)] = True
         near = np.ones((len(y), self.size), bool) if valid is None else valid[:, np.round(source).astype(int)]
         near = near & measured
@@ -121,3 +140,31 @@ class Grid:
             restored[:, self.order] = rows
             return restored
         return np.ascontiguousarray(rows, float) if rows.flags.writeable else np.array(rows, float)
+
+
+def _lay_out(x: Floats | None, points: int, resample: bool) -> Grid:
+    if x is None:
+        index = np.arange(points, dtype=float)
+        return Grid(index, points, slice(None), index)
+    x = x.astype(float, copy=False)
+    if not np.isfinite(x).all():
+        raise InputError("x holds NaN or infinity")
+    order, distinct = _sorting(x)
+    if len(distinct) < 2:
+        raise InputError("all values of x are the same")
+    if resample and not _is_even(distinct):
+        share = (distinct - distinct[0]) / (distinct[-1] - distinct[0])
+        if not _is_calibration(share):
+            size = round(1 / np.quantile(np.diff(share), FINE_STEP)) + 1
+            if size <= MOST_GROWTH * len(share):
+                size = max(size, MIN_POINTS)
+                return Grid(x, size, order, distinct, share * (size - 1))
+    if len(distinct) == points:
+        return Grid(x, points, order, distinct)
+    size = max(len(distinct), MIN_POINTS)
+    return Grid(x, size, order, distinct, np.linspace(0, 1, len(distinct)) * (size - 1))
+
+
+@lru_cache(maxsize=8)
+def _remembered(x: bytes | None, points: int, resample: bool) -> Grid:
+    return _lay_out(None if x is None else np.frombuffer(x), points, resample)

@@ -31,6 +31,17 @@ def usable_cores() -> int:
     return min(cores, int(limit)) if limit.isdecimal() and int(limit) else cores
 
 
+def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tuple[Method, Grid]:
+    method = choose(settings)
+    if settings.method != "neural" and settings.options:
+        from alphabc.classical.placed import Placed, has_places
+
+        if has_places(settings.options):
+            grid = prepare.grid_for(x, points, resample=False)
+            return Placed.of(settings.method, settings.options, grid, method.signs, method.abilities), grid
+    return method, prepare.grid_for(x, points)
+
+
 class _Chunk(NamedTuple):
     values: Floats  # (rows, points) at the user's x, despiked if that was asked
     rows: Rows
@@ -56,7 +67,7 @@ class Job:
             raise InputError(f"threads must be a whole number from 1, not {threads!r}")
         if not isinstance(settings.despike, bool | np.bool_):
             raise InputError(f"despike must be true or false, not {settings.despike!r}")
-        method, grid = choose(settings), prepare.grid_for(x, shape[axis])
+        method, grid = _method_and_grid(settings, x, shape[axis])
         mask = prepare.mask_rows(settings.mask, grid, shape, axis)
         anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
         return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike))

@@ -38,8 +38,8 @@ def trace(values: ArrayLike, name: str = "y") -> Floats:
     return array.astype(float)
 
 
-def grid_for(x: ArrayLike | None, points: int) -> Grid:
-    return Grid.of(None if x is None else numbers(x, "x").astype(float), points)
+def grid_for(x: ArrayLike | None, points: int, resample: bool = True) -> Grid:
+    return Grid.of(None if x is None else numbers(x, "x"), points, resample)
 
 
 def checked_axis(axis: int, dimensions: int) -> int:
@@ -77,12 +77,23 @@ def mask_rows(mask: ArrayLike | None, grid: Grid, shape: tuple[int, ...], axis: 
         return _flag_rows(given, "mask", shape, axis)
     if given.ndim != 2 or given.shape[1] != 2 or np.isnan(given).any():
         raise InputError("mask must be a boolean array, or a list of (start, end) pairs in x units")
-    flags = np.zeros(len(grid.x), bool)
-    for start, end in np.sort(given, axis=1):
+    ordered, inside = np.ascontiguousarray(grid.x[grid.order]), np.zeros(len(grid.x), bool)
+    for start, end in np.sort(given.astype(float), axis=1):
         if end < grid.distinct[0] or start > grid.distinct[-1]:
             raise InputError(f"mask {start:g} to {end:g} is outside x ({_extent(grid)})")
-        flags |= (grid.x >= start) & (grid.x <= end)
+        inside[ordered.searchsorted(start, "left") : ordered.searchsorted(end, "right")] = True
+    flags = np.empty_like(inside)
+    flags[grid.order] = inside
     return flags[None]
+
+
+def _nearest_points(grid: Grid, x: Floats) -> Ints:
+    """For each of `x`, the first of the trace's points that are nearest to it."""
+    distinct, first = np.unique(grid.x, return_index=True)
+    above = distinct.searchsorted(x).clip(1, len(distinct) - 1)
+    pairs = np.sort([first[above - 1], first[above]], axis=0)
+    distances = np.abs(grid.x[pairs] - x)
+    return np.where(distances[0] <= distances[1], pairs[0], pairs[1])
 
 
 def _extent(grid: Grid) -> str:
@@ -115,7 +126,7 @@ class AnchorSpec:
         if outside.any():
             raise InputError(f"anchor {x[outside][0]:g} is outside x ({_extent(grid)})")
         if given.ndim == 1:
-            return cls._at_points(np.array([np.abs(grid.x - at).argmin() for at in x]), grid, None)
+            return cls._at_points(_nearest_points(grid, x), grid, None)
         pairs = np.unique(np.column_stack([x.clip(grid.distinct[0], grid.distinct[-1]), given[:, 1]]), axis=0)
         if (repeated := np.diff(pairs[:, 0]) == 0).any():
             raise InputError(f"two anchors at x = {pairs[1:][repeated][0, 0]:g} have different heights")
@@ -124,19 +135,18 @@ class AnchorSpec:
     @classmethod
     def _at_points(cls, points: Ints, grid: Grid, flags: Bools | None) -> "AnchorSpec | None":
         x, first = np.unique(grid.x[points], return_index=True)
-        return (
-            cls(x, points[first], chosen=None if flags is None else flags[:, points[first]])
-            if len(x)
-            else None
-        )
+        if not len(x):
+            return None
+        return cls(x, points[first], chosen=None if flags is None else flags[:, points[first]])
 
     def values(self, y: Floats, rows: slice) -> Floats:
         if self.heights is not None:
             return np.broadcast_to(self.heights, (len(y), len(self.x)))
         values = y[:, self.points]
-        return np.where(
-            np.isfinite(values) & (True if self.chosen is None else self.chosen[rows]), values, np.nan
-        )
+        usable = np.isfinite(values)
+        if self.chosen is not None:
+            usable &= self.chosen[rows]
+        return np.where(usable, values, np.nan)
 
 
 def despiked(y: Floats, grid: Grid) -> tuple[Floats, Ints]:
@@ -162,9 +172,9 @@ def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | Non
         if (measured & ~valid.any(axis=1)).any():
             raise InputError("the mask leaves no point of the trace to fit")
     entered, kept = grid.enter(y, None if valid.all() else valid)
-    return Rows(
-        entered, kept, None if anchors is None else Anchors(grid.locate(anchors.x), anchors.values(y, rows))
-    )
+    if anchors is None:
+        return Rows(entered, kept)
+    return Rows(entered, kept, Anchors(grid.locate(anchors.x), anchors.values(y, rows)))
 
 
 def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> None:
@@ -177,6 +187,7 @@ def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> Non
         at, heights = x[np.isfinite(wanted)], wanted[np.isfinite(wanted)]
         if not len(at):
             continue
+        # The bend comes to rest on each side of an anchor, where there is room before the next.
         apart = np.diff(at, prepend=-np.inf, append=np.inf) > 2.1 * reach
         rests = np.concatenate(
             [at[apart[:-1]] - reach, at[apart[1:]] + reach, [at[0] - 2 * reach, at[-1] + 2 * reach]]

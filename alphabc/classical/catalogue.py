@@ -1,6 +1,7 @@
 """Every classical method: its name, source, and defaults for a trace of a given length."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,12 +14,20 @@ from alphabc.classical.libraries import pybaselines, pybaselines_options, stiffn
 from alphabc.classical.segments import segmented_baseline
 from alphabc.classical.sparse import sparse_baseline
 from alphabc.classical.ssd import ssd_regions
-from alphabc.errors import AlphaBCError, InputError, unknown
+from alphabc.errors import AlphaBCError, AlphaBCWarning, InputError, unknown
 from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Bools, Floats
 
 #: With no options given, a longer trace is averaged down to this length for the fit.
 LONGEST = 20_000
+#: Options that count no points, and so mean the same on an averaged trace.
+SCALE_FREE = {"snip": {"decreasing", "filter_order"}}
+#: Options that set a window. One that grows with the trace, as their defaults do, makes the time quadratic.
+WINDOWS = ("half_window", "max_half_window", "scale", "scales", "neighbours", "max_scale")
+#: From this many points, and with a window over this many, such a method takes seconds to hours.
+SLOW_POINTS, SLOW_WINDOW = 100_000, 1000
+#: An offset of this many times a trace's range would swamp the libraries' arithmetic.
+SWAMPING = 100
 JIA, ILEWICZ, YU = "Jia et al. 2018", "Ilewicz et al.", "Yu et al. 2013"
 
 Options = dict[str, Any]
@@ -83,7 +92,7 @@ CATALOGUE: dict[str, Entry] = {
         "noise_median",
         "Smoothed running median (Friedrichs)",
         lambda n: {"half_window": max(2, n // 12)},
-        True,
+        two_sided=True,
     ),
     "gan": _wrapped(
         "modpoly",
@@ -124,7 +133,7 @@ CATALOGUE: dict[str, Entry] = {
         f"A straight line under each peak ({ILEWICZ}, algorithm 1)",
         detectors.slope_regions,
         lambda n: _slope(n, 300),
-        1,
+        order=1,
     ),
     "parabola": _detector(
         f"A parabola under each peak ({ILEWICZ}, algorithm 2)",
@@ -159,50 +168,78 @@ class Classical:
 
     name: str
     options: Options
+    x: Floats | None = None  # of the rows, for pybaselines' options that refer to it
 
     @property
     def entry(self) -> Entry:
         return entry_for(self.name)
 
-    def _run(self, y: Floats, baselines: bool) -> Any:
+    def _warn_if_slow(self, points: int) -> None:
+        if points < SLOW_POINTS:
+            return
+        for name in self.entry.option_names():
+            given = self.options.get(name)
+            if name in WINDOWS and not (isinstance(given, int) and given <= SLOW_WINDOW):
+                message = (
+                    f"{self.name} may be slow on {points:,} points: its time can grow with their square, "
+                    f"unless {name} is small"
+                )
+                warnings.warn(message, AlphaBCWarning, stacklevel=2)
+                return
+
+    def run(self, y: Floats, regions: bool = False) -> Floats | Bools:
+        """The method on the rows just as they are: their baselines, or a detector's flags."""
         entry = self.entry
         options = {**entry.defaults(y.shape[1]), **self.options}
+        self._warn_if_slow(y.shape[1])
         try:
+            if entry.library_name:
+                return entry.run(y, self.x, **options)
             if not entry.detector:
                 return entry.run(y, **options)
-            drawing = options.pop("order"), options.pop("neighbours")
+            order, neighbours = options.pop("order"), options.pop("neighbours")
             signal = entry.run(y, **options)
-            return segmented_baseline(y, signal, *drawing) if baselines else signal
+            return signal if regions else segmented_baseline(y, signal, order, neighbours)
         except AlphaBCError:
             raise
         except (ValueError, TypeError, ArithmeticError, IndexError, AttributeError, KeyError) as problem:
-            given = (
-                ", ".join(f"{key}={value!r}"[:40] for key, value in self.options.items()) or "its defaults"
-            )
-            raise InputError(
-                f"{self.name} failed with {given}: {' '.join(str(problem).split())}"
-            ) from problem
+            given = ", ".join(f"{key}={value!r}"[:40] for key, value in self.options.items())
+            message = f"{self.name} failed with {given or 'its defaults'}: {problem}"
+            raise InputError(" ".join(message.split())) from problem
 
     def regions(self, y: Floats) -> Bools:
         if not self.entry.detector:
             names = ", ".join(name for name, entry in CATALOGUE.items() if entry.detector)
             raise InputError(f"{self.name} detects no regions; choose from {names}")
-        return self._run(y, baselines=False)
+        return self.run(y, regions=True)
+
+    def _fitted_length(self, points: int) -> int:
+        if not self.options:
+            return min(points, self.entry.longest)
+        if self.options.keys() <= SCALE_FREE.get(self.name, set()):
+            return min(points, LONGEST)
+        return points
 
     def __call__(self, y: Floats) -> Floats:
         low, span = y.min(axis=1, keepdims=True), np.ptp(y, axis=1, keepdims=True)
-        # Values reach the libraries as they are, unless an offset would swamp their arithmetic.
-        level = np.where(np.abs(low) > 100 * span, low, 0)
+        level = np.where(np.abs(low) > SWAMPING * span, low, 0)  # else values reach the libraries as they are
         baselines, varied = y.copy(), span[:, 0] > 0
         if varied.any():
-            rows = (y - level)[varied]
-            found = self._run(
-                rows if self.options else shrink(rows, min(y.shape[1], self.entry.longest)), baselines=True
-            )
+            found = self.run(shrink((y - level)[varied], self._fitted_length(y.shape[1])))
             if not np.isfinite(found).all():
                 raise InputError(f"{self.name} found no finite baseline; try other options or another method")
             baselines[varied] = stretch(found, y.shape[1]) + level[varied]
         return baselines
+
+
+def _check_number(method: str, option: str, value: object, usual: object) -> None:
+    """Our own methods' options have the type of their defaults."""
+    if type(usual) is int:
+        least = 0 if option in ("order", "d") else 1
+        if not isinstance(value, int | np.integer) or value < least:
+            raise InputError(f"{method} option {option} must be a whole number from {least}, not {value!r}")
+    elif type(usual) is float and not (isinstance(value, int | float | np.number) and value > 0):
+        raise InputError(f"{method} option {option} must be a positive number, not {value!r}")
 
 
 def configure(name: str, options: Options) -> Classical:
@@ -211,12 +248,6 @@ def configure(name: str, options: Options) -> Classical:
     for option, value in options.items():
         if option not in known:
             raise InputError(unknown(f"{name} option", option, known))
-        usual = defaults.get(option)
-        if entry.library_name is None and type(usual) in (int, float):
-            whole, least = isinstance(usual, int), int(option not in ("order", "d"))
-            if not isinstance(value, int | np.integer if whole else int | float | np.number) or not (
-                value >= least if whole else value > 0
-            ):
-                wanted = f"a whole number from {least}" if whole else "a positive number"
-                raise InputError(f"{name} option {option} must be {wanted}, not {value!r}")
+        if entry.library_name is None:
+            _check_number(name, option, value, defaults.get(option))
     return Classical(name, options)

@@ -1,5 +1,6 @@
 """Methods that pybaselines, PyWavelets and EMD-signal provide."""
 
+import copy
 import inspect
 import warnings
 from functools import cache
@@ -11,6 +12,8 @@ from alphabc.types import Floats
 
 #: Above this, a Whittaker system cannot be solved in float64.
 MOST_LAM = 1e13
+#: No trace survives more halvings than this.
+MOST_LEVELS = 40
 
 
 @cache
@@ -35,11 +38,12 @@ def stiffness(lam: float, points: int, order: int = 2) -> float:
     return min(lam * (points / 1000) ** (2 * order), MOST_LAM)
 
 
-def pybaselines(name: str, y: Floats, **options: Any) -> Floats:
+def pybaselines(name: str, y: Floats, x: Floats | None = None, **options: Any) -> Floats:
     from pybaselines import Baseline
 
-    fit = getattr(Baseline(np.arange(y.shape[1], dtype=float)), name)
-    return np.array([fit(row, **options)[0] for row in y])
+    fit = getattr(Baseline(np.arange(y.shape[1], dtype=float) if x is None else x), name)
+    # Some methods write into their options, which rows and threads would then share.
+    return np.array([fit(row, **copy.deepcopy(options))[0] for row in y])
 
 
 def wavelet(y: Floats, wavelet: str, level: int) -> Floats:
@@ -48,7 +52,7 @@ def wavelet(y: Floats, wavelet: str, level: int) -> Floats:
 
     # Level by level, since `wavedec` warns of depths such as Yu's eight, at which the ends reach everywhere.
     lengths = []
-    for _ in range(min(level, 40)):
+    for _ in range(min(level, MOST_LEVELS)):
         lengths.append(y.shape[1])
         y = pywt.dwt(y, wavelet, "symmetric")[0]
     for length in reversed(lengths):
@@ -69,7 +73,6 @@ def emd(y: Floats, modes: int, slowest: int) -> Floats:
         with np.errstate(all="ignore"):
             sifter.emd(100 * (row - low) / span, max_imf=modes)
         functions, residue = sifter.get_imfs_and_residue()
-        baseline[:] = low + span / 100 * (
-            residue + functions[max(0, len(functions) - slowest + 1) :].sum(axis=0)
-        )
+        slow = functions[max(0, len(functions) - slowest + 1) :]  # the residue is the slowest of all
+        baseline[:] = low + span / 100 * (residue + slow.sum(axis=0))
     return baselines

@@ -5,6 +5,9 @@ from scipy import ndimage
 
 from alphabc.types import Bools, Floats, Ints
 
+#: Neighbours, of all regions together, that are fitted at once. It bounds the memory on a long, noisy trace.
+MOST_NEIGHBOURS = 2**18
+
 
 def runs(flags: Bools) -> Ints:
     """The start and the end (exclusive) of each run of True, (runs, 2)."""
@@ -16,18 +19,19 @@ def _under_regions(y: Floats, signal: Bools, order: int, neighbours: int) -> Flo
     free, (starts, ends) = np.flatnonzero(~signal), runs(signal).T
     if not len(free):
         return np.linspace(y[0], y[-1], len(y))
-    picks = np.searchsorted(free, starts)[:, None] + np.arange(
-        -neighbours, neighbours
-    )  # (regions, 2 * neighbours)
-    exists = (picks >= 0) & (picks < len(free))
-    points = free[picks.clip(0, len(free) - 1)]
     centres, reach = (starts + ends - 1) / 2, (ends - starts) / 2 + neighbours
-    powers = ((points - centres[:, None]) / reach[:, None])[..., None] ** np.arange(order + 1) * exists[
-        ..., None
-    ]
-    # A region at an end of the trace has neighbours on one side only, too few to carry a slope across it.
-    powers[(starts == 0) | (ends == len(y)), :, 1:] = 0
-    coefficients = (np.linalg.pinv(powers) @ y[points][..., None])[..., 0]  # (regions, order + 1)
+    at_an_end = (starts == 0) | (ends == len(y))
+    coefficients, size = np.empty((len(starts), order + 1)), max(1, MOST_NEIGHBOURS // (2 * neighbours))
+    for first in range(0, len(starts), size):
+        some = slice(first, first + size)
+        picks = np.searchsorted(free, starts[some])[:, None] + np.arange(-neighbours, neighbours)
+        points = free[picks.clip(0, len(free) - 1)]  # (regions, 2 * neighbours)
+        places = (points - centres[some, None]) / reach[some, None]
+        powers = np.polynomial.polynomial.polyvander(places, order)
+        powers[(picks < 0) | (picks >= len(free))] = 0
+        # With neighbours on one side only, there are too few to carry a slope across the region.
+        powers[at_an_end[some], :, 1:] = 0
+        coefficients[some] = (np.linalg.pinv(powers) @ y[points][..., None])[..., 0]
     inside, region = np.flatnonzero(signal), np.repeat(np.arange(len(starts)), ends - starts)
     filled = y.copy()
     filled[inside] = np.polynomial.polynomial.polyval(
