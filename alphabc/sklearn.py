@@ -1,13 +1,17 @@
 """A scikit-learn transformer."""
 
+import copy
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphabc import pickles
 from alphabc.errors import AlphaBCWarning, require_extra
 from alphabc.grid import MIN_POINTS
+from alphabc.neural.folder import open_model
 from alphabc.numerics.resampling import stretch
 from alphabc.pipeline import Job
 from alphabc.scale.lazy import axis_from_labels
@@ -70,22 +74,52 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             message = f"rows of {rows.shape[1]} points are too short, and are interpolated to {MIN_POINTS}"
             warnings.warn(message, AlphaBCWarning, stacklevel=2)
             rows, x = stretch(rows, MIN_POINTS), None
-        settings = {
-            name: getattr(self, name)
-            for name in ("method", "model", "polarity", "kind", "mask", "anchors", "series", "despike")
-        }
-        self._job = Job.of((1, rows.shape[1]), x, 1, Settings.of(**settings, **(self.options or {})))
-        self._reference = self._job.reference(self._job.totals(rows)) if self.series else None
+        settings = Settings.of(
+            method=self.method,
+            model=self.model,
+            polarity=self.polarity,
+            kind=self.kind,
+            mask=copy.deepcopy(self.mask),
+            anchors=copy.deepcopy(self.anchors),
+            series=self.series,
+            despike=self.despike,
+            **copy.deepcopy(self.options or {}),
+        )
+        job = Job.of((1, rows.shape[1]), x, 1, settings)
+        if self.method == "neural":
+            settings = replace(settings, model=open_model(self.model))
+        reference = job.reference(job.totals(rows)) if self.series else None
+        self._fitted = pickles.Fitted(settings, None if x is None else job.grid.x.copy(), reference)
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
         """The corrected rows."""
         check_is_fitted(self)
-        rows = self._rows(X, reset=False)
-        if rows.shape[1] >= MIN_POINTS:
-            return self._job.run(rows, self._reference).corrected
-        fit = self._job.run(stretch(rows, MIN_POINTS), self._reference)
-        return rows - stretch(fit.baseline, rows.shape[1])
+        rows, fitted = self._rows(X, reset=False), self._fitted
+        points = max(MIN_POINTS, rows.shape[1])
+        result = Job.of((1, points), fitted.x, 1, fitted.settings).run(
+            stretch(rows, points), fitted.reference
+        )
+        if points == rows.shape[1]:
+            return result.corrected
+        return rows - stretch(result.baseline, rows.shape[1])
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_fitted")
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if "_fitted" in state:
+            state["_fitted"] = pickles.to_plain(self._fitted)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = {**vars(BaselineCorrector()), **state}  # defaults for the parameters that came later
+        if "_job" in state:
+            state["_fitted"] = pickles.from_unversioned(state.pop("_job"), state.pop("_reference"))
+        elif "_fitted" in state:
+            state["_fitted"] = pickles.from_plain(state["_fitted"])
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

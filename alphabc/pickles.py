@@ -1,0 +1,79 @@
+"""What a fitted `BaselineCorrector` stores: plain values with a version, which name none of our classes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc.errors import ModelError
+from alphabc.neural.folder import ModelFolder
+from alphabc.settings import Settings
+from alphabc.types import Floats, Rows
+
+FORMAT_VERSION = 1
+_SETTINGS = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
+
+
+class Fitted(NamedTuple):
+    """All that `transform` needs."""
+
+    settings: Settings  # its model is a ModelFolder, or None for a classical method
+    x: Floats | None
+    reference: Rows | None  # the mean trace of a series
+
+
+def to_plain(fitted: Fitted) -> dict[str, Any]:
+    settings, model, reference = fitted.settings, fitted.settings.model, fitted.reference
+    plain = {"format_version": FORMAT_VERSION, "x": fitted.x, "options": dict(settings.options)}
+    plain |= {name: getattr(settings, name) for name in _SETTINGS}
+    if isinstance(model, ModelFolder):
+        plain["model"] = {"name": model.name, "card": model.card, "files": model.files}
+    if reference is not None:
+        plain["reference"] = {"y": reference.y, "valid": reference.valid}
+    return plain
+
+
+def from_plain(plain: dict[str, Any]) -> Fitted:
+    if (version := plain["format_version"]) > FORMAT_VERSION:
+        raise ModelError(
+            f"this BaselineCorrector has format {version}, newer than this AlphaBC reads; upgrade AlphaBC"
+        )
+    model = ModelFolder(**plain["model"]) if "model" in plain else None
+    settings = Settings(model=model, options=plain["options"], **{name: plain[name] for name in _SETTINGS})
+    return Fitted(settings, plain["x"], Rows(**plain["reference"]) if "reference" in plain else None)
+
+
+def from_unversioned(job: Any, reference: Rows | None) -> Fitted:
+    """From the first release, which pickled its internal objects.
+
+    Pickle fills them without calling them, so only the attributes of that time are read here. These names must
+    stay importable: `pipeline.Job`, `grid.Grid`, `prepare.AnchorSpec`, `types.Rows`, `methods.Upright`,
+    `neural.folder.ModelFolder`, `neural.standard.StandardModel`, `neural.paper.PaperModel`,
+    `classical.catalogue.Classical` and `classical.sparse.Dictionaries`.
+    """
+    held = vars(job.method)
+    if "baselines" in held:  # an Upright, round the paper model or a classical method
+        held = vars(held["baselines"])
+    if "model" in held:
+        folder = vars(held["model"])
+        method, model = "neural", ModelFolder(folder["name"], folder["card"], folder["files"])
+        options = {name: held[name] for name in ("device", "resample") if name in held}
+    else:
+        method, model, options = held["name"], None, held["options"]
+    x = vars(job.grid)["x"]
+    anchors: ArrayLike | None = None
+    if job.anchors is not None and job.anchors.heights is not None:
+        anchors = np.column_stack([job.anchors.x, job.anchors.heights])
+    elif job.anchors is not None:
+        anchors = np.isin(np.arange(len(x)), job.anchors.points)
+    settings = Settings(
+        method=method,
+        model=model,
+        polarity=job.polarity,
+        mask=job.mask,
+        anchors=anchors,
+        series=reference is not None,
+        threads=job.threads,
+        options=options,
+    )
+    return Fitted(settings, x, reference)
