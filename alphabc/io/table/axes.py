@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
-from alphabc.io.table.meaning import says_transmittance as says_transmittance
 from alphabc.types import Floats
 
 #: Names of axes, the most wanted first: exports often hold several for the same points.

@@ -163,6 +163,28 @@ def _check_ends(block: Block) -> None:
                 _check_between(sheet, range(line, line + 1), block.values.shape[1])
 
 
+def _check_no_rows_beside(block: Block) -> None:
+    """Refuse a line of text and numbers that touches the block and carries on its axis, in whichever column."""
+    sheet, values = block.sheet, block.values
+    if len(values) < MIN_POINTS or sheet.kinds[block.lines[0]] == WIDE:
+        return
+    for line, edge in (
+        (int(block.lines[0]) - 1, values[:20][::-1]),
+        (int(block.lines[-1]) + 1, values[-20:]),
+    ):
+        if line not in sheet.text_cells or len(sheet.cells(line)) != values.shape[1]:
+            continue
+        beside = sheet.matrix(np.array([line]), values.shape[1])[0]
+        carried_on = [
+            follows(column, value, 1.5) and not follows(column, value, 0.5) and is_even_axis(column)
+            for column, value in zip(edge.T, beside, strict=True)
+        ]
+        texts = [column for column in sheet.text_cells[line] if column not in block.label_columns()]
+        # Numbered names can carry on one column by chance, but then the name above x is text.
+        if texts and any(carried_on) and not any(is_even_axis(edge[:, column]) for column in texts):
+            raise sheet.refuse_cell(line, texts[0])
+
+
 def without_stray_ends(block: Block) -> Block:
     """Drop a numeric header or footer: a row at either end that is out of line with a steady axis."""
     axis = _leading(block.values)
@@ -225,6 +247,7 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
         )
         if alike:
             _check_ends(block)
+            _check_no_rows_beside(block)
             if _TOTALS.fullmatch(sheet.cells(block.lines[-1], 1)[0]) and len(block.lines) > 2:
                 notes.append(f"line {block.lines[-1] + 1} was taken for a summary and left out")
                 block = block.without(0, -1)

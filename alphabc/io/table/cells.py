@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alphabc.errors import ReadError
+from alphabc.grid import MIN_POINTS
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}  # in order of trust
 _MISSING = re.compile(
@@ -140,9 +141,12 @@ def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
     lines = [dialect.separator.join(f'"{cell}"' for cell in cells) for cells in rows]
     if _coverage(other, lines) < _coverage(dialect, lines):
         return
-    columns = dict(grouped)
-    for place, example in columns.items():
-        if sum(bool(re.fullmatch(r"-?\d{1,3}", cells[place])) for cells in rows if len(cells) > place) > 1:
+    for place, example in dict(grouped).items():
+        in_column = [cells[place] for cells in rows if len(cells) > place]
+        in_row = next((cells for cells in rows if len(cells) >= MIN_POINTS and example in cells), [])
+        small = sum(bool(re.fullmatch(r"-?\d{1,3}", cell)) for cell in in_column)
+        hundreds = sum(bool(re.fullmatch(r"-?\d{3}", cell)) for cell in in_row[4:])  # past any labels
+        if small > 1 or hundreds > 1:
             raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
 
 

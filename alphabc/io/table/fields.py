@@ -8,9 +8,9 @@ import numpy as np
 from alphabc.errors import ReadError
 from alphabc.io.document import Declared
 from alphabc.io.table import axes
-from alphabc.io.table.blocks import Block
+from alphabc.io.table.blocks import Block, NoTableError
 from alphabc.io.table.cells import lenient_number
-from alphabc.io.table.header import Header
+from alphabc.io.table.header import NO_LABEL, Header
 from alphabc.io.table.meaning import declared_by
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints, Trace
@@ -36,7 +36,7 @@ class Table:
             if column not in textual and (count or (header and header.names[column] and first[column]))
         ]
         if not numeric:
-            raise ReadError("holds no column of numbers")
+            raise NoTableError("holds no column of numbers")
         if not header and 0 < counts[numeric[-1]] < min(3, counts.max()):
             line = block.lines[np.flatnonzero(~np.isnan(block.values[:, numeric[-1]]))[0]]
             raise ReadError(f"line {line + 1} has more numbers than the other rows")
@@ -75,6 +75,8 @@ class Table:
         first = self.block.sheet.cells(self.block.text_columns[column][0], column + 1)[column]
         if seconds_of([first]) is None or (seconds := seconds_of(self.cells(column))) is None:
             return None
+        if seconds_of([self.name(column)]) is not None:  # no header, but a first row with a bad cell
+            raise self.block.sheet.refuse_cell(self.block.lines[0] - 1, self.numeric[0])
         values = self.block.values.copy()
         values[:, column] = seconds
         header = self.header or Header([""] * values.shape[1])
@@ -98,7 +100,7 @@ class Table:
     def y_label(self, y: int, above: str) -> str:
         own = self.header.labels.get(y, "") if self.header else ""
         if self.is_marked(y):
-            return own
+            return "" if own == NO_LABEL else own
         if axes.names_quantity(self.name(y)) and not (own and self.name(y).endswith(own)):
             own = f"{self.name(y)} {own}".strip()
         if own and above and above.lower() not in own.lower() and not re.search(r"[(\[]", own):

@@ -8,9 +8,12 @@ import numpy as np
 from alphabc.io.table import axes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.sheet import BLANK, TEXT
+from alphabc.io.table.times import seconds_of
 
 #: AlphaBC heads a column that it writes with the trace's name, this mark, and its label.
 LABEL_MARK = " | "
+#: Stands after the mark where a trace has no label, but a name such as "sd" that needs marking.
+NO_LABEL = "y"
 #: Units short enough to stand in a name: "a" above "mV" is the column "a mV".
 _SHORT_UNIT = re.compile(r"|[(\[].*[)\]]|[a-z%\u00b5\u00b0/. ]{1,6}(\^?-1)?|1/cm|counts?|arb.*", re.I)
 _LONG_UNIT = re.compile(r"(\w+\.? )?(1/cm|cm-1|cts|cps|counts|units|deg(rees)?)( ?/ ?\w+)?", re.I)
@@ -74,7 +77,16 @@ def _with_row_titles(block: Block, lines: list[int]) -> Header | None:
         return None
     rows = [block.sheet.cells(line, width) for line in lines]
     units = next((row for row in rows if row[0].lower() in ("unit", "units")), None)
-    names = next((row for row in rows if row is not units and all(row) and axes.names_axis(row[1])), None)
+    names = next(
+        (
+            row
+            for row in rows
+            if row is not units
+            and all(row[column] for column in block.used_columns)
+            and axes.names_axis(row[1])
+        ),
+        None,
+    )
     if names is None or (units is None and names is rows[0]):
         return None
     return _above_units(["", *names[1:]], ["", *units[1:]] if units else [""] * width)
@@ -107,7 +119,7 @@ def header_of(block: Block) -> Header | None:
             upper[y] for y in ys
         ):
             x = block.used_columns[0]
-            if not axes.names_axis(upper[x]):
+            if axes.names_axis(nearest[x]) and not axes.names_axis(upper[x]):
                 upper[x] = ""
             return _above_units(upper, nearest)
     if not nearest and upper and axes.axis_rank(lone := sheet.cells(near[0], 1)[0]) is not None:
@@ -126,6 +138,8 @@ def names_of(block: Block) -> list[str]:
 def without_header_rows(block: Block) -> Block:
     """The block less leading rows that have no x, and are a header whose names are numbers."""
     while len(block.lines) > 1 and np.isnan(block.leading[0]):
+        if seconds_of(block.sheet.cells(block.lines[0], 1)) is not None:
+            break  # a time at which nothing was measured
         has_text = int(block.lines[0]) in block.sheet.text_cells
         unheaded = block.values.shape[1] > 1 and axes.is_monotonic(block.leading) and not header_of(block)
         if not has_text and not unheaded:

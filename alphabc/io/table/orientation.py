@@ -28,9 +28,14 @@ def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
     if axes.names_axis(corner):
         # Spectra taken one after another are often listed by their time.
         timed = "time" in corner.lower() and len(column) < len(axis.x)
+        if axis.numbered_names and not axes.names_spectral_axis(axis.unit):
+            return "columns"
         return None if timed else "columns"
     if axes.is_counter(column) != axes.is_counter(axis.x):
-        return "rows" if axes.is_counter(column) else "columns"
+        if axes.is_counter(axis.x):
+            return "columns"
+        # Under a name of its own, a count from 0 may be a real axis.
+        return None if corner and _smoother_way(axis.body.values[:, axis.columns]) == "columns" else "rows"
     if axes.is_steady(column) != axes.is_steady(axis.x):
         return "columns" if axes.is_steady(column) else "rows"
     ratio = len(column) / len(axis.x)

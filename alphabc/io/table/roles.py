@@ -37,6 +37,12 @@ class Chosen(NamedTuple):
     notes: list[str]
 
 
+def names_no_trace(name: str) -> bool:
+    """Whether a column of this name could be left out. A writer marks such a column as a trace."""
+    patterns = (_UNCERTAINTY, _SHORT_UNCERTAINTY, _BOOKKEEPING)
+    return name.lower() == "e" or any(pattern.fullmatch(name) for pattern in patterns)
+
+
 def find_x(table: Table) -> int | None:
     columns = table.numeric
     if len(columns) < 2:

@@ -137,7 +137,7 @@ def _check_label_names(block: Block, axis: RowAxis, keys: list[int]) -> None:
         inside, value = number_within(name), block.sheet.dialect.number(name)
         near = [number for other in beyond[-1:] + beyond[:1] if (number := block.sheet.dialect.number(other))]
         if (
-            (inside and value is None and axes.follows(edge, inside, 1.01))
+            (inside and value is None and axes.follows(edge, inside, 1.5))
             or (
                 value is not None
                 and not np.isfinite(value)

@@ -15,6 +15,7 @@ from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE
 from alphabc.io.table.cells import Dialect, as_text
 from alphabc.io.table.decoding import TextLines
+from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints
 
 #: Kinds of line. Others are positive, and tell which of a line's leading cells are text.
@@ -112,6 +113,8 @@ class _LineParser:
             if not len(rest):
                 self.labels = max(set(range(min(64, len(cells) // 2))) - set(numeric), default=0) + 1
             return WIDE, pieces, texts
+        if texts == [0] and not count and len(cells) > 1 and seconds_of(cells[:1]) is not None:
+            return 1, pieces, texts  # a time at which nothing was measured
         if _COMMENT.match(line[:40].decode(errors="ignore")) or (texts and not count):
             return TEXT, [], []
         # Text after x and a first y is a note or a mark, and does not make the line one of another kind.

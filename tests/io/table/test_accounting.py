@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from alphabc.errors import ReadError
 from alphabc.io.document import ReadOptions, TextDialect, TooLargeError
 from alphabc.io.reading import parse
+from alphabc.io.table.roles import names_no_trace
 
 N = 203
 RNG = np.random.default_rng(0)
@@ -334,6 +335,25 @@ def test_times_are_x_in_seconds(cell, first):
     assert document.traces[0].x_label == "Clock (s)"
 
 
+def test_a_gap_or_a_bad_cell_beside_a_time():
+    times = [f"0:{t // 60:02}:{t % 60:02}" for t in PLACES]
+    y = np.where(PLACES % 100, A, np.nan)
+    check(read(["t,y", *columns(times, y)]), [y], PLACES)
+    with pytest.raises(ReadError, match="line 2: 'about 5'"):
+        read(["t,y", *columns(times, ["about 5", *A[1:]])])
+
+
+def test_rows_are_not_lost_above_a_word_in_the_first_column():
+    with pytest.raises(ReadError, match="line 5: 'Waste'"):
+        read(["tube,y,ml", *columns([1, 2, 3, "Waste"], A, X)])
+
+
+def test_thousands_along_a_row():
+    lines = [row("id", 2 * PLACES, mark="\t"), row("a", [f"{y:,}" for y in np.roll(A, -30)], mark="\t")]
+    with pytest.raises(ReadError, match="pass --decimal"):
+        read(lines)
+
+
 def test_a_clock_that_passes_midnight():
     seconds = 86_300 + PLACES
     check(
@@ -432,9 +452,16 @@ def test_what_a_table_declares(header, declared):
 
 def test_a_labelled_column_is_a_trace_whatever_its_name():
     ys = [PLACES, ERRORS, [5] * N, X]
-    document = read(["x,time | mV,sd | mV,7 | mV,x | mV", *columns(X, *ys)])
+    document = read(["x,time | mV,sd | y,7 | mV,x | mV", *columns(X, *ys)])
     check(document, ys)
     assert [trace.name for trace in document.traces] == ["time", "sd", "7", "x"]
+    assert document.traces[1].y_label == ""
+    assert [names_no_trace(name) for name in ("sd", "a_err", "Step (s)", "run 1")] == [
+        True,
+        True,
+        True,
+        False,
+    ]
     check(
         read([row("Time", [f"{n} | mV" for n in range(20)]), *columns(X[:16], *MANY[:, :16])]),
         MANY[:, :16],
