@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from alphabc import prepare
 from alphabc.errors import InputError
-from alphabc.methods import choose
-from alphabc.pipeline import correct_array
+from alphabc.methods import choose, signs_of
+from alphabc.pipeline import correct_array, warn_of_unused_kind
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Polarity
 
@@ -92,6 +92,7 @@ def correct(
         threads=method_options.pop("threads", None),
         options=method_options,
     )
+    warn_of_unused_kind(settings)
     if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 
@@ -127,7 +128,7 @@ def detect_regions(
         raise InputError("the neural models detect no regions; use alphabc.find_peaks")
     grid = prepare.grid_for(x, len(values))
     rows = prepare.to_rows(values[None], grid, None, None, slice(None))
-    flags = configure(method, method_options).regions(rows.y * fitter.signs(rows, polarity)[:, None])
+    flags = configure(method, method_options).regions(rows.y * signs_of(fitter, rows, polarity)[:, None])
     places = runs(flags[0])
     places[:, 1] -= 1  # to each region's last point
     return np.interp(places, grid.locate(grid.distinct), grid.distinct)

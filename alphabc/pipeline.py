@@ -1,6 +1,7 @@
 """`correct`: choose the method and run it in chunks."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -10,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc import prepare
-from alphabc.errors import InputError
+from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.grid import Grid
-from alphabc.methods import Method, choose
+from alphabc.methods import Method, Upright, choose, signs_of
 from alphabc.settings import Settings
-from alphabc.types import Bools, Correction, Floats, Ints, Rows, RowsCorrection, TraceCorrection
+from alphabc.types import Bools, Correction, Fit, Floats, Ints, Rows, RowsCorrection, TraceCorrection
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
 CHUNK_ROWS = 100
@@ -31,15 +32,32 @@ def usable_cores() -> int:
     return min(cores, int(limit)) if limit.isdecimal() and int(limit) else cores
 
 
+class _Drawn(Upright):
+    """For a baseline whose heights the user gave: it is never turned, whichever way the peaks point."""
+
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
+        return Fit(self.baselines(rows.y), signs_of(self, rows, polarity))
+
+
 def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tuple[Method, Grid]:
     method = choose(settings)
     if settings.method != "neural" and settings.options:
-        from alphabc.classical.placed import Placed, has_places
+        from alphabc.classical.placed import has_places, on_axis
 
         if has_places(settings.options):
             grid = prepare.grid_for(x, points, resample=False)
-            return Placed.of(settings.method, settings.options, grid, method.signs, method.abilities), grid
+            placed = on_axis(settings.method, settings.options, grid)
+            if "baseline_points" in settings.options:
+                return _Drawn(placed.run, method.abilities), grid
+            return Upright(placed, method.abilities), grid
     return method, prepare.grid_for(x, points)
+
+
+def warn_of_unused_kind(settings: Settings) -> None:
+    """For a kind that the caller gave. One that a file declares is passed over in silence."""
+    if settings.kind != "auto" and not choose(settings).abilities.kinds:
+        user = "this model" if settings.method == "neural" else settings.method
+        warnings.warn(f"{user} makes no use of the kind {settings.kind!r}", AlphaBCWarning, stacklevel=3)
 
 
 class _Chunk(NamedTuple):

@@ -13,7 +13,7 @@ from alphabc.errors import AlphaBCWarning, require_extra
 from alphabc.grid import MIN_POINTS
 from alphabc.neural.folder import open_model
 from alphabc.numerics.resampling import stretch
-from alphabc.pipeline import Job
+from alphabc.pipeline import Job, warn_of_unused_kind
 from alphabc.scale.lazy import axis_from_labels
 from alphabc.settings import Settings
 from alphabc.types import Floats
@@ -85,6 +85,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             despike=self.despike,
             **copy.deepcopy(self.options or {}),
         )
+        warn_of_unused_kind(settings)
         job = Job.of((1, rows.shape[1]), x, 1, settings)
         if self.method == "neural":
             settings = replace(settings, model=open_model(self.model))

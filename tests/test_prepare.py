@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
+from alphabc import prepare
 from alphabc.grid import Grid
 
 Y = np.linspace(0, 1, 50) ** 2
@@ -93,3 +96,30 @@ def test_correcting_never_imports_torch(python):
     loaded = python("-c", code + "; print(*sys.modules)").split()
     assert "onnxruntime" in loaded
     assert not {"torch", "matplotlib", "pybaselines", "pandas"} & set(loaded)
+
+
+def test_a_kind_that_the_method_cannot_use_is_warned_of(known):
+    with pytest.warns(alphabc.AlphaBCWarning, match="asls makes no use of the kind"):
+        alphabc.correct(known.y, method="asls", kind="raman")
+
+
+@pytest.mark.parametrize("x", [np.arange(50.0)[::-1], np.random.default_rng(0).integers(0, 30, 50) / 2])
+def test_masks_and_anchors_find_their_points(x):
+    grid, places = prepare.grid_for(x, 50), np.arange(1, 14, 0.25)
+    (flags,) = prepare.mask_rows([(7, 3), (6, 9.2), (12, 12)], grid, (50,), 0)
+    assert_array_equal(flags, ((x >= 3) & (x <= 9.2)) | (x == 12))
+    nearest = {np.abs(x - place).argmin() for place in places}
+    assert set(prepare.AnchorSpec.of(places, grid, (50,), 0).points) == nearest
+
+
+def test_results_share_no_memory_with_the_inputs_or_each_other(known):
+    x, y = known.x.copy(), known.y.copy()
+    first, second = alphabc.correct(y, x, anchors=[900]), alphabc.correct(y, x, anchors=[900])
+    arrays = [
+        x,
+        y,
+        *(getattr(r, name) for r in (first, second) for name in ("baseline", "corrected", "uncertainty")),
+    ]
+    assert not any(np.shares_memory(*pair) for pair in itertools.combinations(arrays, 2))
+    x += 100  # a remembered grid must not follow it
+    assert_array_equal(alphabc.correct(y, known.x, anchors=[900]).baseline, first.baseline)

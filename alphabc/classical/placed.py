@@ -5,8 +5,7 @@ what it would if it were called directly.
 """
 
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from alphabc import prepare
 from alphabc.classical.catalogue import Classical, Options
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.grid import Grid
-from alphabc.types import Abilities, Fit, Floats, Ints, Rows
+from alphabc.types import Floats
 
 #: In the order of the user's points. `alpha` is a single number in some methods.
 PER_POINT = ("weights", "alpha")
@@ -63,35 +62,9 @@ def _check_reach(points: Floats, grid: Grid) -> None:
         warnings.warn(message, AlphaBCWarning, stacklevel=2)
 
 
-@dataclass(frozen=True, eq=False)
-class Placed:
-    """A pybaselines method on one axis."""
-
-    classical: Classical
-    signs: Callable[[Rows, str], Ints]
-    abilities: Abilities
-
-    @classmethod
-    def of(
-        cls,
-        name: str,
-        options: Mapping[str, Any],
-        grid: Grid,
-        signs: Callable[[Rows, str], Ints],
-        abilities: Abilities,
-    ) -> "Placed":
-        if "baseline_points" in options:
-            _check_reach(prepare.numbers(options["baseline_points"], "baseline_points"), grid)
-        x = (
-            grid.distinct
-            if grid.place is None
-            else np.interp(np.arange(grid.size), grid.place, grid.distinct)
-        )
-        return cls(Classical(name, _on_grid(options, grid), x), signs, abilities)
-
-    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
-        signs = self.signs(rows, polarity)
-        if "baseline_points" in self.classical.options:  # their heights are the user's, whatever the peaks do
-            return Fit(self.classical.run(rows.y), signs)
-        turn = np.where(signs < 0, -1.0, 1.0)[:, None]
-        return Fit(turn * self.classical(turn * rows.y), signs)
+def on_axis(name: str, options: Mapping[str, Any], grid: Grid) -> Classical:
+    """The method, with its options in the order of `grid`, which must not have been resampled."""
+    if "baseline_points" in options:
+        _check_reach(prepare.numbers(options["baseline_points"], "baseline_points"), grid)
+    x = grid.distinct if grid.place is None else np.interp(np.arange(grid.size), grid.place, grid.distinct)
+    return Classical(name, _on_grid(options, grid), x)
