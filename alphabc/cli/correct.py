@@ -23,7 +23,7 @@ def _baseline_path(place: "Destination") -> Path:
 
 
 def _correct_tables(run: "Run", paths: list[Path], baseline: bool, plot: bool) -> None:
-    from alphabc.cli.inputs import name_of
+    from alphabc.cli.inputs import title_of
     from alphabc.cli.outputs import other_baselines, traces_figure
     from alphabc.results.combined import combine
 
@@ -45,13 +45,13 @@ def _correct_tables(run: "Run", paths: list[Path], baseline: bool, plot: bool) -
             write(place, applied.corrected(), applied.baselines() if baseline else None)
         picture = place.beside("corrected", ".png")
         if plot:
-            outputs.figure(picture, traces_figure(path.name, applied))
+            outputs.figure(picture, traces_figure(Path(title_of(path)).name, applied))
         else:
             outputs.point_out_stale(place, [picture])
         if whole:
-            results.append((name_of(path), applied.corrected()))
+            results.append((title_of(path), applied.corrected()))
             if baseline:
-                baselines.append((name_of(path), applied.baselines()))
+                baselines.append((title_of(path), applied.baselines()))
 
     run.each(paths, finish)
     if whole and results:

@@ -41,7 +41,7 @@ def compare(
 
     kind = kind or "auto"
     check_kind(kind)
-    place = paths.plan([inputs.Source(file)], output, "compare", PICTURES).places[file]
+    place = paths.plan([inputs.InputFile(file)], output, "compare", PICTURES).places[file]
     target = place.main if place.main.suffix.lower() in PICTURES else place.beside("compare", ".png")
     inputs.Inputs([file]).spare(target)
     document = inputs.load(file, reading.options())

@@ -7,17 +7,21 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from alphabc.cli.messages import say, warn
-from alphabc.errors import InputError
+from alphabc.cli.messages import counted, say, warn
+from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document, ReadOptions
+from alphabc.io.folders import find_files, stem_of
+from alphabc.io.formats import envi
 from alphabc.io.limits import MOST_BYTES
-from alphabc.io.reading import data_files, parse, read_document
+from alphabc.io.reading import parse, read_document
 
 STDIO = Path("-")
+#: Of the files and subfolders that a folder's reading passes over, so many are named.
+MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     path: Path
     subfolder: Path = Path()  # below the folder that was named; its results keep it under -o FOLDER
 
@@ -30,18 +34,38 @@ def _matches(path: Path) -> list[Path]:
     return found or [path]  # to be reported as missing, in its turn
 
 
-def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[Source]:
-    return [Source(file) for file in data_files(folder)]
+def _some(paths: Sequence[Path], noun: str) -> str:
+    names = [path.name for path in paths[:MOST_NAMED]]
+    if len(paths) > MOST_NAMED:
+        names.append("...")
+    return f"{counted(len(paths), noun)} ({', '.join(names)})"
 
 
-def expand(paths: Sequence[Path], recursive: bool = False, aside: bool = False) -> list[Source]:
+def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[InputFile]:
+    found, skipped = find_files(folder, recursive), []
+    if found.passed_over:
+        skipped.append(_some(found.passed_over, "other file"))
+    if found.subfolders:
+        hint = "" if recursive else "; --recursive goes into subfolders"
+        skipped.append(_some(found.subfolders, "subfolder") + hint)
+    note = f"passed over {' and '.join(skipped)}"
+    if not found.files:
+        problem = f"{folder}: holds no file of a kind that AlphaBC reads"
+        raise ReadError(f"{problem}; {note}" if skipped else problem)
+    if skipped:
+        say(f"{folder}: {counted(len(found.files), 'file')} to read; {note}", aside)
+    return [InputFile(file, file.relative_to(folder).parent) for file in found.files]
+
+
+def expand(paths: Sequence[Path], recursive: bool = False, aside: bool = False) -> list[InputFile]:
     """The files named, and the data files in the folders named, each once."""
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, InputFile] = {}
     for pattern in paths:
         for path in _matches(pattern):
             is_folder = path.is_dir() and path.suffix.lower() != ".zarr"
-            for source in _in_folder(path, recursive, aside) if is_folder else [Source(path)]:
-                sources.setdefault(source.path.resolve(), source)
+            for source in _in_folder(path, recursive, aside) if is_folder else [InputFile(path)]:
+                either_half = envi.header_of(source.path) or source.path  # of an ENVI cube
+                sources.setdefault(either_half.resolve(), source)
     return list(sources.values())
 
 
@@ -52,6 +76,12 @@ def _standard_input() -> bytes:
 
 def name_of(path: Path) -> str:
     return "stdin" if path == STDIO else str(path)
+
+
+def title_of(path: Path) -> str:
+    """The path by which a table or a picture names an input. NMR experiments are only numbered on disk."""
+    stem = stem_of(path)
+    return name_of(path) if stem == path.stem else str(path.parent / stem)
 
 
 def load(path: Path, options: ReadOptions) -> Document:

@@ -2,16 +2,16 @@
 
 import os
 import uuid
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 from pathlib import Path
 
-from alphabc.cli.inputs import STDIO, Source
+from alphabc.cli.inputs import STDIO, InputFile
 from alphabc.errors import InputError
-from alphabc.io.reading import is_data
+from alphabc.io.folders import is_data, stem_of
 
 WINDOWS = os.name == "nt"
 #: Inputs of these types give results of the same type. Any other gives .csv.
@@ -61,22 +61,26 @@ class _Namer:
         self._used: set[tuple[Path, str]] = set()
         self._numbers: dict[tuple[Path, str], Iterator[int]] = {}
         self._resolved = cache(Path.resolve)
-        self._neighbours = cache(self._stems_in)
+        self._shared_in = cache(self._shared_stems)
 
     @staticmethod
-    def _stems_in(folder: Path) -> Counter[str]:
+    def _shared_stems(folder: Path) -> set[str]:
+        """Those that several data files in the folder have."""
+        by_stem = defaultdict(list)
         try:
-            return Counter(path.stem.casefold() for path in folder.iterdir() if is_data(path))
+            for path in folder.iterdir():
+                by_stem[path.stem.casefold()].append(path)
+            return {stem for stem, like in by_stem.items() if len(like) > 1 and sum(map(is_data, like)) > 1}
         except OSError:  # the input's own error comes when it is read
-            return Counter()
+            return set()
 
     def _candidates(self, file: Path, home: Path) -> Iterator[str]:
         if file == STDIO:
             name = "stdin"
-        elif self._neighbours(file.parent)[file.stem.casefold()] > 1:
-            name = file.name  # even if that neighbour is not in this run
+        elif file.stem.casefold() in self._shared_in(file.parent):
+            name = file.name  # even if its namesake is not in this run
         else:
-            name = file.stem
+            name = stem_of(file)
         yield name
         yield f"{file.resolve().parent.name}-{name}"
         for number in self._numbers.setdefault((home, name.casefold()), count(2)):
@@ -97,7 +101,7 @@ def is_folder(output: str) -> bool:
     return target != STDIO and (target.is_dir() or not target.suffix or output.endswith(("/", os.sep)))
 
 
-def _apart(sources: Sequence[Source], folder: Path | None, kind: str) -> Plan:
+def _apart(sources: Sequence[InputFile], folder: Path | None, kind: str) -> Plan:
     namer, writable, places = _Namer(), cache(_writable), {}
     for source in sources:
         file = source.path
@@ -112,7 +116,7 @@ def _apart(sources: Sequence[Source], folder: Path | None, kind: str) -> Plan:
     return Plan(places)
 
 
-def plan(sources: Sequence[Source], output: str | None, kind: str, suffixes: Sequence[str]) -> Plan:
+def plan(sources: Sequence[InputFile], output: str | None, kind: str, suffixes: Sequence[str]) -> Plan:
     """Name each input's results so that none can land on another's."""
     if not output or is_folder(output):
         return _apart(sources, Path(output) if output else None, kind)

@@ -110,7 +110,7 @@ def peaks(
       alphabc peaks map.wdf --window 990:1010 --plot
     """
     from alphabc.cli import paths
-    from alphabc.cli.inputs import expand, name_of
+    from alphabc.cli.inputs import expand, title_of
     from alphabc.cli.run import Run
     from alphabc.io.write.writing import TABLE_SUFFIXES
     from alphabc.results.combined import common_dialect, short_names
@@ -122,7 +122,7 @@ def peaks(
     if recipe.windows and (measuring.threshold is not None or measuring.min_area is not None):
         say("warning: --threshold and --min-area do not apply to windows, which are all listed", aside=True)
     outputs, whole, inputs = run.outputs, run.plan.combined, list(run.plan.places)
-    names = dict(zip(inputs, short_names([name_of(path) for path in inputs]), strict=True))
+    names = dict(zip(inputs, short_names([title_of(path) for path in inputs]), strict=True))
     tables: list[FilePeaks] = []
     dialects: list[TextDialect | None] = []
 
@@ -139,7 +139,7 @@ def peaks(
             outputs.table(place.main, peak_table([table]), dialect)
         picture = place.beside("peaks", ".png")
         if plot:
-            outputs.figure(picture, _figure(path.name, applied, found))
+            outputs.figure(picture, _figure(Path(title_of(path)).name, applied, found))
         else:
             outputs.point_out_stale(place, [picture])
         if whole:

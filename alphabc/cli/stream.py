@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from alphabc.cli import paths
-from alphabc.cli.inputs import Source
+from alphabc.cli.inputs import InputFile
 from alphabc.cli.messages import progress_bar
 from alphabc.cli.outputs import STREAMED_SUFFIXES, other_baselines
 from alphabc.cli.run import Run
@@ -19,7 +19,7 @@ def _is_store(path: Path) -> bool:
 
 
 def plan(
-    sources: Sequence[Source], output: str | None, scheduler: str | None
+    sources: Sequence[InputFile], output: str | None, scheduler: str | None
 ) -> tuple[paths.Plan, list[Path]]:
     """Where each input's results go, and which inputs are streamed."""
     files = [source.path for source in sources]

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
+import alphabc
 from alphabc.cli import paths
-from alphabc.cli.inputs import Source, expand
+from alphabc.cli.inputs import InputFile, expand
 
 SUFFIXES = (".csv",)
 
@@ -26,7 +27,7 @@ def test_wildcards_that_the_shell_left_are_expanded(cli, copy):
 def test_a_file_whose_name_holds_a_star_is_only_itself(tmp_path):
     for name in ("a*.csv", "ab.csv"):
         (tmp_path / name).touch()
-    assert expand([tmp_path / "a*.csv"]) == [Source(tmp_path / "a*.csv")]
+    assert expand([tmp_path / "a*.csv"]) == [InputFile(tmp_path / "a*.csv")]
 
 
 @pytest.fixture
@@ -46,7 +47,7 @@ def mock_flagged_folder(tmp_path, monkeypatch):
 def test_a_flagged_folder_is_writable_only_on_mock_windows(mock_flagged_folder, monkeypatch, windows):
     monkeypatch.setattr(paths, "WINDOWS", windows)
     (place,) = paths.plan(
-        [Source(mock_flagged_folder / "a.csv")], None, "corrected", SUFFIXES
+        [InputFile(mock_flagged_folder / "a.csv")], None, "corrected", SUFFIXES
     ).places.values()
     assert place.main == (mock_flagged_folder if windows else Path()) / "a.corrected.csv"
     assert not list(mock_flagged_folder.iterdir())
@@ -58,7 +59,7 @@ def test_a_folder_that_mock_windows_denies_is_not_written(tmp_path, monkeypatch)
 
     monkeypatch.setattr(paths, "WINDOWS", True)
     monkeypatch.setattr(Path, "touch", mock_denied)
-    (place,) = paths.plan([Source(tmp_path / "a.csv")], None, "corrected", SUFFIXES).places.values()
+    (place,) = paths.plan([InputFile(tmp_path / "a.csv")], None, "corrected", SUFFIXES).places.values()
     assert place.main == Path("a.corrected.csv")
 
 
@@ -71,8 +72,37 @@ def test_a_name_costs_a_few_tries_however_many_are_taken(tmp_path, monkeypatch):
             yield name
 
     monkeypatch.setattr(paths._Namer, "_candidates", counting)
-    sources = [Source(tmp_path / f"{number}/data/{'aA'[number % 2]}.csv") for number in range(300)]
+    sources = [InputFile(tmp_path / f"{number}/data/{'aA'[number % 2]}.csv") for number in range(300)]
     places = paths.plan(sources, "out", "corrected", SUFFIXES).places.values()
     assert len({str(place.main).casefold() for place in places}) == 300
     assert [place.stem.name for place in places][:4] == ["a", "data-A", "a-2", "A-3"]
     assert len(tried) <= 3 * 300
+
+
+def test_a_folder_says_what_it_passed_over_and_recursive_keeps_like_names_apart(cli, copy):
+    examples = {"in/a.csv": "raman", "in/one/a.csv": "infrared", "in/two/one/a.csv": "chromatogram"}
+    lengths = {name: len(copy(name, example).y) for name, example in examples.items()}
+    Path("in/photo.jpg").write_bytes(b"\xff\xd8\xff")
+    assert (
+        "in: 1 file to read; passed over 1 other file (photo.jpg) and 2 subfolders (one, two); --recursive"
+        in (cli("correct", "in").out)
+    )
+    assert "--recursive" in cli("correct", "in/two").err
+    for _ in range(2):  # the second run must not take the first one's results for inputs
+        ran = cli("correct", "in", "--recursive", "-o", "in/out")
+        assert (ran.status, ran.out.count("wrote")) == (0, 3)
+    for name, length in lengths.items():
+        result = name.replace("in/", "in/out/").replace(".csv", ".corrected.csv")
+        assert len(alphabc.read(result)[0].y) == length
+
+
+def test_numbered_nmr_experiments_are_named_by_their_samples(cli, known):
+    for sample in ("urine", "serum"):
+        (folder := Path(f"in/{sample}/10/pdata/1")).mkdir(parents=True)
+        (1e6 * known.y).astype("<i4").tofile(folder / "1r")
+        fields = {"SI": 600, "BYTORDP": 0, "DTYPP": 0, "NC_proc": 0, "OFFSET": 12, "SW_p": 6000, "SF": 500}
+        (folder / "procs").write_text("".join(f"##${name}= {value}\n" for name, value in fields.items()))
+    assert cli("correct", "in", "--recursive", "-o", "all.csv").status == 0
+    assert [trace.name for trace in alphabc.read("all.csv")] == ["serum-10", "urine-10"]
+    assert cli("correct", "in/urine/10").status == 0
+    assert Path("in/urine/urine-10.corrected.csv").exists()

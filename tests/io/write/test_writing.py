@@ -1,11 +1,13 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pytest
 from numpy.testing import assert_array_equal
 
-from alphabc.io.document import Document, Layout
+from alphabc.errors import InputError
+from alphabc.io.document import Document, Layout, TextDialect
 from alphabc.io.files import atomic_file
 from alphabc.io.reading import parse
 from alphabc.io.write.writing import write_stream
@@ -88,3 +90,59 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         stream.write(b"new")
         raise OSError(28, "No space left on device")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a.csv", "old")]
+
+
+LABELLED = Trace(
+    np.arange(400.0, 420), np.arange(20.0) % 7, "KBr 2", "auto", "infrared", "Wavenumber (cm-1)", "Absorbance"
+)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".npz", ".jdx"])
+def test_labels_come_back(suffix):
+    (found,) = parse(written(Document([LABELLED], ""), suffix), f"a{suffix}").traces
+    assert (found.name, found.x_label, found.y_label) == ("KBr 2", "Wavenumber (cm-1)", "Absorbance")
+
+
+@pytest.mark.parametrize(
+    ("x_label", "y_label", "x_units", "y_units"),
+    [
+        ("Wavenumber (cm-1)", "Absorbance", "1/CM", "ABSORBANCE"),
+        ("1/CM", "%T", "1/CM", "TRANSMITTANCE"),
+        ("Wavelength [nm]", "%T - baseline", "NANOMETERS", "%T - baseline"),
+        ("Raman shift (meV)", "Absorbance (mAU)", "Raman shift (meV)", "Absorbance (mAU)"),
+        ("Time (min)", "a\n##END=$$", "MINUTES", "a ##END=$ $"),
+        ("", "", "ARBITRARY UNITS", "ARBITRARY UNITS"),
+    ],
+)
+def test_jcamp_uses_the_standards_words_only_where_they_are_true(x_label, y_label, x_units, y_units):
+    document = Document([replace(LABELLED, x_label=x_label, y_label=y_label)], "")
+    expected = {f"##XUNITS={x_units}", f"##YUNITS={y_units}", "##FIRSTY=0.0", "##DATA TYPE=INFRARED SPECTRUM"}
+    assert expected <= set(written(document, ".jdx").decode().splitlines())
+
+
+@pytest.mark.parametrize("orientation", ["columns", "ragged", "rows", "long"])
+@pytest.mark.parametrize(
+    "dialect",
+    [
+        (";", ",", "utf-8-sig"),
+        ("\t", ",", "utf-16"),
+        (" ", ".", "utf-8"),
+        ("|", ".", "utf-16-be"),
+        (",", ",", "utf-8"),
+    ],
+    ids=repr,
+)
+def test_dialects_round_trip(orientation, dialect):
+    for seed in range(4):
+        document = random_document(np.random.default_rng(seed), orientation)
+        write_stream(stream := io.BytesIO(), document, ".csv", dialect=TextDialect(*dialect))
+        found = parse(stream.getvalue(), "a.csv")
+        assert found.layout.dialect == TextDialect(*dialect)
+        for ours, theirs in zip(document.traces, found.traces, strict=True):
+            assert_array_equal([theirs.x, theirs.y], [ours.x, ours.y])
+
+
+def test_a_name_that_the_encoding_lacks_is_refused():
+    document = Document([replace(LABELLED, name="\u03bb")], "")
+    with pytest.raises(InputError, match="cannot be written in cp1252"):
+        write_stream(io.BytesIO(), document, ".csv", dialect=TextDialect(";", ",", "cp1252"))
