@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -53,9 +54,12 @@ def main(*command: str) -> None:
     """Run the command line, with `command` put before its arguments."""
     warnings.showwarning = show_warning
     arguments = sys.argv[1:]
+    if arguments != ["--version"]:
+        arguments = [*command, *arguments]
     try:
-        with orderly_termination():
-            app(arguments if arguments == ["--version"] else [*command, *arguments], prog_name="alphabc")
+        # Lightning handles SIGTERM itself, to stop at the end of a step.
+        with nullcontext() if arguments[:1] == ["train"] else orderly_termination():
+            app(arguments, prog_name="alphabc")
     except FAILURES as problem:
         complain(problem)
         sys.exit(1)

@@ -17,6 +17,7 @@ BENCHMARKS = {
     "peers": True,
     "csv": False,
     "scale": False,
+    "spikes": False,
 }
 
 
@@ -39,6 +40,7 @@ def bench(
                sets with NAME/x, NAME/y and NAME/baseline
       csv      reading and writing a 10,000 x 1,024 table, beside pandas
       scale    streaming 100,000 and 1,000,000 spectra from disk
+      spikes   cosmic rays removed, and bands harmed, on synthetic Raman spectra
     """
     if name not in BENCHMARKS:
         raise InputError(unknown("benchmark", name, BENCHMARKS))

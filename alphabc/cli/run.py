@@ -16,6 +16,7 @@ from alphabc.cli.outputs import Outputs, check_record_path
 from alphabc.cli.paths import Destination, Plan
 from alphabc.errors import InputError
 from alphabc.methods import choose
+from alphabc.pipeline import warn_of_unused_kind
 from alphabc.results.applying import Applied, apply_recipe
 from alphabc.results.batch import References, doubt, series_references
 from alphabc.results.cautions import cautions
@@ -45,8 +46,7 @@ class Run:
                 "and move this file away if it is an earlier result"
             )
         self.outputs.say(f"Using {recipe.describe()}")
-        if recipe.settings.kind != "auto" and not self._uses_kinds:
-            say("warning: this method takes no account of the kind of measurement", aside=True)
+        warn_of_unused_kind(recipe.settings)
 
     @contextmanager
     def attempt(self, path: Path) -> Iterator[None]:
@@ -105,7 +105,8 @@ class Run:
         references = series_references(readable(), settings)
         if len(references) > 1:
             say(
-                f"warning: the traces have {len(references)} different axes; each makes a series of its own",
+                f"warning: the traces make {len(references)} separate series, as they have different axes, "
+                "or declare different kinds or polarities",
                 aside=True,
             )
         return references

@@ -8,14 +8,19 @@ from alphabc.cli.inputs import InputFile
 from alphabc.cli.messages import progress_bar
 from alphabc.cli.outputs import STREAMED_SUFFIXES, other_baselines
 from alphabc.cli.run import Run
-from alphabc.errors import InputError
-from alphabc.io.document import ReadOptions
+from alphabc.errors import InputError, ReadError
+from alphabc.io.formats import envi
 from alphabc.io.write.writing import SUFFIXES
 
 
 def _is_store(path: Path) -> bool:
     """Whether an input is streamed unasked. An .npy file is a table unless the output says otherwise."""
-    return path.suffix.lower() == ".zarr"
+    if not envi.is_cube(path):
+        return path.suffix.lower() == ".zarr"
+    try:
+        return not envi.open_cube(path).names  # a library of named spectra is a table
+    except (ReadError, OSError):
+        return False  # reading it will say why
 
 
 def plan(
@@ -25,7 +30,9 @@ def plan(
     files = [source.path for source in sources]
     to_store = Path(output or "").suffix.lower() in STREAMED_SUFFIXES
     if to_store or scheduler:
-        if len(files) > 1 or not (_is_store(files[0]) or files[0].suffix.lower() == ".npy"):
+        from alphabc.scale.stores import is_streamable
+
+        if len(files) > 1 or not is_streamable(files[0]):
             raise InputError(
                 "streaming to .zarr or .npy takes one input, itself .zarr or .npy, or an ENVI cube"
             )
@@ -54,10 +61,19 @@ def correct(run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | N
     recipe, outputs, place = run.recipe, run.outputs, run.plan.places[path]
     for flag, given in (("--plot", plot), ("--as", recipe.convert), ("--keep-dialect", outputs.keep_dialect)):
         if given:
-            raise InputError(f"{flag} does not apply to streamed arrays")
-    if recipe.reading != ReadOptions():
-        raise InputError("the flags for reading tables do not apply to streamed arrays")
+            remedy = "" if path.suffix.lower() == ".zarr" else "; with -o FILE.npz it is read whole"
+            raise InputError(f"{flag} does not apply to streamed arrays{remedy}")
     with progress_bar("Correcting") as advance:
-        correct_store(path, place.main, recipe.settings, baseline, scheduler, advance, outputs.say)
+        correct_store(
+            path,
+            place.main,
+            recipe.settings,
+            baseline,
+            scheduler,
+            advance,
+            outputs.say,
+            record=outputs.record,
+            reading=recipe.reading,
+        )
     written = place.beside("baseline", place.main.suffix) if baseline else None
     outputs.point_out_stale(place, [*other_baselines(place, written), place.beside("corrected", ".png")])

@@ -7,10 +7,10 @@ import numpy as np
 
 from alphabc.io.document import Document, Layout, same_axis
 from alphabc.io.table import axes
+from alphabc.io.table.header import LABEL_MARK, NO_LABEL
+from alphabc.io.table.roles import names_no_trace
 from alphabc.types import Floats, Trace
 
-#: Between a trace's name and its y label in a header. A line of units would stop pandas from seeing numbers.
-LABEL_MARK = " | "
 #: Long columns are written in blocks of about so many values, so that the table is never held twice.
 BLOCK_VALUES = 2**16
 #: Gathering a block costs a call for each column, which a very wide table would pay for every line.
@@ -34,9 +34,13 @@ def x_label_of(trace: Trace, layout: Layout) -> str:
 
 
 def _title(name: str, label: str) -> str:
-    if not name:
+    """A name and its label in one cell. A line of units would stop pandas from seeing numbers."""
+    label = label.replace(LABEL_MARK, " / ")
+    if not name or name == label:
         return label
-    return name if not label or label == name else name + LABEL_MARK + label
+    if not label and (LABEL_MARK in name or names_no_trace(name)):
+        label = NO_LABEL  # so that the whole name is read back, and as a trace's
+    return name + LABEL_MARK + label if label else name
 
 
 def _paired_x_titles(document: Document) -> list[str]:

@@ -146,3 +146,12 @@ def test_a_name_that_the_encoding_lacks_is_refused():
     document = Document([replace(LABELLED, name="\u03bb")], "")
     with pytest.raises(InputError, match="cannot be written in cp1252"):
         write_stream(io.BytesIO(), document, ".csv", dialect=TextDialect(";", ",", "cp1252"))
+
+
+@pytest.mark.parametrize("name", ["sd", "a_err", "Step (s)", "a | b"])
+def test_a_trace_comes_back_whatever_it_is_called(name):
+    traces = [Trace(LABELLED.x, LABELLED.y, "a"), Trace(LABELLED.x, LABELLED.y / 9, name)]
+    assert [trace.name for trace in parse(written(Document(traces, ""), ".csv"), "a.csv").traces] == [
+        "a",
+        name,
+    ]
