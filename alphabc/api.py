@@ -1,10 +1,11 @@
 """The public functions that correct. Arrays go to the pipeline, labelled and lazy ones to their adapters."""
 
 import os
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from alphabc import prepare
 from alphabc.errors import InputError
@@ -15,6 +16,7 @@ from alphabc.types import Correction, Floats, Polarity
 
 #: Libraries whose objects come back as the same kind. They are told by name, so that none is imported.
 ADAPTED = ("pandas", "xarray", "dask")
+Labelled = TypeVar("Labelled", bound=ArrayLike)
 
 
 def _is_labelled(y: object) -> bool:
@@ -23,6 +25,39 @@ def _is_labelled(y: object) -> bool:
     return any(base.__module__.partition(".")[0] in ADAPTED for base in type(y).__mro__)
 
 
+# A type cannot tell one trace from many, and so leaves open whether `polarity` and `spikes` are arrays.
+@overload
+def correct(
+    y: NDArray[Any] | Sequence[Any],
+    x: ArrayLike | None = ...,
+    *,
+    method: str = ...,
+    model: str | os.PathLike[str] | None = ...,
+    axis: int | str = ...,
+    polarity: Polarity = ...,
+    kind: str = ...,
+    mask: ArrayLike | None = ...,
+    anchors: ArrayLike | None = ...,
+    series: bool = ...,
+    despike: bool = ...,
+    **method_options: Any,
+) -> Correction[Floats, Any, Any]: ...
+@overload
+def correct(
+    y: Labelled,
+    x: ArrayLike | None = ...,
+    *,
+    method: str = ...,
+    model: str | os.PathLike[str] | None = ...,
+    axis: int | str = ...,
+    polarity: Polarity = ...,
+    kind: str = ...,
+    mask: ArrayLike | None = ...,
+    anchors: ArrayLike | None = ...,
+    series: bool = ...,
+    despike: bool = ...,
+    **method_options: Any,
+) -> Correction[Labelled, Any, Any]: ...
 def correct(
     y: ArrayLike,
     x: ArrayLike | None = None,

@@ -1,7 +1,7 @@
 """The even, ascending grid on which methods work, and the way to and from a user's x."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -102,6 +102,16 @@ class Grid:
         """Positions in x units, as grid steps."""
         return np.interp(x, self.distinct, np.arange(self.size) if self.place is None else self.place)
 
+    @cached_property
+    def _sampling(self) -> tuple[Floats, Bools]:
+        """Each grid point as a fractional index into `distinct`, and whether it lies outside the holes."""
+        place = self.locate(self.distinct)
+        source, steps = np.interp(np.arange(self.size), place, np.arange(len(place))), np.diff(place)
+        step_at = steps[np.minimum(source.astype(int), len(steps) - 1)]
+        measured = step_at < HOLE * np.quantile(steps, COARSE_STEP)
+        measured[np.round(place).astype(int)] = True
+        return source, measured
+
     def enter(self, y: Floats, valid: Bools | None) -> tuple[Floats, Bools | None]:
         """Rows on the grid, with their invalid points bridged. Never changes `y`."""
         y, valid = y[:, self.order], None if valid is None else valid[:, self.order]
@@ -116,16 +126,11 @@ class Grid:
             bridge(y, valid, self.place)
         if self.place is None:
             return y, valid
-        source = np.interp(np.arange(self.size), self.place, np.arange(len(self.place)))
-        steps = np.diff(self.place)
-        # A grid point inside a step far longer than the others was never measured.
-        measured = steps[np.minimum(source.astype(int), len(steps) - 1)] < HOLE * np.quantile(
-            steps, COARSE_STEP
-        )
-        measured[np.round(self.place).astype(int)] = True
-        near = np.ones((len(y), self.size), bool) if valid is None else valid[:, np.round(source).astype(int)]
-        near = near & measured
-        if valid is not None:  # a row's few valid points may all lie between those of the grid
+        source, measured = self._sampling
+        near = np.tile(measured, (len(y), 1))
+        if valid is not None:
+            near &= valid[:, np.round(source).astype(int)]
+            # A row's few valid points may all lie between those of the grid.
             near[~near.any(axis=1) & valid.any(axis=1)] = True
         return sample(y, source), None if near.all() else near
 
