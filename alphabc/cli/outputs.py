@@ -28,6 +28,7 @@ STREAMED_SUFFIXES = (".zarr", ".npy")
 class Outputs:
     def __init__(self, inputs: Inputs, record: str, piped: bool, keep_dialect: bool) -> None:
         self.inputs, self.record, self.piped, self.keep_dialect = inputs, record, piped, keep_dialect
+        self._warned_of_dialect = False
 
     def say(self, text: str) -> None:
         say(text, aside=self.piped)
@@ -52,10 +53,9 @@ class Outputs:
     def _dialect(self, target: Path, dialect: TextDialect | None) -> TextDialect | None:
         if not self.keep_dialect or suffix_of(target) not in writing.SEPARATORS:
             return None
-        if dialect is None:
-            warn(
-                target, "is in the usual dialect: its input is no text table, or its inputs' dialects differ"
-            )
+        if dialect is None and not self._warned_of_dialect:
+            self._warned_of_dialect = True
+            warn(target, "is in the usual dialect, as is any table whose inputs are not text in one dialect")
         return dialect
 
     def traces(self, target: Path, document: Document) -> None:

@@ -22,9 +22,15 @@ from alphabc.results.batch import References, doubt, series_references
 from alphabc.results.cautions import cautions
 from alphabc.results.recipe import Recipe
 from alphabc.results.transmittance import is_transmittance
-from alphabc.types import Trace
+from alphabc.types import Correction, Trace
 
 WORTH_A_LOOK = 3
+
+
+def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> bool:
+    """By one trace's word, or by the look of them all."""
+    alike = [trace for trace, fit in zip(traces, fits, strict=True) if is_transmittance(trace, fit)]
+    return len(alike) == len(traces) or any(trace.polarity == "down" for trace in alike)
 
 
 class Run:
@@ -129,7 +135,7 @@ class Run:
             tell(f"  removed {counted(sum(fit.spikes or 0 for fit in fits), 'spike')}")
         if self.recipe.convert:
             tell(f"  as {self.recipe.convert}")
-        elif any(map(is_transmittance, traces, fits)):
+        elif _holds_transmittance(traces, fits):
             tell(
                 "  the result is a difference from the baseline; for transmittance, "
                 "pass --as absorbance or --as transmittance"

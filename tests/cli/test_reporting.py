@@ -138,6 +138,8 @@ def test_a_german_table_goes_back_as_it_came(cli, known):
         assert "." not in "".join(body)
         assert_array_equal([float(line.split(";")[1].replace(",", ".")) for line in body], expected)
     assert Path("a.peaks.csv").read_text("cp1252").splitlines()[1].startswith("Größe;")
+    cli("correct", "a.csv", "-o", "c.npz")
+    assert cli("correct", "c.npz", "--keep-dialect", "--baseline").err.count("usual dialect") == 1
 
 
 def test_transmittance_is_divided_or_else_called_a_difference(cli, copy):

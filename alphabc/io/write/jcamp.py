@@ -8,21 +8,22 @@ from alphabc.io.document import Document
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.types import Trace
 
-#: The standard's words for the units that a label may name. The first that fits is taken.
+#: The standard's words for units. A pattern must fit the whole unit: mm/s is not SECONDS.
 X_UNITS = (
-    (r"1\s*/\s*cm|cm\s*\^?\s*\(?[-\u2212\u207b]\s*[1\u00b9]|wave.?number|raman.?shift", "1/CM"),
-    (r"\bnm\b|nanomet", "NANOMETERS"),
-    (r"\b[u\u00b5\u03bc]m\b|micro(met|n)", "MICROMETERS"),
-    (r"\bppm\b", "PPM"),
-    (r"\bhz\b", "HZ"),
-    (r"\bm/z\b", "M/Z"),
-    (r"\bmin(utes?)?\b", "MINUTES"),
-    (r"\b(s|sec|seconds?)\b", "SECONDS"),
+    (r"1\s*/\s*cm|cm\s*\^?\s*[-\u2212\u207b]\s*[1\u00b9]|wavenumbers?|raman shift", "1/CM"),
+    (r"nm|nanomet(er|re)s?", "NANOMETERS"),
+    (r"[u\u00b5\u03bc]m|micro(meter|metre|n)s?", "MICROMETERS"),
+    (r"ppm", "PPM"),
+    (r"hz", "HZ"),
+    (r"m/z", "M/Z"),
+    (r"min(utes?)?", "MINUTES"),
+    (r"s|sec|seconds?", "SECONDS"),
 )
 #: Only a label that is the bare quantity: absorbance in mAU, or a difference of %T, is not these.
 Y_UNITS = (
-    (r"^abs(orbance)?\.?(\s*[(\[](a\.?u\.?|abs|a)[)\]])?$", "ABSORBANCE"),
-    (r"^(%\s*T|%?\s*transmittance(\s*[(\[]%\s*T?[)\]])?)$", "TRANSMITTANCE"),
+    (r"abs(orbance)?\.?(\s*[(\[](a\.?u\.?|abs|a)[)\]])?", "ABSORBANCE"),
+    (r"%\s*T|%?\s*transmittance(\s*[(\[]%\s*T?[)\]])?", "TRANSMITTANCE"),
+    (r"kubelka.munk", "KUBELKA-MUNK"),
 )
 DATA_TYPES = {
     "raman": "RAMAN SPECTRUM",
@@ -43,12 +44,18 @@ def _number(value: float) -> str:
     return repr(value).upper() if math.isfinite(value) else "?"
 
 
-def _units(label: str, unit: str, known: tuple[tuple[str, str], ...]) -> str:
-    """The standard's word for `unit`, or else the label itself, which says more than ARBITRARY UNITS."""
+def _units(label: str, readings: list[str], known: tuple[tuple[str, str], ...]) -> str:
+    """The standard's word for one of `readings`, or else the label, which says more than ARBITRARY UNITS."""
     for pattern, word in known:
-        if re.search(pattern, unit, re.I):
+        if any(re.fullmatch(pattern, reading.strip(), re.I) for reading in readings):
             return word
     return _text(label) or "ARBITRARY UNITS"
+
+
+def _x_units(label: str) -> str:
+    """The unit is what stands in brackets, or else the whole label or its last word."""
+    bracketed = re.search(r"[(\[]([^(\[]+)[)\]]\s*$", label)
+    return _units(label, [bracketed[1]] if bracketed else [label, label.rpartition(" ")[2]], X_UNITS)
 
 
 def _record_lines(record: str) -> list[str]:
@@ -59,9 +66,7 @@ def _record_lines(record: str) -> list[str]:
 
 def _block(trace: Trace, x_label: str, extra: list[str]) -> list[str]:
     x, y = trace.x.tolist(), trace.y.tolist()
-    # A unit in brackets outranks the words before it, as in "Raman shift (meV)".
-    bracketed = re.search(r"[(\[](.+)[)\]]\s*$", x_label)
-    x_units = _units(x_label, bracketed[1] if bracketed else x_label, X_UNITS)
+    x_units = _x_units(x_label)
     data_type = DATA_TYPES.get(trace.kind) or DATA_TYPES_BY_X.get(x_units, "SPECTRUM")
     exact = {"X LABEL": x_label, "Y LABEL": trace.y_label, "KIND": "" if trace.kind == "auto" else trace.kind}
     return [
@@ -73,7 +78,7 @@ def _block(trace: Trace, x_label: str, extra: list[str]) -> list[str]:
         *extra,
         *(f"##$ALPHABC {name}={_text(value)}" for name, value in exact.items() if value),
         f"##XUNITS={x_units}",
-        f"##YUNITS={_units(trace.y_label, trace.y_label, Y_UNITS)}",
+        f"##YUNITS={_units(trace.y_label, [trace.y_label], Y_UNITS)}",
         "##XFACTOR=1",
         "##YFACTOR=1",
         f"##FIRSTX={x[0]!r}",

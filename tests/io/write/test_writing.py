@@ -111,6 +111,8 @@ def test_labels_come_back(suffix):
         ("Wavelength [nm]", "%T - baseline", "NANOMETERS", "%T - baseline"),
         ("Raman shift (meV)", "Absorbance (mAU)", "Raman shift (meV)", "Absorbance (mAU)"),
         ("Time (min)", "a\n##END=$$", "MINUTES", "a ##END=$ $"),
+        ("Q (1/nm)", "Abs", "Q (1/nm)", "ABSORBANCE"),
+        ("Velocity mm/s", "Counts", "Velocity mm/s", "Counts"),
         ("", "", "ARBITRARY UNITS", "ARBITRARY UNITS"),
     ],
 )
