@@ -9,7 +9,7 @@ model:
     batch_size: 64
     learning_rate: 0.0035
     weight_decay: 0.02
-    reuse: 4
+    reuse: 5
     workers: 1
 trainer:
   max_steps: 54000

@@ -109,7 +109,7 @@ def with_ripple(rng: Rng, t: Floats, curve: Floats) -> Floats:
 
 def filter_edge(rng: Rng, t: Floats) -> Floats:
     """The transmission of a filter or threshold that blocks the start of the trace."""
-    place = rng.uniform(-0.005, 0.07) if chance(rng, 0.75) else rng.uniform(0.05, 0.25)
+    place = rng.uniform(-0.005, 0.08) if chance(rng, 0.8) else rng.uniform(0.05, 0.25)
     return _logistic((t - place) / log_uniform(rng, 0.0006, 0.012))
 
 

@@ -41,7 +41,7 @@ def _behind_filter(rng: Rng, t: Floats, scene: Scene) -> Scene:
     edge = shapes.filter_edge(rng, t)
     if chance(rng, 0.12):
         edge = edge * shapes.filter_edge(rng, t)[::-1]
-    pedestal = np.ptp(scene.baseline) * rng.uniform(0, 1) + log_uniform(rng, 0.02, 1)
+    pedestal = np.ptp(scene.baseline) * rng.random() ** 2 + log_uniform(rng, 0.02, 1)
     return scene._replace(signal=scene.signal * edge, baseline=(scene.baseline + pedestal) * edge)
 
 
@@ -155,11 +155,10 @@ def bio_raman(rng: Rng, t: Floats) -> Scene:
     """Cells, polymers and tablets: a crowded fingerprint region and a quiet one."""
     low = rng.uniform(50, 600)
     high = rng.uniform(1750, 2700) if chance(rng, 0.55) else rng.uniform(3100, 3700)
-    signal = _organic_bands(rng, t, low, high, 0.25, log_uniform(rng, 8, 40))
-    scene = Scene(
-        signal, log_uniform(rng, 0.2, 40) * _fluorescence(rng, t), log_uniform(rng, 1e-3, 0.08), 0.5
-    )
-    return _behind_filter(rng, t, scene) if chance(rng, 0.15) else scene
+    signal = _organic_bands(rng, t, low, high, 0.4, log_uniform(rng, 8, 40))
+    curve = _fluorescence(rng, t) if chance(rng, 0.7) else shapes.decay(rng, t)
+    scene = Scene(signal, log_uniform(rng, 0.2, 40) * curve, log_uniform(rng, 1e-3, 0.08), 0.5)
+    return _behind_filter(rng, t, scene) if chance(rng, 0.4) else scene
 
 
 def diffraction(rng: Rng, t: Floats) -> Scene:
@@ -379,19 +378,19 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "raman": Family(raman, 0.24, ("raman",)),
+    "raman": Family(raman, 0.25, ("raman",)),
     "infrared": Family(infrared, 0.16, ("infrared",)),
-    "bio_raman": Family(bio_raman, 0.04, ("raman",)),
-    "solution": Family(solution, 0.02, ("raman", "raman", "infrared")),
+    "bio_raman": Family(bio_raman, 0.05, ("raman",)),
+    "solution": Family(solution, 0.01, ("raman", "raman", "infrared")),
     "diffraction": Family(diffraction, 0.10, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
-    "isocratic": Family(isocratic, 0.04, ("chromatogram",)),
+    "isocratic": Family(isocratic, 0.035, ("chromatogram",)),
     "line_spectrum": Family(line_spectrum, 0.07, ("lines",)),
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.08, ("lines", "auto", "auto")),
-    "textbook": Family(textbook, 0.10, ("auto",)),
-    "glass": Family(glass, 0.035, ("infrared", "raman")),
-    "near_infrared": Family(near_infrared, 0.015, ("infrared",)),
+    "textbook": Family(textbook, 0.11, ("auto",)),
+    "glass": Family(glass, 0.03, ("infrared", "raman")),
+    "near_infrared": Family(near_infrared, 0.01, ("infrared",)),
     "blank": Family(blank, 0.015, ("raman", "chromatogram", "infrared")),
     # Windows, which `framing` draws at lengths of their own.
     "region": Family(region, 0, ("region", "region", "region", "region", "infrared", "raman")),

@@ -72,6 +72,17 @@ def massif(rng: Rng, t: Floats) -> Scene:
     centres = rng.uniform(0.06, 0.94, count) if chance(rng, 0.6) else rng.uniform(-0.05, 1.05, count)
     signal = bands(t, centres, widths, tops, rng.random() ** 2, rng.normal(0, 0.2, count).clip(-0.5, 0.5))
     signal = tallest_is_one(signal)
+    if chance(
+        rng, 0.35
+    ):  # the solvent's own absorption, or the detector's range, makes a plateau of the window
+        plateau = np.tanh(t / log_uniform(rng, 0.03, 0.3)) * np.tanh((1 - t) / log_uniform(rng, 0.03, 0.3))
+        signal = tallest_is_one(signal + log_uniform(rng, 0.3, 3) * plateau)
+    if chance(rng, 0.4):  # a background scan that does not quite match leaves narrower features of both signs
+        count = log_count(rng, 2, 10)
+        sizes = log_uniform(rng, 0.04, 0.3) * rng.normal(-0.2, 0.7, count).clip(-1.5, 1.5)
+        widths = log_uniform(rng, 0.02, 0.07) * np.exp(rng.normal(0, 0.5, count))
+        features = bands(t, rng.random(count), widths, sizes, 0.5)
+        signal = signal + features * (signal - _taut_under(signal))
     drift = log_uniform(rng, 0.02, 1.5) * np.exp(-t / log_uniform(rng, 0.25, 2)) * chance(rng, 0.5)
     if chance(rng, 0.5):
         drift = drift[::-1]
@@ -84,7 +95,7 @@ def _taut_under(curve: Floats) -> Floats:
     """The parabola, sagging a little at most, that leaves the least area under `curve` without crossing it."""
     t = np.linspace(-1, 1, len(curve))
     coarse, best = slice(None, None, max(1, len(t) // 100)), np.full(len(t), curve.min())
-    slopes = np.linspace(-0.5, 0.5, 101)[:, None]
+    slopes = np.linspace(-0.5, 0.5, 201)[:, None]
     for sag in (0, 0.03, 0.07, 0.12):
         gaps = curve[coarse] - sag * t[coarse] ** 2 - slopes * t[coarse]
         shape = sag * t**2 + slopes[gaps.min(axis=1).argmax()] * t

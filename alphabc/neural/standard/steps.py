@@ -24,6 +24,15 @@ LONGEST_REACH = 100
 PULSE = 0.03
 #: More steps than this in a stretch of 4,096 points are a staircase: coarse digits, or readings held.
 MOST_STEPS = 6
+#: Only differences that depart from those before by this many times the row's median are looked at.
+SIEVE = 4.0
+
+_NEAR = np.arange(-MARGIN, MARGIN + 1)
+#: Weights of the differences round a place: for the mean of those that a step leaves alone, to subtract that
+#: mean, and for the rise between the means of four points on each side.
+_OTHERS = (np.abs(_NEAR) > 1) / (len(_NEAR) - 3)
+_LESS_TREND = np.eye(len(_NEAR)) - _OTHERS[:, None]
+_RISE = ((5 - np.abs(_NEAR)) / 4).clip(0, 1)
 
 
 class Step(NamedTuple):
@@ -41,27 +50,19 @@ def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
 
 
 def _candidates(y: Floats) -> list[tuple[int, int]]:
-    """Rows and places of differences that stand far out from the rest, and from those around them."""
+    """Rows and places of differences that stand far out from those around them, and do not come straight back."""
     change = y[:, 1:] - y[:, :-1]
-    excess = change[:, :-4] + change[:, 4:]
-    excess *= -0.5
-    excess += change[:, 2:-2]
-    np.abs(excess, out=excess)
-    sampled = np.sort(excess[:, :: max(1, excess.shape[1] // 128)], axis=1)
-    limit = CLEAR * sampled[:, sampled.shape[1] // 2, None]  # a little under CLEAR deviations
-    rows, places = np.nonzero(excess[:, MARGIN:-MARGIN] > limit)
+    sharp = np.abs(change[:, MARGIN:-MARGIN] - change[:, MARGIN - 2 : -MARGIN - 2])
+    sampled = np.sort(sharp[:, :: max(1, sharp.shape[1] // 128)], axis=1)
+    rows, places = np.nonzero(sharp > SIEVE * sampled[:, sampled.shape[1] // 2, None])
     if not len(rows):
         return []
-    size, places = excess[rows, places + MARGIN], places + MARGIN + 2
-    near = change[rows[:, None], places[:, None] + np.arange(-5, 6)]
-    around = near[:, [0, 1, 2, 3, 7, 8, 9, 10]]
-    trend = around.sum(axis=1, keepdims=True) / 8
-    middle = near[:, 4:7] - trend
-    kept = (
-        (np.abs(around - trend).max(axis=1) < 0.6 * size)
-        & (np.abs(middle).argmax(axis=1) == 1)
-        & (np.abs(middle.sum(axis=1)) > 0.6 * size)  # a spike comes straight back
-    )
+    places += MARGIN
+    near = change[rows[:, None], places[:, None] + _NEAR] @ _LESS_TREND
+    size = np.abs(near)
+    scatter = np.sqrt((near * near) @ _OTHERS)
+    kept = (np.abs(near @ _RISE) > 0.75 * CLEAR * scatter) & (size.argmax(axis=1) == MARGIN)
+    kept &= size[:, MARGIN] > 0.5 * CLEAR * scatter
     return list(zip(rows[kept].tolist(), places[kept].tolist(), strict=True))
 
 
