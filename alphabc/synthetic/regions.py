@@ -75,7 +75,7 @@ def massif(rng: Rng, t: Floats) -> Scene:
     if chance(
         rng, 0.35
     ):  # the solvent's own absorption, or the detector's range, makes a plateau of the window
-        plateau = np.tanh(t / log_uniform(rng, 0.03, 0.3)) * np.tanh((1 - t) / log_uniform(rng, 0.03, 0.3))
+        plateau = np.tanh(t / log_uniform(rng, 0.08, 0.4)) * np.tanh((1 - t) / log_uniform(rng, 0.08, 0.4))
         signal = tallest_is_one(signal + log_uniform(rng, 0.3, 3) * plateau)
     if chance(rng, 0.4):  # a background scan that does not quite match leaves narrower features of both signs
         count = log_count(rng, 2, 10)
