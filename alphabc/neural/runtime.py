@@ -17,7 +17,7 @@ _opening = threading.Lock()
 def check_device(device: str) -> None:
     if str(device) not in PROVIDERS:
         raise InputError(unknown("device", device, PROVIDERS))
-    if PROVIDERS[device] not in onnxruntime.get_available_providers():
+    if device != "cpu" and PROVIDERS[device] not in onnxruntime.get_available_providers():
         raise InputError(
             f"device {device!r} is not available; install onnxruntime-gpu in place of onnxruntime"
         )

@@ -111,6 +111,10 @@ def split(values: Floats) -> Floats:
     return np.ascontiguousarray(parts) if each < 64 else parts
 
 
+def _bin_means(parts: Floats) -> Floats:
+    return np.add.reduce(parts, axis=1) / parts.shape[1]
+
+
 def to_bins(y: Floats, valid: Bools | None = None, spare_counts: bool = True) -> tuple[Bins, Frame]:
     """Bin finite rows (rows, points)."""
     points = y.shape[1]
@@ -128,14 +132,14 @@ def to_bins(y: Floats, valid: Bools | None = None, spare_counts: bool = True) ->
     _despike(small, spare_counts)
 
     parts = split(small)
-    mean = parts.mean(axis=1)
-    span = np.maximum(np.ptp(mean, axis=1, keepdims=True), np.float32(1e-30))
+    mean = _bin_means(parts)
+    span = np.maximum(mean.max(axis=1, keepdims=True) - mean.min(axis=1, keepdims=True), np.float32(1e-30))
     cover = np.ones_like(mean) if valid is None else split(valid.astype(np.float32)).mean(axis=1)
     bins = Bins(
         mean=mean / span,
         below=(mean - parts.min(axis=1)) / span,
         above=(parts.max(axis=1) - mean) / span,
-        rough=split(np.abs(second_differences(small))).mean(axis=1) / span,
+        rough=_bin_means(split(np.abs(second_differences(small)))) / span,
         cover=cover,
     )
     return bins, Frame(level, slope, reach * span)

@@ -171,7 +171,7 @@ def pose(
         weight = weight / (1 + ratio * ratio)
         target = target - 0.25 * residual * per_bin[3]
     weight = weight * seen.cover
-    weight = weight / (weight.mean(1)[:, None] + 1e-30)
+    weight = weight / (weight.sum(1)[:, None] / BINS + 1e-30)
     second = xp.exp(1 + 12 * xp.tanh(per_knot[0] * (1 / 6)))
     third = xp.exp(5 + 12 * xp.tanh(per_knot[1] * (1 / 6)))
     return Problem(xp.concatenate((weight, second, third), 1), target)

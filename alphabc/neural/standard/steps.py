@@ -41,6 +41,12 @@ class Step(NamedTuple):
     reach: int  # points on each side from which to measure it
 
 
+def _median(values: Floats) -> Floats:
+    """Along the last axis. On a few values, np.median takes ten times as long."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return 0.5 * (ordered[..., (count - 1) // 2] + ordered[..., count // 2])
+
+
 def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
     """The gap between two parallel lines fitted to `reach` points on each side. Linear in `y`, (..., points)."""
     left, right = y[..., before - reach + 1 : before + 1], y[..., after : after + reach]
@@ -59,10 +65,11 @@ def _candidates(y: Floats) -> list[tuple[int, int]]:
         return []
     places += MARGIN
     near = change[rows[:, None], places[:, None] + _NEAR] @ _LESS_TREND
-    size = np.abs(near)
-    scatter = np.sqrt((near * near) @ _OTHERS)
-    kept = (np.abs(near @ _RISE) > 0.75 * CLEAR * scatter) & (size.argmax(axis=1) == MARGIN)
-    kept &= size[:, MARGIN] > 0.5 * CLEAR * scatter
+    near *= np.sign(near[:, MARGIN, None])
+    least = CLEAR * np.sqrt((near * near) @ _OTHERS)
+    jump = near[:, MARGIN] + np.maximum(near[:, MARGIN - 1], near[:, MARGIN + 1]).clip(min=0)
+    kept = (jump > least) & (near @ _RISE > 0.75 * least) & (near.argmax(axis=1) == MARGIN)
+    kept &= np.minimum(near[:, MARGIN - 1], near[:, MARGIN + 1]) < 0.15 * jump  # else it is a peak's flank
     return list(zip(rows[kept].tolist(), places[kept].tolist(), strict=True))
 
 
@@ -70,7 +77,7 @@ def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
     """Whether the levels further out, on the trend of the calmer side, still differ by the jump."""
     reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH, before, len(y) - after) // 2
     left, right = y[before - 2 * reach + 1 : before + 1], y[after : after + 2 * reach]
-    far_left, near_left, near_right, far_right = np.median(np.reshape([left, right], (4, reach)), axis=1)
+    far_left, near_left, near_right, far_right = _median(np.reshape([left, right], (4, reach)))
     trend = min(near_left - far_left, far_right - near_right, key=abs)
     return all(
         0.7 < (gap - spans * trend) / jump < 1.5
@@ -82,15 +89,14 @@ def _wander(y: Floats, place: int) -> float:
     """How far the trace typically strays over several points hereabouts. Smoothed noise hides from single ones."""
     near = y[max(0, place - 64) : place + 64]
     change = near[8:] - near[:-8]
-    return float(np.median(np.abs(change - np.median(change))))
+    return float(_median(np.abs(change - _median(change))))
 
 
 def _judge(y: Floats, place: int) -> Step | None:
     change = np.diff(y[place - MARGIN : place + MARGIN + 2])
-    change -= np.median(change)
+    change -= _median(change)
     jump, before, after = change[MARGIN], place, place + 1
-    others = np.delete(change, [MARGIN - 1, MARGIN, MARGIN + 1])
-    scatter = np.sqrt(np.mean(others**2))
+    scatter = np.sqrt(change**2 @ _OTHERS)
     side = 1 if change[MARGIN + 1] * jump > change[MARGIN - 1] * jump else -1
     if change[MARGIN + side] * np.sign(jump) > max(3 * scatter, 0.05 * abs(jump)):
         jump, before, after = (
