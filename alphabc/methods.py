@@ -50,9 +50,6 @@ class Upright:
     baselines: Callable[[Floats], Floats]
     abilities: Abilities = ONE_SIGN
 
-    def signs(self, rows: Rows, polarity: str) -> Ints:
-        return signs_of(self, rows, polarity)
-
     def lean(self, rows: Rows) -> Floats:
         return _standard(open_model("standard")).lean(rows)
 

@@ -31,7 +31,7 @@ FRAMINGS = {
     "solution": Framing(0.03, ((1.0, 200, 1300),)),
     "massif": Framing(0.045, ((0.85, 100, 800), (0.15, 800, 1500))),
     "close_up": Framing(0.06, ((0.04, 16, 40), (0.8, 40, 500), (0.16, 500, 1500))),
-    "long": Framing(0.05, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
+    "long": Framing(0.055, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
 }
 _WHOLE = [name for name, family in FAMILIES.items() if family.share]
 _WITH_NARROW_PEAKS = ("raman", "diffraction", "chromatogram", "line_spectrum", "nmr", "isolated")
@@ -87,6 +87,17 @@ def _close_up(rng: Rng, points: int) -> Framed:
     return Framed(scene._replace(signal=signal, baseline=baseline), kind)
 
 
+def _wander(rng: Rng, points: int, spectra: float) -> Floats:
+    """Slow drift at random, or in the cycles of a pump, a thermostat or an etalon: two or so to a spectrum."""
+    curve = random_field(rng, points, log_uniform(rng, 0.05, 0.15) / spectra)
+    if chance(rng, 0.5):
+        phase = np.linspace(0, 2 * np.pi * spectra * rng.uniform(1.5, 3), points)
+        curve *= log_uniform(rng, 0.02, 0.7)
+        for n in range(rng.integers(1, 4)):
+            curve += 0.6**n * np.sin(phase * rng.uniform(1 - 0.2 * n, 1 + 0.5 * n) + rng.uniform(0, 7))
+    return curve
+
+
 def _long(rng: Rng, points: int) -> Framed:
     """Like spectra end to end, as a long run, a stitched scan or a scan there and back gives."""
     most = points / SHORTEST_PIECE
@@ -112,8 +123,8 @@ def _long(rng: Rng, points: int) -> Framed:
         baselines.append(baseline - baseline[0] + level)
         level, total = baselines[-1][-1], total + len(signal)
     signal, baseline = (np.concatenate(parts)[skip : skip + points] for parts in (signals, baselines))
-    if chance(rng, 0.25):  # one baseline that wanders throughout, in place of the pieces' own
-        baseline = baseline.std() * random_field(rng, points, log_uniform(rng, 0.05, 0.15) / spectra)
+    if chance(rng, 0.4):  # one baseline that wanders throughout, in place of the pieces' own
+        baseline = log_uniform(rng, 0.01, 3) * _wander(rng, points, spectra)
     elif chance(rng, 0.5):
         baseline = ndimage.uniform_filter1d(
             baseline, 1 + 2 * log_count(rng, 1, lengths[0] // 30), mode="nearest"

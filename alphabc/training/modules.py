@@ -287,7 +287,7 @@ class StandardModule(BaselineModule):
         # A trace of more than two or three spectra's worth is not fitted whole.
         taught = upright * (1.7 - batch["zoom"]).clamp(0, 1)
         loss, error = _baseline_loss(answer, batch, taught)
-        pinball, covered = _band_loss(answer, batch, taught)
+        pinball, covered = _band_loss(answer, batch, upright)  # a view too wide must at least say so
         edges = functional.binary_cross_entropy_with_logits(answer.gate, batch["edges"], reduction="none")
         # Upside-down traces are few, and weighted up so that a logit of 0 means no evidence.
         balance = batch["one_sign"] * (1 + 12 * (1 - upright))

@@ -18,7 +18,7 @@ MARGIN = 12
 CLEAR = 4.5
 #: And in units of `_wander`: about the same for white noise.
 OVER_WANDER = 7.0
-#: Over this many points, at most, the new level must last. A peak that rises at once has begun to fall by then.
+#: The new level must last for a hundredth of the trace, but no more points than this.
 LONGEST_REACH = 100
 #: A jump up and one down that are closer than this share of the trace are a flat-topped peak.
 PULSE = 0.03
@@ -73,16 +73,23 @@ def _candidates(y: Floats) -> list[tuple[int, int]]:
     return list(zip(rows[kept].tolist(), places[kept].tolist(), strict=True))
 
 
-def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
-    """Whether the levels further out, on the trend of the calmer side, still differ by the jump."""
-    reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH, before, len(y) - after) // 2
-    left, right = y[before - 2 * reach + 1 : before + 1], y[after : after + 2 * reach]
-    far_left, near_left, near_right, far_right = _median(np.reshape([left, right], (4, reach)))
+def _levels_apart(y: Floats, before: int, after: int, reach: int) -> tuple[float, float]:
+    """The gap between the two sides, on the trend of the calmer one: within `reach` / 2, and beyond to `reach`."""
+    half = min(reach, before, len(y) - after) // 2
+    sides = y[before - 2 * half + 1 : before + 1], y[after : after + 2 * half]
+    far_left, near_left, near_right, far_right = _median(np.reshape(sides, (4, half)))
     trend = min(near_left - far_left, far_right - near_right, key=abs)
-    return all(
-        0.7 < (gap - spans * trend) / jump < 1.5
-        for gap, spans in ((near_right - near_left, 1), (far_right - far_left, 3))
-    )
+    return near_right - near_left - trend, far_right - far_left - 3 * trend
+
+
+def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
+    """Whether the levels further out still differ by the jump. A peak that rises at once has begun to fall by then."""
+    reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH)
+    near, far = (gap / jump for gap in _levels_apart(y, before, after, reach))
+    if not (0.7 < near < 1.5 and 0.7 < far < 1.5):
+        return False
+    is_sinking = far < near - 0.02
+    return not is_sinking or _levels_apart(y, before, after, 5 * reach)[1] / jump > 0.6
 
 
 def _wander(y: Floats, place: int) -> float:
@@ -114,10 +121,10 @@ def _judge(y: Floats, place: int) -> Step | None:
         if max(y[before], y[after]) == y.max() or abs(jump) < 4 * changes[changes > 0].min():
             return None
     # Measure it over as many points as agree with fewer: more average the noise, until a peak or a bend intrudes.
-    noise, reach = white_noise(y[place - MARGIN : place + MARGIN + 2]).item(), 2
+    noise, reach = white_noise(y[place - MARGIN : place + MARGIN + 2]).item(), 4
     while 2 * reach <= min(32, before, len(y) - after):
         nearer, further = (_size(y, before, after, points) for points in (reach, 2 * reach))
-        if abs(further - nearer) > 2 * 3 * noise / reach**0.5:  # twice the nearer one's standard error
+        if abs(further - nearer) > 2.5 * 3 * noise / reach**0.5:  # in standard errors of the nearer one
             break
         reach *= 2
     return Step(before, after, reach)

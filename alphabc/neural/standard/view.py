@@ -7,12 +7,22 @@ import numpy as np
 from alphabc.neural.standard import series, spline
 from alphabc.neural.standard.bins import BINS, Frame, bin_position, split
 from alphabc.neural.standard.draft import Look, Networks
-from alphabc.neural.standard.features import GATE_OPENS, Problem, gate, log_band, pose, refine_inputs
+from alphabc.neural.standard.features import (
+    GATE_OPENS,
+    Evidence,
+    Problem,
+    gate,
+    log_band,
+    pose,
+    refine_inputs,
+)
 from alphabc.numerics.resampling import sample
 from alphabc.types import Anchors, Fit, Floats, Ints, Rows
 
 #: The band's half width is never more than this share of the trace's range, but to reach another reading.
 WIDEST_BAND = 0.5
+#: Told "region", a baseline may take at most this share of the trace's greatest height over its chord.
+MOST_TAKEN = 0.5
 #: A bin of a series' mean that lies this many times the noise from its despiked self holds a spike.
 SPIKE = 5
 #: The segments on either side of each coefficient.
@@ -52,6 +62,27 @@ def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
     return spline.at_points(0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1]), points)
 
 
+def _sparing_main_band(decision: Decision, seen: Evidence) -> Decision:
+    """Put the chord in place of any baseline that has climbed into a window's main band."""
+    curve, height = spline.at_bins(spline.fit(*decision.problem)), (seen.mean - seen.chord) * seen.cover
+    top = np.arange(len(height)), height.argmax(axis=1)
+    is_hump = height.min(axis=1) > -0.25 * height[top]  # and not a step, or a wing that sags
+    is_clear = height.mean(axis=1) > seen.noise[:, 0]
+    climbed = is_hump & is_clear & ((curve - seen.chord)[top] > MOST_TAKEN * height[top])
+    if not climbed.any():
+        return decision
+    weights, target = decision.problem
+    weights[climbed, :BINS], weights[climbed, BINS:], target[climbed] = (
+        seen.cover[climbed],
+        1e5,
+        seen.chord[climbed],
+    )
+    if decision.gate is not None:
+        decision.gate[climbed] = 0
+    other_reading = np.abs(curve - seen.chord).reshape(*decision.band.shape, -1).max(axis=2)
+    return decision._replace(band=np.maximum(decision.band, other_reading * climbed[:, None]))
+
+
 def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int) -> Decision:
     draft, seen = look.draft, look.draft.seen
     problem = pose(np, seen, draft.per_bin, draft.per_knot, seen.size)
@@ -60,7 +91,8 @@ def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int)
     per_bin, per_knot = networks.refine(inputs, draft)
     opened = gate(np, per_bin) * seen.cover if per_bin[4].max() > GATE_OPENS else None
     band = np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
-    return Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
+    decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
+    return _sparing_main_band(decision, seen) if networks.kind == "region" else decision
 
 
 def _reported(look: Look, polarity: str) -> Ints:
