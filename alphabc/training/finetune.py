@@ -129,7 +129,7 @@ def finetune(
 
     def taught(some: list[Label], done: int) -> ModelFolder:
         module = from_base()
-        batches = partial(mixed_batches, module=module, examples=[Example.of(label) for label in some])
+        batches = partial(mixed_batches, module=module, examples=[Example.of(label, base) for label in some])
         trainer = lightning.Trainer(
             **{**TRAINER_DEFAULTS, "limit_val_batches": 0},  # type: ignore[arg-type]
             max_steps=count,

@@ -8,14 +8,19 @@ import numpy as np
 from alphabc.grid import Grid
 from alphabc.kinds import NAMES
 from alphabc.labels.label import Label
+from alphabc.neural.folder import FIRST_STANDARD, ModelFolder
 from alphabc.neural.paper.model import seen_lengths
 from alphabc.neural.paper.windows import WINDOW
+from alphabc.neural.standard.model import StandardModel
+from alphabc.neural.standard.padding import measured_spans
+from alphabc.neural.standard.parts import LONGEST_VIEW
+from alphabc.neural.standard.steps import find_steps, staircase
 from alphabc.numerics.noise import white_noise
 from alphabc.numerics.resampling import shrink, stretch
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
 from alphabc.training.batches import Batch, Lesson, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
-from alphabc.types import SIGNS, Bools, Floats
+from alphabc.types import SIGNS, Bools, Floats, Rows
 
 #: More would forget less, but synthetic baselines pull against the convention being taught.
 SYNTHETIC_SHARE = 0.125
@@ -30,20 +35,32 @@ class Example(NamedTuple):
     trusted: Bools
     both_signs: bool
     kind: str
+    window: int  # the points that the model fits at once
 
     @classmethod
-    def of(cls, label: Label) -> "Example":
+    def of(cls, label: Label, base: ModelFolder) -> "Example":
+        """As `base` will see such a trace: without its padding and steps, and in windows if it is long."""
         grid, sign = Grid.of(label.x, len(label.y)), SIGNS[label.polarity] or 1
         pair = np.array([label.y, label.baseline])
-        (y, baseline), _ = grid.enter(sign * pair, np.isfinite(pair))
+        pair, _ = grid.enter(sign * pair, np.isfinite(pair))
         doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
-        y, baseline, doubt = shrink(np.array([y, baseline, doubted[0]]), min(grid.size, LONGEST))
-        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", label.kind)
+        rows, window = np.concatenate([pair, doubted]), grid.size
+        if base.architecture != "paper":
+            start, end = measured_spans(Rows(rows[:1])).get(0, (0, grid.size))
+            rows, window = rows[:, start:end], end - start
+            rows[:2] -= staircase(rows[:1], find_steps(rows[:1]).get(0, []))
+        if base.architecture not in ("paper", FIRST_STANDARD):
+            polarity = "both" if label.polarity == "both" else "up"
+            window = StandardModel(base, kind=label.kind).window(Rows(rows[:1]), polarity)
+        shrinking = min(1.0, LONGEST / window)
+        y, baseline, doubt = shrink(rows, int(rows.shape[1] * shrinking))
+        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", label.kind, int(window * shrinking))
 
 
 def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
-    """A stretch of `points` points, with its drift and noise changed as a like measurement's might be."""
-    start = round((len(example.y) - points) * np.clip(rng.uniform(-1, 2), 0, 1))  # often keeps a real end
+    """A stretch, often with a real end, whose drift and noise are changed as a like measurement's might be."""
+    spare = len(example.y) - points
+    start = round(np.clip(rng.uniform(-1, 2) * spare if spare < points else rng.uniform(0, spare), 0, spare))
     y, baseline, trusted = (values[start : start + points] for values in example[:3])
     signal = y - baseline
     # Where some of the baseline is wrong, scaling it would carry the fault into the trace.
@@ -56,14 +73,17 @@ def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bo
 
 
 def _standard(rng: Rng, example: Example, rows: int) -> Batch:
-    points = max(16, int(len(example.y) * min(1.0, rng.uniform(0.7, 1.12))))
+    points = max(16, min(len(example.y), int(example.window * rng.uniform(0.7, 1.12))))
+    if example.window < len(example.y) and chance(rng, 0.15):  # so that such traces are still zoomed into
+        points = min(len(example.y), LONGEST_VIEW)
     y, baseline, trusted = map(
         np.array, zip(*(_varied(rng, example, points) for _ in range(rows)), strict=True)
     )
-    # Files may declare a kind that the label lacks, or the reverse: the convention must hold either way.
-    kind = example.kind if example.kind != "auto" else NAMES[rng.integers(1, len(NAMES))]
-    lesson = Lesson.plain(y, baseline, kind if chance(rng, 0.5) else "auto", example.both_signs)
-    return standard_batch(lesson._replace(trusted=trusted))
+    # A file may declare a kind that the label lacks, or the reverse: the convention must hold either way.
+    told = rng.choice([example.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2])
+    lesson = Lesson.plain(y, baseline, str(told), example.both_signs)
+    spectra = points / example.window if points > 1.2 * example.window else 1.0
+    return standard_batch(lesson._replace(trusted=trusted, spectra=np.full(rows, spectra)))
 
 
 def _paper(rng: Rng, example: Example, rows: int) -> Batch:

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
+from lightning.pytorch.accelerators import MPSAccelerator
+from safetensors.torch import load_file
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import alphabc
@@ -96,3 +99,30 @@ def test_two_ddp_processes_draw_different_samples_and_export_one_model(python, r
     assert (len(first), len(second), first & second) == (20, 20, set())
     assert output.count("Wrote models") == 1
     assert json.loads((tmp_path / "models/smoke/card.json").read_text())["samples_seen"] == 2 * 20 * 64
+
+
+SHORT = "train --config standard --trainer.max_steps 2 --model.validation_size 8 --model.batch_size 8 --model.workers 0"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_mock_apple_gpu_is_passed_over_or_refused(cli, monkeypatch):
+    monkeypatch.setattr(MPSAccelerator, "is_available", staticmethod(lambda: True))
+    ran = cli(*SHORT.split(), "--trainer.accelerator", "gpu")
+    assert (ran.status, "no float64" in ran.err) == (1, True)
+    assert cli(*SHORT.split()).status == 0
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_run_of_the_first_architecture_exports_and_resumes(cli, root, known):
+    first = root / "tests/fixtures/model-v1-standard"
+    assert cli(*SHORT.split()).status == 0
+    checkpoint, weights = torch.load("runs/standard/last.ckpt"), load_file(first / "weights.safetensors")
+    checkpoint["state_dict"] = {f"network.{name}": value for name, value in weights.items()}
+    checkpoint["state_dict"]["samples_seen"] = torch.tensor(16)
+    checkpoint["alphabc"]["architecture"] = "standard"
+    torch.save(checkpoint, "runs/standard/last.ckpt")
+    assert cli("export", "runs/standard/last.ckpt", "-o", "again").status == 0
+    before, after = (alphabc.correct(known.y, model=model).baseline for model in (first, "again"))
+    assert np.abs(after - before).max() < 2e-3
+    ran = cli(*SHORT.split(), "--trainer.max_steps", "4")
+    assert (ran.status, "Resuming from step 2" in ran.out) == (0, True)

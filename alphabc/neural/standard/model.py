@@ -85,20 +85,30 @@ class StandardModel:
         fit = self._fit_zoomed(_lowered(rows, stairs), polarity, reference)
         return fit._replace(baseline=fit.baseline + stairs)
 
+    def window(self, row: Rows, polarity: str) -> int:
+        """How many points of one row are fitted at once."""
+        choices = self._choose_windows(row, self._networks.look(parts.reduced(row), polarity), polarity)
+        return choices[0].window if choices else row.y.shape[1]
+
+    def _choose_windows(self, rows: Rows, look: Look, polarity: str) -> dict[int, zoom.Choice]:
+        """For the rows that need more than one view."""
+        if self.kind == "region":  # a window on it might lie wholly within its band
+            return {}
+        spectra, very_long, choices = zoom.spectra_in(look), rows.y.shape[1] >= zoom.PROBED_FROM, {}
+        for row in np.flatnonzero((spectra > 1) | very_long).tolist():
+            if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], polarity):
+                choices[row] = choice
+        return choices
+
     def _fit_zoomed(self, rows: Rows, polarity: str, reference: Rows | None) -> Fit:
         guide = reference or rows
         small = parts.reduced(guide)
         look, zoomed = self._networks.look(small, polarity), {}
-        if self.kind != "region":  # a window on it might lie wholly within its band
-            spectra, very_long = zoom.spectra_in(look), guide.y.shape[1] >= zoom.PROBED_FROM
-            for row in np.flatnonzero((spectra > 1) | very_long).tolist():
-                one = parts.some(guide, np.array([row]))
-                if choice := zoom.choose_window(self._networks, one, spectra[row], polarity):
-                    way = polarity if polarity != "auto" else "down" if choice.lean > 0 else "up"
-                    fit = partial(self._fit_in_one_view, way)
-                    zoomed[row] = zoom.fit_in_windows(
-                        rows if reference else one, choice.window, reference, fit
-                    )
+        for row, choice in self._choose_windows(guide, look, polarity).items():
+            found = "down" if choice.lean > 0 else "up"
+            fit = partial(self._fit_in_one_view, found if polarity == "auto" else polarity)
+            these = rows if reference else parts.one(rows, row)
+            zoomed[row] = zoom.fit_in_windows(these, choice.window, reference, fit)
         if zoomed and len(guide.y) == 1:
             return zoomed[0]
         whole = self._finish(look, rows, small, polarity, reference is not None)

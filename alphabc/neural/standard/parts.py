@@ -9,10 +9,14 @@ from alphabc.types import Anchors, Fit, Ints, Rows
 LONGEST_VIEW = 2**16
 
 
-def some(rows: Rows, which: Ints) -> Rows:
+def some(rows: Rows, which: Ints | slice) -> Rows:
     valid = None if rows.valid is None else rows.valid[which]
     anchors = None if rows.anchors is None else Anchors(rows.anchors.at, rows.anchors.values[which])
     return Rows(rows.y[which], valid, anchors)
+
+
+def one(rows: Rows, row: int) -> Rows:
+    return some(rows, slice(row, row + 1))
 
 
 def between(rows: Rows, start: int, end: int) -> Rows:
