@@ -8,6 +8,7 @@ import alphabc
 from alphabc.labels.label import Label
 from alphabc.labels.marks import Marks
 from alphabc.labels.store import LabelStore
+from alphabc.neural.folder import open_model
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import PaperModule, StandardModule
 
@@ -55,7 +56,8 @@ def test_too_few_labels_then_no_gain(cli, teach):
 @pytest.mark.parametrize("kind", [PaperModule, StandardModule])
 def test_a_wrong_stretch_is_never_taught(known, kind):
     baseline = np.where((known.x > 800) & (known.x < 1000), 1e4, known.baseline)
-    example = Example.of(Label("a", known.x, known.y, baseline, "wrong", "up", Marks(wrong=((800, 1000),))))
+    label = Label("a", known.x, known.y, baseline, "wrong", "up", Marks(wrong=((800, 1000),)))
+    example = Example.of(label, open_model("paper" if kind is PaperModule else "standard"))
     batches = mixed_batches(np.random.default_rng(0), kind(batch_size=32), [example])
     for batch in (next(batches) for _ in range(5)):
         assert batch["truth"].max() > 100
