@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from alphabc.errors import ReadError
 from alphabc.io.document import Document, ReadOptions
+from alphabc.io.limits import open_compound
+from alphabc.io.source import COMPOUND_MAGIC
 from alphabc.io.table.worksheets import Cell, Worksheet, read_worksheets
 
 if TYPE_CHECKING:
@@ -37,11 +39,20 @@ def _rows(sheet: "Sheet") -> Iterator[list[Cell]]:
         yield list(map(content, sheet.row_types(row), sheet.row_values(row)))
 
 
+def _records(content: bytes) -> bytes:
+    """The workbook's stream. xlrd can find it too, but follows a damaged file's chain of sectors for ever."""
+    if not content.startswith(COMPOUND_MAGIC):
+        return content
+    compound = open_compound(content)
+    return compound.openstream("Workbook" if compound.exists("Workbook") else "Book").read()
+
+
 def read_xls(content: bytes, options: ReadOptions) -> Document:
     import xlrd
 
+    records = _records(content)
     try:
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        book = xlrd.open_workbook(file_contents=records, logfile=io.StringIO(), ragged_rows=True)
     except Exception as problem:  # xlrd reports damage by assertions and bare exceptions too
         if "encrypted" in str(problem):
             raise ReadError("is protected by a password; save a copy without one") from None

@@ -52,7 +52,10 @@ def _as_numbered_lines(table: Table) -> Document | None:
     ]
     y = y[: fitting[0]] if fitting else y
     x = table[first][0] + np.arange(len(y))
-    return Document(traces_of(x, y), "x from the lines' channel numbers, y wrapped over the lines")
+    return Document(
+        traces_of(x, y, declared=table.block.preamble.declared(x)),
+        "x from the lines' channel numbers, y wrapped over the lines",
+    )
 
 
 def _with_one_x(table: Table, options: ReadOptions, suffix: str) -> Document:

@@ -21,6 +21,7 @@ _AS_THEY_STAND = "pass --x-column none to read the values as they stand"
 _RESULTS = re.compile(
     r"\b(area|height|fwhm|width|amount|conc|asymmetry|tailing|plates|hkl|d-spacing)\b", re.I
 )
+_DATE = re.compile(r"((19|20)\d\d \d\d? \d\d?|\d\d? \d\d? (19|20)\d\d)( |$)")
 #: How many of a file's traces are looked at.
 _SAMPLE = 20
 
@@ -55,6 +56,15 @@ def _check_axis_is_used(table: Table, ys: list[int]) -> None:
         )
 
 
+def _is_like_its_neighbour(table: Table, x: int, ys: list[int]) -> bool:
+    """A featureless trace rises or falls throughout, as an axis does; but then so does the next, close by."""
+    y = min(ys, key=lambda column: abs(column - x))
+    if table.is_marked(y) or axes.is_index(table[x]) or not axes.is_monotonic(table[y]):
+        return False
+    both = np.isfinite(table[x]) & np.isfinite(table[y])
+    return bool(both.any() and np.median(np.abs(table[x] - table[y])[both]) < np.ptp(table[x][both]))
+
+
 def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
     """For traces in columns that the user has not chosen."""
     names = " ".join(table.role_name(y) for y in ys[:_SAMPLE]).replace("_", " ")
@@ -83,6 +93,11 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
         steps = axes.steps_of(table[x])
         how = "runs back over itself" if (steps < 0).any() and (steps > 0).any() else "mostly repeats itself"
         return [f"x ({table.title(x)}) {how}; if that is not the axis, pass --x-column"]
+    if not axes.names_axis(table.name(x)) and _is_like_its_neighbour(table, x, ys):
+        return [
+            f"{table.title(x)} was taken for x, but looks like the traces beside it; "
+            "pass --x-column to confirm it, or --x-column none"
+        ]
     smooth = [y for y in ys[:2] if not table.name(y) and axes.is_even_axis(table[y])]
     if smooth == ys[:1] and len(ys) > 1:
         return [
@@ -132,7 +147,8 @@ def _bare_numbers_above(block: Block, points: int) -> int | None:
             and str(points) not in numbers
         )
         is_names = sheet.kinds[line] != TEXT and len(words) == block.values.shape[1]
-        if (leading or bare) and not is_names:
+        is_date = _DATE.match(" ".join(words))
+        if (leading or bare) and not is_names and not is_date:
             return line
     return None
 

@@ -35,6 +35,8 @@ def _groups(table: Table, keys: list[int]) -> list[Ints] | None:
 
 def _restarts(values: Floats) -> list[Ints] | None:
     """The rows of each pass, where x runs over the same range again and again."""
+    if len(values) < 2 * MIN_POINTS:
+        return None
     steps = np.diff(values)
     with np.errstate(invalid="ignore"):
         jumps = np.flatnonzero(steps * np.sign(np.median(steps)) < -0.5 * np.ptp(values)) + 1

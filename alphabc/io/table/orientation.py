@@ -20,6 +20,11 @@ def _smoother_way(values: Floats) -> str | None:
     return "rows" if across < 0.5 * down else "columns" if down < 0.5 * across else None
 
 
+def _are_times(axis: RowAxis) -> bool:
+    """Whether x came from names such as "10 min", which more often name whole spectra."""
+    return bool(axis.unit) and not axes.names_spectral_axis(axis.unit)
+
+
 def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
     """Both the first row and the first column could be x: weigh names, then regularity, then length."""
     corner = next((name for name in axis.names[: axis.columns.start] if name), "")
@@ -31,6 +36,8 @@ def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
         if axis.numbered_names and not axes.names_spectral_axis(axis.unit):
             return "columns"
         return None if timed else "columns"
+    if corner and _are_times(axis) and len(column) > len(axis.x):
+        return "columns"
     if axes.is_counter(column) != axes.is_counter(axis.x):
         if axes.is_counter(axis.x):
             return "columns"
@@ -46,12 +53,16 @@ def _has_axis_after_index(axis: RowAxis) -> bool:
     """Whether a column before the first row's numbers is the real axis, and those numbers only name traces."""
     body = axis.body.values
     for column, name in enumerate(axis.names[: axis.columns.start]):
-        named = axes.names_axis(name) or (column == 1 and not name and axes.is_counter(body[:, 0]))
-        if column and named and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
+        follows_index = column == 1 and axes.is_counter(body[:, 0]) and (not name or axis.numbered_names)
+        could_be_x = axes.names_axis(name) or (follows_index and not names_label(name))
+        if column and could_be_x and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
             way = _smoother_way(body[:, axis.columns])
+            if _are_times(axis) and len(body) > len(axis.x):
+                return True
+            only_names = axes.is_counter(axis.x)
             if axes.names_spectral_axis(name):
-                return axes.is_counter(axis.x) or way != "rows"
-            return axes.is_counter(axis.x) and (way == "columns" or (way is None and len(body) > len(axis.x)))
+                return only_names or way != "rows"
+            return only_names and (way == "columns" or (way is None and len(body) > len(axis.x)))
     return False
 
 

@@ -24,15 +24,18 @@ def _stem(name: str) -> str:
 
 
 def _named_xs(table: Table) -> list[int]:
-    """The columns that are named as the first is, if that is as an axis."""
+    """The columns that are named as the first is, if that is an axis."""
     first = table.numeric[0]
     stem = _stem(table.role_name(first))
-    if axes.axis_rank(stem) is None and not axes.names_axis(table.role_name(first)):
+    is_axis_name = axes.axis_rank(stem) is not None or axes.names_axis(table.role_name(first))
+    if not is_axis_name and not (stem and axes.is_even_axis(table[first])):
+        return []
+    if not is_axis_name and len({table.name(x) for x in table.numeric[::2]}) > 1:
         return []
     xs = [column for column in table.numeric if _stem(table.role_name(column)) == stem]
     if len(xs) < 2 or any(after - x == 1 for x, after in pairwise([*xs, table.block.values.shape[1]])):
         return []
-    plain_pairs = xs == table.numeric[::2] and len({table.name(x) for x in xs}) == 1
+    plain_pairs = is_axis_name and xs == table.numeric[::2] and len({table.name(x) for x in xs}) == 1
     long = [x for x in xs if np.isfinite(table[x]).sum() >= MIN_POINTS]
     return xs if plain_pairs or all(axes.is_axis(table[x]) for x in long) else []
 

@@ -46,8 +46,8 @@ _LONE_Y_UNIT = re.compile("%[TR]|abs", re.I)
 #: Lines that only one technique's files have, and the technique.
 _TELLTALES = (
     (re.compile(r"\b(2|two).?theta|^_2theta|xrd scan|^bank +\d.* const ", re.I), "diffraction"),
-    (re.compile(r"^\W*(\w+ )?chromatogram\b", re.I), "chromatogram"),
-    (re.compile(r"^\$SPEC_ID:|^<<PMCA SPECTRUM>>"), "gamma"),
+    (re.compile(r"^\W*(\w+ )?chromatogram\b|^maxchannels:", re.I), "chromatogram"),
+    (re.compile(r"^\$SPEC_ID:|^<<PMCA SPECTRUM>>|^A004"), "gamma"),
 )
 
 

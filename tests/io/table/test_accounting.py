@@ -150,6 +150,10 @@ def test_an_analyser_s_channels(width):
     assert document.traces[0].kind == "lines"
 
 
+def test_a_date_above_the_values_is_not_an_axis():
+    check(read(["2024 03 14", "Operator A", *columns(A)]), [A], PLACES)
+
+
 def test_an_analyser_s_regions_of_interest_are_not_its_axis():
     check(read(["<<PMCA SPECTRUM>>", "<<ROI>>", "50 70", "<<DATA>>", *columns(A), "<<END>>"]), [A], PLACES)
 
@@ -219,6 +223,8 @@ ARRANGEMENTS = {
         MANY,
     ),
     "index, time, numbered runs": ([row("", "Time", range(20)), *columns(PLACES, X, *MANY)], MANY),
+    "index, any axis, named runs": ([row("", "Temp", NAMES), *columns(PLACES, X, *MANY)], MANY),
+    "pairs under any name": (["Temp,a,Temp,b", *columns(X, A, X, PLACES**2)], [A, PLACES**2]),
     "index that starts late": ([",shift,a", *columns(PLACES + 57, X, A)], [A]),
     "spectra by index and time": (
         [row("id", "time", X), *(row(n, 2.5 * n, y) for n, y in enumerate(MANY))],
@@ -411,6 +417,7 @@ def test_a_refusal_names_a_flag_that_settles_it(lines, cause, option):
         (["nm,y", *columns(np.abs(X - 14), A)], "runs back over itself"),
         ([row("id", X), row("a", A), row("b", B[:5])], "line 3 is too short"),
         (columns(X, 1e4 / X, A), "column 2 looks like another axis"),
+        (columns(np.exp(-X / 9), np.exp(-X / 8)), "was taken for x, but looks like the traces"),
         (columns(A, X, B), "column 2 looks like an axis"),
     ],
 )

@@ -114,6 +114,14 @@ def test_formulas_with_results_are_read():
     assert not document.cautions
 
 
+def test_a_looped_chain_of_sectors_does_not_hang():
+    content = bytearray(xls(run=TABLE))
+    table = 512 * (1 + int.from_bytes(content[76:80], "little"))
+    content[table : table + 4] = bytes(4)  # the workbook's first sector is followed by itself
+    with pytest.raises(ReadError):
+        parse(bytes(content), "a.xls")
+
+
 def test_cut_or_altered_workbooks_are_read_or_refused():
     rng = np.random.default_rng(0)
 
