@@ -18,7 +18,7 @@ _CENTROID, _ZLIB, _UNCOMPRESSED = "MS:1000127", "MS:1000574", "MS:1000576"
 _INTENSITY = "MS:1000515"
 _AXES = {"MS:1000514": "m/z", "MS:1000595": "Time", "MS:1000617": "Wavelength"}
 _UNITS = {"UO:0000010": "s", "UO:0000031": "min", "UO:0000018": "nm"}
-_PUMP = {"MS:1003019", "MS:1003020"}  # chromatograms of pressure and of flow rate
+_CONDITIONS = {"MS:1003019", "MS:1003020", "MS:1002715"}  # chromatograms of pressure, flow and temperature
 _TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
 
 
@@ -76,7 +76,7 @@ def _read(source: Source) -> Document:
         elif _CENTROID in terms:
             centroided += 1
         elif length and (element.tag == "spectrum" or not spectra):
-            found = [] if terms & _PUMP else _trace(source, element, groups, length)
+            found = [] if terms & _CONDITIONS else _trace(source, element, groups, length)
             traces += found
             if not found:
                 not_signals += 1

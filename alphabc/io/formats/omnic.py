@@ -37,12 +37,16 @@ def _read(source: Source) -> Document:
     headers, spectra = blocks[_HEADER], blocks[_SPECTRUM]
     if not headers or not spectra:
         raise ReadError("is an OMNIC file with no spectrum")
+    if len(spectra) == 1:
+        headers = headers[:1]
     if len(headers) != len(spectra):
         raise ReadError(f"is damaged: it has {len(headers):,} headers for {len(spectra):,} spectra")
-    if len(blocks[_TITLE]) == len(spectra):
+    if len(spectra) == 1:
+        titles = [text_at(content, 30, 256)]
+    elif len(blocks[_TITLE]) == len(spectra):
         titles = [text_at(content, offset, 256) for offset, _ in blocks[_TITLE]]
     else:
-        titles = [text_at(content, 30, 256) if len(spectra) == 1 else ""] * len(spectra)
+        titles = [""] * len(spectra)
     traces: list[Trace] = []
     for (header, _), (offset, size), title in zip(headers, spectra, titles, strict=True):
         points, x_unit, y_unit, first, last = struct.unpack_from("<4xIB3xB3xff", content, header)
