@@ -106,22 +106,6 @@ DAMAGE = (
 )  # fmt: skip
 
 
-def is_data(path: Path) -> bool:
-    """Whether a file in a folder looks like an input, and not like one of our own results."""
-    known = path.suffix.lower() in SUFFIXES or path.suffix[1:].isdecimal()
-    ours = re.search(r"\.(corrected|baseline|peaks)\.\w+$", path.name)
-    return known and not ours and not path.name.startswith((".", "~$"))
-
-
-def data_files(path: Path) -> list[Path]:
-    """The file itself, or the data files directly inside a folder."""
-    if not path.is_dir():
-        return [path]
-    if not (files := sorted(file for file in path.iterdir() if file.is_file() and is_data(file))):
-        raise ReadError(f"{path}: holds no file of a kind that AlphaBC reads")
-    return files
-
-
 def format_of(source: Source) -> Format | None:
     """The format whose signature the file has. Raises ReadError for one that is known but not read."""
     foreign.refuse_by_signature(source)
