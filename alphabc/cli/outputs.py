@@ -46,8 +46,11 @@ class Outputs:
             sys.stdout.buffer.flush()
             return
         self.inputs.spare(target)
-        with atomic_file(target) as stream:
-            yield stream
+        try:
+            with atomic_file(target) as stream:
+                yield stream
+        except InputError as problem:
+            raise InputError(f"{target}: {problem}") from None
         self.say(f"  wrote {target}")
 
     def _dialect(self, target: Path, dialect: TextDialect | None) -> TextDialect | None:
