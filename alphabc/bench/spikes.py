@@ -97,7 +97,7 @@ def bands_harmed(spectrum: Spectrum) -> int:
 def run(seed: int, quick: bool) -> None:
     rng, rows = np.random.default_rng(seed), []
     for name, sort in SORTS.items():
-        spectra = [draw_spectrum(rng, sort) for _ in range(10 if quick else 300)]
+        spectra = [draw_spectrum(rng, sort) for _ in range(10 if quick else 1000)]
         heights, removed = np.array([ray for each in spectra for ray in rays_removed(rng, each)]).T
         weak = f"{removed[heights < WEAK].mean():.1%}" if (heights < WEAK).any() else "-"
         harmed = sum(map(bands_harmed, spectra))
