@@ -18,6 +18,7 @@ BENCHMARKS = {
     "csv": False,
     "scale": False,
     "spikes": False,
+    "areas": False,
 }
 
 
@@ -41,6 +42,7 @@ def bench(
       csv      reading and writing a 10,000 x 1,024 table, beside pandas
       scale    streaming 100,000 and 1,000,000 spectra from disk
       spikes   cosmic rays removed, and bands harmed, on synthetic Raman spectra
+      areas    errors of peak and window areas, and their intervals' coverage, on synthetic runs
     """
     if name not in BENCHMARKS:
         raise InputError(unknown("benchmark", name, BENCHMARKS))
