@@ -32,11 +32,32 @@ def _anchors(trace: Trace, marks: Marks) -> list[tuple[float, float]]:
     return list((found | own).items())
 
 
+def with_shared_marks(trace: Trace, marks: Marks, settings: Settings) -> Marks:
+    """A trace's own marks, joined by the ranges and anchors (in x units) that the settings give every trace.
+
+    A shared anchor gives way to the trace's own anchor or baseline stretch at its place.
+    """
+    ranges = np.reshape([] if settings.mask is None else settings.mask, (-1, 2)).tolist()
+    shared = np.array([] if settings.anchors is None else settings.anchors, float)
+    if shared.ndim == 1:
+        points = np.unique([np.abs(trace.x - place).argmin() for place in shared]).astype(int)
+        shared = np.column_stack([trace.x[points], trace.y[points]])
+    reach = ANCHOR_SPACING * np.ptp(trace.x) / 2
+    taken = marks.baseline + tuple((x - reach, x + reach) for x, _ in marks.anchors)
+    kept = shared[np.isfinite(shared[:, 1]) & ~within(shared[:, 0], taken)].tolist()
+    return replace(
+        marks,
+        peak=marks.peak + tuple((start, end) for start, end in ranges),
+        anchors=marks.anchors + tuple((x, y) for x, y in kept),
+    )
+
+
 def refit(trace: Trace, marks: Marks, settings: Settings) -> Correction:
     """Peaks are left out of the fit, and baseline stretches and anchors are passed through.
 
     A stretch marked only as wrong says nothing of where the curve should go, and so leaves it alone.
     """
-    return correct_traces(
-        [trace], replace(settings, mask=within(trace.x, marks.peak), anchors=_anchors(trace, marks))
-    )[0]
+    if marks.verdict == "fixed":
+        marks = with_shared_marks(trace, marks, settings)
+        settings = replace(settings, mask=within(trace.x, marks.peak), anchors=_anchors(trace, marks))
+    return correct_traces([trace], settings)[0]

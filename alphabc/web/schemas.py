@@ -7,12 +7,18 @@ from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, FiniteFloat
 from alphabc.types import Polarity
 
 MOST_REQUEST_BYTES = 96 * 2**20  # a file of about 70 MB, in base64
-MOST_POINTS = 5_000_000
+MOST_POINTS = 12_000_000  # a Raman map of 101 by 101 spectra; it takes about 0.7 GB to correct
 MOST_TRACE_POINTS = 1_000_000
-MOST_TRACES = 10_000
+MOST_TRACES = 20_000
+MOST_PEAKS = 100_000
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][\w-]{0,63}$", description="A name, never a path.")]
-Pairs = Annotated[list[tuple[FiniteFloat, FiniteFloat]], Field(max_length=200)]
+Pair = tuple[FiniteFloat, FiniteFloat]
+Pairs = Annotated[list[Pair], Field(max_length=200)]
+Limits = Annotated[
+    list[Pair], Field(max_length=MOST_PEAKS, description="Each peak's [start, end], set by hand.")
+]
+Text = Annotated[str, Field(max_length=500)]
 Values = Annotated[list[float | None], Field(max_length=MOST_TRACE_POINTS, description="null marks a gap.")]
 Axis = Annotated[list[float], Field(max_length=MOST_TRACE_POINTS)]
 
@@ -25,6 +31,25 @@ class Settings(Strict):
     method: Name = "neural"
     model: Name | None = None
     polarity: Polarity = "auto"
+    kind: Name = "auto"
+    series: bool = False
+    despike: bool = False
+    convert: Literal["absorbance", "transmittance"] | None = Field(
+        default=None, description="The command's --as."
+    )
+    options: list[Text] = Field(
+        default=[], max_length=50, description="The method's own, as NAME=VALUE; never a path."
+    )
+    mask: Pairs = Field(default=[], description="Ranges of x to leave out of every trace's fit.")
+    anchors: Annotated[list[FiniteFloat], Field(max_length=200)] | Pairs = Field(
+        default=[], description="For every trace: all as x, or all as [x, y]."
+    )
+
+
+class PeakSettings(Strict):
+    threshold: FiniteFloat = 5.0
+    min_area: FiniteFloat = Field(default=0.0, description="In percent of all peaks' area.")
+    windows: Pairs = Field(default=[], description="Fixed ranges of x, integrated in place of peaks.")
 
 
 class Marks(Strict):
@@ -46,11 +71,16 @@ class Reading(Strict):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    x_range: Pair | None = None
+    ppm: bool = False
 
 
-class Upload(Strict):
+class File(Strict):
     name: Annotated[str, Field(max_length=255, description="Only shown; never opened.")]
     content: Annotated[Base64Bytes, Field(description="The file, in base64.")]
+
+
+class Upload(File):
     reading: Reading = Reading()
 
 
@@ -65,7 +95,7 @@ class OpenedTrace(BaseModel):
     y: list[float | None]
     declared: Polarity = Field(description="The polarity that the file states.")
     doubt: float | None = Field(description="The band's area over the corrected trace's.")
-    sketch: list[int] = Field(description="Indices of the few points that the 3-D view draws.")
+    sketch: list[int] = Field(description="Indices of the few points that draw like the whole trace.")
     sketch_baseline: list[float | None]
 
 
@@ -81,6 +111,20 @@ class CorrectRequest(Strict):
     x: Axis | None = None
     marks: Marks = Marks()
     settings: Settings = Settings()
+    y_label: Text = Field(
+        default="", description="As the file declares it, which tells absorbance from transmittance."
+    )
+    percent: bool = Field(
+        default=False, description="Whether its file is in percent, however dark this trace is."
+    )
+
+
+class Converted(BaseModel):
+    values: list[float | None] = Field(description="Counted from `level`.")
+    uncertainty: list[float | None] | None
+    polarity: Polarity
+    level: float = Field(description="Where the quantity lies between bands: 100, 1 or 0.")
+    y_label: str
 
 
 class Corrected(BaseModel):
@@ -89,23 +133,116 @@ class Corrected(BaseModel):
     uncertainty: list[float | None] | None
     polarity: Polarity
     doubt: float | None
+    spikes: int | None = Field(default=None, description="How many were removed, if that was asked for.")
+    converted: Converted | None = None
+
+
+class SurveyRequest(Strict):
+    files: Annotated[list[Upload], Field(min_length=1, max_length=MOST_TRACES)]
+    settings: Settings = Settings()
+
+
+class Stage(Strict):
+    names: Annotated[list[Text], Field(min_length=2, max_length=3)]
+    coordinates: Annotated[list[list[FiniteFloat]], Field(min_length=2, max_length=MOST_TRACES)]
+
+
+class SurveyedTrace(BaseModel):
+    name: str
+    axis: int = Field(description="Which of `axes` is its x.")
+    y: list[float | None]
+    kind: str = Field(description="The kind that the file states.")
+    x_label: str
+    y_label: str
+    fit: Corrected | None
+
+
+class SurveyedFile(BaseModel):
+    problem: str | None = Field(description="Why it has no traces, or they have no fits.")
+    summary: str = ""
+    cautions: list[str] = []
+    axes: list[list[float]] = []
+    traces: list[SurveyedTrace]
+    stage: Stage | None = Field(
+        default=None, description="Where each trace was measured, if the file is a map."
+    )
+
+
+class Surveyed(BaseModel):
+    files: list[SurveyedFile]
+
+
+class PeaksRequest(Strict):
+    x: Axis | None = None
+    corrected: Values
+    uncertainty: Values | None = None
+    polarity: Literal["up", "down", "both"] = "up"
+    limits: Limits | None = None
+    peaks: PeakSettings = PeakSettings()
+
+
+class Peaks(BaseModel):
+    rows: list[dict[str, float | None]] = Field(description="The fields of `alphabc.Peak`.")
+    limits: list[Pair] = Field(description="Of all peaks, those under `min_area` too.")
+    cautions: list[str]
+
+
+class Areas(BaseModel):
+    areas: list[float | None]
+
+
+class ImageRequest(Strict):
+    stage: Stage
+    values: Annotated[list[float | None], Field(max_length=MOST_TRACES, description="One for each trace.")]
+
+
+class Image(BaseModel):
+    """The fields of the Python `Image`, and its outer edges."""
+
+    x: list[float]
+    y: list[float]
+    values: list[list[float | None]]
+    trace: list[list[int]]
+    x_label: str
+    y_label: str
+    note: str
+    x_range: Pair
+    y_range: Pair
+
+
+class Recipe(Strict):
+    settings: Settings = Settings()
+    reading: Reading = Reading()
+    peaks: PeakSettings = PeakSettings()
+
+
+class ReadRecipe(Recipe):
+    cautions: list[str]
 
 
 class MarkedUpload(Upload):
-    fixes: dict[int, Marks] = Field({}, description="By the trace's number in the file, from 0.")
+    fixes: dict[int, Marks] = Field(default={}, description="By the trace's number in the file, from 0.")
+    limits: dict[int, Limits] = Field(default={}, description="Likewise.")
 
 
 class DownloadRequest(Strict):
     files: Annotated[list[MarkedUpload], Field(min_length=1, max_length=MOST_TRACES)]
     what: Literal["corrected", "baseline", "peaks"]
-    format: Literal["csv", "tsv", "xlsx"] = "csv"
+    format: Literal["csv", "tsv", "xlsx", "jdx", "npz"] = "csv"
     settings: Settings = Settings()
+    peaks: PeakSettings = PeakSettings()
+    combine: bool = Field(default=False, description="One table for all files, in place of a zip.")
+    keep_dialect: bool = False
 
 
 class LabelRequest(CorrectRequest):
     name: Annotated[str, Field(max_length=500)]
     replaces: str | None = Field(
-        None, description="An earlier label of the same trace, to delete once this is saved."
+        default=None, description="An earlier label of the same trace, to delete once this is saved."
+    )
+    baseline: Values | None = Field(
+        default=None,
+        description="To store in place of a new fit: that of a series, which one trace cannot give.",
     )
 
 
@@ -135,10 +272,22 @@ class Training(BaseModel):
     report: list[str] = []
 
 
+class Kind(BaseModel):
+    name: str
+    covers: str
+
+
+class Method(BaseModel):
+    name: str
+    about: str
+    options: list[str]
+
+
 class Info(BaseModel):
     version: str
     models: list[str]
     methods: list[str]
+    kinds: list[Kind]
     examples: list[str]
     can_train: bool
     needs_token: bool

@@ -17,12 +17,14 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from alphabc._version import __version__
-from alphabc.classical.catalogue import CATALOGUE
+from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
 from alphabc.errors import AlphaBCError, InputError
+from alphabc.kinds import KINDS
 from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
-from alphabc.web import schemas, teaching, traces
+from alphabc.web import downloads, measuring, recipes, schemas, teaching, traces
 from alphabc.web.guard import Guard, is_loopback
+from alphabc.web.options import offered_options
 from alphabc.web.workspace import Current, Workspace
 
 STATIC = Path(__file__).with_name("static")
@@ -49,6 +51,7 @@ def info(workspace: Current) -> schemas.Info:
         version=__version__,
         models=workspace.model_names(),
         methods=list(CATALOGUE),
+        kinds=[schemas.Kind(name=kind.name, covers=kind.covers) for kind in KINDS],
         examples=list(EXAMPLES),
         can_train=all(map(importlib.util.find_spec, ("torch", "lightning"))),
         needs_token=bool(workspace.token),
@@ -56,6 +59,15 @@ def info(workspace: Current) -> schemas.Info:
         most_points=schemas.MOST_POINTS,
         most_traces=schemas.MOST_TRACES,
     )
+
+
+@router.get("/api/methods")
+def methods() -> list[schemas.Method]:
+    """Every classical method, with the options that a request may set."""
+    return [
+        schemas.Method(name=name, about=entry_for(name).about, options=offered_options(name))
+        for name in (*CATALOGUE, *other_pybaselines())
+    ]
 
 
 @router.get("/api/examples/{name}", response_class=Response)
@@ -72,6 +84,8 @@ def _one_line(request: Request, problem: Exception) -> JSONResponse:
         return JSONResponse({"detail": f"{'.'.join(map(str, first['loc']))}: {first['msg']}"[:300]}, 422)
     if isinstance(problem, OSError):
         return JSONResponse({"detail": f"the server could not use its disk: {problem.strerror}"}, 507)
+    if isinstance(problem, MemoryError):
+        return JSONResponse({"detail": "the server has too little memory for this"}, 422)
     return JSONResponse({"detail": str(problem)}, 422)
 
 
@@ -86,9 +100,16 @@ def create_app(labels: Path, models: Path, token: str | None = None, local_only:
     app = FastAPI(title="AlphaBC", version=__version__, docs_url=None, redoc_url=None, lifespan=_lifespan)
     app.state.workspace = Workspace(LabelStore(labels), models, token)
     app.add_middleware(Guard, local_only=local_only)
-    for kind in (AlphaBCError, OSError, RequestValidationError):
+    for kind in (AlphaBCError, OSError, MemoryError, RequestValidationError):
         app.add_exception_handler(kind, _one_line)
-    for routes in (router, traces.router, teaching.router):
+    for routes in (
+        router,
+        traces.router,
+        measuring.router,
+        downloads.router,
+        recipes.router,
+        teaching.router,
+    ):
         app.include_router(routes)
     app.mount("/static", StaticFiles(directory=STATIC))
     return app

@@ -4,16 +4,17 @@ import secrets
 from contextlib import suppress
 from typing import Annotated
 
+import numpy as np
 from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from alphabc.errors import AlphaBCError, InputError, require_extra
-from alphabc.labels.fixes import refit
+from alphabc.labels.fixes import refit, with_shared_marks
 from alphabc.labels.label import Label
 from alphabc.labels.store import to_json
 from alphabc.neural.folder import DEFAULT, SHIPPED, open_model
 from alphabc.web import schemas
-from alphabc.web.traces import marks_of, trace_of
+from alphabc.web.inputs import marks_of, trace_of
 from alphabc.web.workspace import Current
 
 
@@ -46,15 +47,21 @@ def list_labels(workspace: Current) -> schemas.LabelList:
 @router.post("/labels", status_code=201)
 def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.LabelSummary:
     """Store the trace with the baseline that its marks give. With no marks, the baseline is accepted as it is."""
-    trace, marks, settings = trace_of(request), marks_of(request.marks), workspace.settings(request.settings)
-    result, source = refit(trace, marks, settings), {"name": request.settings.method}
-    if request.settings.method == "neural":
-        source = {
-            "name": request.settings.model or DEFAULT,
-            "sha256": open_model(settings.model).fingerprint,
-        }
+    trace, own, settings = trace_of(request), marks_of(request.marks), workspace.settings(request.settings)
+    result, marks = refit(trace, own, settings), with_shared_marks(trace, own, settings)
+    source = {"name": settings.method}
+    if settings.method == "neural":
+        source = {"name": request.settings.model or DEFAULT, "sha256": open_model(settings.model).fingerprint}
     label = Label(
-        request.name, trace.x, trace.y, result.baseline, marks.verdict, result.polarity, marks, source
+        name=request.name,
+        x=trace.x,
+        y=trace.y,
+        baseline=result.baseline if request.baseline is None else np.array(request.baseline, float),
+        verdict=marks.verdict,
+        polarity=result.polarity,
+        marks=marks,
+        model=source,
+        kind=settings.kind,
     )
     workspace.labels.save(label)
     if request.replaces not in (None, label.identity):

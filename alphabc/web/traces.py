@@ -1,133 +1,153 @@
-"""Routes that read, correct and return traces. None of them stores anything."""
-
-import io
-import re
-import zipfile
-from pathlib import PurePosixPath
-from urllib.parse import quote
+"""Routes that read and correct traces. None of them stores anything."""
 
 import numpy as np
 from fastapi import APIRouter, Response
 
-from alphabc.errors import InputError
-from alphabc.io.document import Document, ReadOptions, same_axis
-from alphabc.io.reading import parse
-from alphabc.io.write.writing import write_stream, write_table
+from alphabc.errors import AlphaBCError, InputError
+from alphabc.io.document import Document, same_axis
+from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
-from alphabc.labels.marks import Marks
 from alphabc.numerics.resampling import outline
-from alphabc.prepare import grid_for
-from alphabc.results.batch import correct_traces, doubt, peak_table
-from alphabc.results.peaks import find_peaks
-from alphabc.settings import Settings
-from alphabc.types import Correction, Trace
+from alphabc.results.applying import Applied, apply_recipe
+from alphabc.results.batch import References, doubt
+from alphabc.results.cautions import cautions
+from alphabc.results.maps import map_of
+from alphabc.results.recipe import Recipe
+from alphabc.results.transmittance import Converted, from_baseline, is_transmittance
+from alphabc.types import Correction
 from alphabc.web import schemas
-from alphabc.web.workspace import Current, answer
+from alphabc.web.answers import BINARY, answer, packed
+from alphabc.web.correcting import naming, references_of
+from alphabc.web.inputs import Allowance, marks_of, trace_of
+from alphabc.web.workspace import Current
 
-#: Points that the 3-D view draws of all traces together, and at most of one.
-SKETCH_POINTS, SKETCH_TRACE_POINTS = 80_000, 1200
+#: Points in the sketches of all traces together, and at most and at least in that of one.
+SKETCH_POINTS, MOST_SKETCHED, FEWEST_SKETCHED = 80_000, 1200, 12
+DIFFERENCE = (
+    "this looks like transmittance, and the result is its difference from the baseline; "
+    "to divide by the baseline, set Result as, under More"
+)
 
 router = APIRouter(prefix="/api", tags=["traces"])
 
 
-def marks_of(marks: schemas.Marks) -> Marks:
-    return Marks(**{kind: tuple(pairs) for kind, pairs in marks.model_dump().items()})
+def _fit(fit: Correction, result: Correction) -> dict[str, object]:
+    """As `schemas.Corrected`."""
+    converted = None
+    if isinstance(result, Converted):
+        converted = {
+            "values": from_baseline(result),
+            "uncertainty": result.uncertainty,
+            "polarity": result.polarity,
+            "level": result.level,
+            "y_label": result.y_label,
+        }
+    return {
+        "baseline": fit.baseline,
+        "corrected": fit.corrected,
+        "uncertainty": fit.uncertainty,
+        "polarity": fit.polarity,
+        "doubt": doubt(fit),
+        "spikes": None if fit.spikes is None else int(fit.spikes),
+        "converted": converted,
+    }
 
 
-def trace_of(request: schemas.CorrectRequest) -> Trace:
-    y = np.array(request.y, float)
-    return Trace(grid_for(request.x, len(y)).x, y)
-
-
-def _read(upload: schemas.Upload) -> Document:
-    document = parse(upload.content, upload.name, ReadOptions(**upload.reading.model_dump()))
-    lengths = [len(trace.y) for trace in document.traces]
-    if (
-        sum(lengths) > schemas.MOST_POINTS
-        or max(lengths) > schemas.MOST_TRACE_POINTS
-        or len(lengths) > schemas.MOST_TRACES
-    ):
-        raise InputError(
-            f"{upload.name}: the page takes {schemas.MOST_TRACES:,} traces, "
-            f"{schemas.MOST_TRACE_POINTS:,} points in one and {schemas.MOST_POINTS:,} in all; "
-            "use the command line for more"
-        )
-    return document
-
-
-def _corrected(name: str, document: Document, settings: Settings) -> list[Correction]:
-    try:
-        return correct_traces(document.traces, settings)
-    except InputError as problem:
-        raise InputError(f"{name}: {problem}") from None
+def _cautions(applied: Applied) -> list[str]:
+    traces = applied.document.traces
+    lines = [*cautions(traces, applied.fits, applied.recipe.settings, page=True), *applied.cautions]
+    if empty := sum(not np.isfinite(trace.y).any() for trace in traces):
+        lines.append(f"{empty:,} of the traces hold no numbers")
+    if any(map(is_transmittance, traces, applied.results)):
+        lines.append(DIFFERENCE)
+    return lines
 
 
 @router.post("/open", response_model=schemas.Opened)
 def open_file(request: schemas.OpenRequest, workspace: Current) -> Response:
     """Read a file of any supported format, and give an overview of its baselines."""
-    document = _read(request.file)
-    results, runs = (
-        _corrected(request.file.name, document, workspace.settings(request.settings)),
-        same_axis(document.traces),
-    )
-    each, traces = max(12, min(SKETCH_TRACE_POINTS, SKETCH_POINTS // len(results))), []
-    for axis, members in enumerate(runs):
-        order = np.argsort(document.traces[members[0]].x, kind="stable")
-        for trace, result in ((document.traces[number], results[number]) for number in members):
+    recipe, document = workspace.recipe(request.settings), Allowance().read(request.file)
+    with naming(request.file.name):
+        applied = apply_recipe(document, recipe)
+    each = max(FEWEST_SKETCHED, min(MOST_SKETCHED, SKETCH_POINTS // len(document.traces)))
+    axes, traces = [], []
+    for axis, members in enumerate(same_axis(document.traces)):
+        axes.append(document.traces[members[0]].x)
+        order = np.argsort(axes[-1], kind="stable")
+        for number in members:
+            trace, fit = document.traces[number], applied.fits[number]
             sketch = order[outline(trace.y[order], each)]
-            drawn = {"sketch": sketch, "sketch_baseline": result.baseline[sketch], "doubt": doubt(result)}
+            drawn = {"sketch": sketch, "sketch_baseline": fit.baseline[sketch], "doubt": doubt(fit)}
             traces.append(
                 {"name": trace.name, "axis": axis, "y": trace.y, "declared": trace.polarity, **drawn}
             )
-    axes = [document.traces[members[0]].x for members in runs]
-    return answer(
-        {"summary": document.summary(), "cautions": document.cautions, "axes": axes, "traces": traces}
-    )
+    said = [*document.cautions, *_cautions(applied)]
+    return answer({"summary": document.summary(), "cautions": said, "axes": axes, "traces": traces})
+
+
+def _surveyed(document: Document, recipe: Recipe, references: References | None) -> dict[str, object]:
+    """As `schemas.SurveyedFile`. Traces that these settings cannot correct are still shown."""
+    fits: list[dict[str, object] | None] = [None] * len(document.traces)
+    problem, said = None, list(document.cautions)
+    try:
+        applied = apply_recipe(document, recipe, references)
+        fits = list(map(_fit, applied.fits, applied.results))
+        said += _cautions(applied)
+    except InputError as failure:
+        problem = str(failure)
+    if references and len({trace_x for trace_x, *_ in references}) > 1:
+        said.append("the files have different axes; each axis makes a series of its own")
+    runs = same_axis(document.traces)
+    axis_of = [axis for axis, members in enumerate(runs) for _ in members]
+    traces = [
+        {
+            "name": trace.name,
+            "axis": axis,
+            "y": trace.y,
+            "kind": trace.kind,
+            "x_label": x_label_of(trace, document.layout),
+            "y_label": trace.y_label,
+            "fit": fit,
+        }
+        for trace, axis, fit in zip(document.traces, axis_of, fits, strict=True)
+    ]
+    stage = map_of(document)
+    return {
+        "problem": problem,
+        "summary": document.summary(),
+        "cautions": said,
+        "axes": [document.traces[members[0]].x for members in runs],
+        "traces": traces,
+        "stage": stage and {"names": stage.names, "coordinates": stage.coordinates.tolist()},
+    }
+
+
+@router.post(
+    "/survey",
+    response_class=Response,
+    responses={200: {"model": schemas.Surveyed, "content": {BINARY: {}}}},
+)
+def survey(request: schemas.SurveyRequest, workspace: Current) -> Response:
+    """Read files and correct them whole, as one series if the settings say so.
+
+    The answer is binary and little-endian: a uint64 length, that many bytes of JSON, and float64 numbers.
+    In the JSON each list of a trace's points is {"span": [start, end]}, its place among those numbers.
+    """
+    recipe, allowance = workspace.recipe(request.settings), Allowance()
+    documents, unread = {}, {}
+    for number, upload in enumerate(request.files):
+        try:
+            documents[number] = allowance.read(upload)
+        except AlphaBCError as problem:
+            unread[number] = {"problem": str(problem), "traces": []}
+    references = references_of(list(documents.values()), recipe.settings)
+    surveyed = {number: _surveyed(document, recipe, references) for number, document in documents.items()}
+    return packed({"files": [surveyed.get(number) or unread[number] for number in range(len(request.files))]})
 
 
 @router.post("/correct", response_model=schemas.Corrected)
 def correct(request: schemas.CorrectRequest, workspace: Current) -> Response:
     """Correct one trace, fitting to any marks."""
-    result = refit(trace_of(request), marks_of(request.marks), workspace.settings(request.settings))
-    return answer({**vars(result), "doubt": doubt(result)})
-
-
-def _table(upload: schemas.MarkedUpload, request: schemas.DownloadRequest, settings: Settings) -> bytes:
-    document, stream = _read(upload), io.BytesIO()
-    traces, results = document.traces, _corrected(upload.name, document, settings)
-    for number, marks in upload.fixes.items():
-        if not 0 <= number < len(traces):
-            raise InputError(f"{upload.name}: has no trace {number}")
-        results[number] = refit(traces[number], marks_of(marks), settings)
-    if request.what == "peaks":
-        found = [
-            find_peaks(r.corrected, trace.x, polarity=r.polarity)
-            for trace, r in zip(traces, results, strict=True)
-        ]
-        write_table(stream, peak_table(traces, found), f".{request.format}")
-    else:
-        write_stream(
-            stream, document.with_values([getattr(r, request.what) for r in results]), f".{request.format}"
-        )
-    return stream.getvalue()
-
-
-@router.post(
-    "/download", response_class=Response, responses={200: {"content": {"application/octet-stream": {}}}}
-)
-def download(request: schemas.DownloadRequest, workspace: Current) -> Response:
-    """Corrected traces, baselines or peaks, with the fixes. Several files give a zip."""
-    settings, tables = workspace.settings(request.settings), dict[str, bytes]()
-    for number, upload in enumerate(request.files, 1):
-        stem = re.sub(r"[^\w .()-]", "_", PurePosixPath(upload.name).stem).strip(". ") or "traces"
-        name = f"{stem}.{request.what}.{request.format}"
-        taken = name.casefold() in map(str.casefold, tables)
-        tables[f"{number}-{name}" if taken else name] = _table(upload, request, settings)
-    name, content = next(iter(tables.items()))
-    if len(tables) > 1:
-        with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-            for name, content in tables.items():
-                archive.writestr(name, content)
-        name, content = f"alphabc.{request.what}.zip", stream.getvalue()
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
-    return Response(content, media_type="application/octet-stream", headers=headers)
+    recipe, trace = workspace.recipe(request.settings), trace_of(request)
+    fit = refit(trace, marks_of(request.marks), recipe.settings)
+    return answer(_fit(fit, Applied.of(Document([trace], ""), recipe, [fit]).results[0]))

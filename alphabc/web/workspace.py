@@ -1,18 +1,20 @@
 """What the server was started with: its two folders, its token and its training job."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import orjson
-from fastapi import Depends, Request, Response
+from fastapi import Depends, Request
 
 from alphabc.errors import InputError, unknown
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import CARD, SHIPPED
+from alphabc.results.recipe import Recipe
 from alphabc.settings import Settings
 from alphabc.web import schemas
+from alphabc.web.inputs import peaks_recipe
 from alphabc.web.jobs import TrainingJob
+from alphabc.web.options import parse_options
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,21 @@ class Workspace:
         return name if name in SHIPPED else str(self.models / name)
 
     def settings(self, asked: schemas.Settings) -> Settings:
-        # One thread for each request: the server's own pool runs several requests at once.
-        model = asked.model and self.model(asked.model)
-        return Settings.of(**{**asked.model_dump(), "model": model}, threads=1)
+        return Settings(
+            method=asked.method,
+            model=asked.model and self.model(asked.model),
+            polarity=asked.polarity,
+            kind=asked.kind,
+            mask=asked.mask,
+            anchors=asked.anchors,
+            series=asked.series,
+            despike=asked.despike,
+            options=parse_options(asked.method, asked.options),
+            threads=1,  # the server's own pool runs several requests at once
+        )
+
+    def recipe(self, asked: schemas.Settings, peaks: schemas.PeakSettings | None = None) -> Recipe:
+        return replace(peaks_recipe(peaks), settings=self.settings(asked), convert=asked.convert).checked()
 
 
 def _current(request: Request) -> Workspace:
@@ -43,9 +57,3 @@ def _current(request: Request) -> Workspace:
 
 
 Current = Annotated[Workspace, Depends(_current)]
-
-
-def answer(content: dict[str, Any]) -> Response:
-    """JSON straight from arrays, NaN as null. Validating millions of our own numbers would only take time."""
-    body = orjson.dumps(content, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
-    return Response(body, media_type="application/json")

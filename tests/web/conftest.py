@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -17,7 +18,9 @@ class Server(NamedTuple):
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     command = [sys.executable, "-m", "alphabc", "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+    # On a busy machine torch's threads spin waiting for each other, and fine-tuning takes many times longer.
+    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
         yield Server(
             re.search(r"http://127\.0\.0\.1:\d+/", process.stdout.readline())[0], folder, process.pid
         )

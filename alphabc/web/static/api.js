@@ -1,14 +1,4 @@
-// Requests to the server, and the page's busy and error states.
-
-export const $ = (selector) => document.querySelector(selector);
-export const all = (selector) => [...document.querySelectorAll(selector)];
-
-/** An element. Text goes in as text, so names from files can never become markup. */
-export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
+// Requests to the server.
 
 // The token comes in the address's fragment, which browsers never send.
 const given = new URLSearchParams(location.hash.slice(1)).get("token");
@@ -17,10 +7,15 @@ if (given) {
   history.replaceState(null, "", location.pathname);
 }
 
-export async function request(method, path, body) {
-  const headers = { "Content-Type": "application/json" };
+const asLists = (_key, value) => (value instanceof Float64Array ? Array.from(value) : value);
+
+/** A Blob is sent as it is, and any other `content` as JSON. */
+export async function request(method, path, content) {
+  const isBinary = content instanceof Blob;
+  const body = isBinary ? content : JSON.stringify(content, asLists);
+  const headers = { "Content-Type": isBinary ? "application/octet-stream" : "application/json" };
   if (sessionStorage.getItem("token")) headers.Authorization = `Bearer ${sessionStorage.getItem("token")}`;
-  const response = await fetch(`api/${path}`, { method, headers, body: body && JSON.stringify(body) }).catch(() => {
+  const response = await fetch(`api/${path}`, { method, headers, body }).catch(() => {
     throw new Error("The server does not answer. Is alphabc serve still running?");
   });
   if (response.ok) return response;
@@ -30,25 +25,16 @@ export async function request(method, path, body) {
 
 export const json = async (...parts) => (await request(...parts)).json();
 
-export function tell(text, caution = false) {
-  Object.assign($("#message"), { hidden: !text, className: caution ? "caution" : "" });
-  $("#message span").textContent = text;
-}
+/** A list from JSON, whose gaps are null, as an array whose gaps are NaN. */
+export const floats = (list) => list && Float64Array.from(list, (value) => value ?? Number.NaN);
 
-let running = 0;
-
-/** Run an action with the busy sign up, and show its error if it fails. */
-export async function busy(words, action) {
-  running += 1;
-  Object.assign($("#busy"), { hidden: false, textContent: `${words}\u2026` });
-  try {
-    return await action();
-  } catch (problem) {
-    tell(problem.message);
-  } finally {
-    running -= 1;
-    $("#busy").hidden = running === 0;
-  }
+/** An answer that web/answers.py has packed: JSON, whose arrays follow it in binary. */
+export async function unpacked(response) {
+  const buffer = await response.arrayBuffer();
+  const length = Number(new DataView(buffer).getBigUint64(0, true));
+  const numbers = new Float64Array(buffer, 8 + length);
+  const text = new TextDecoder().decode(new Uint8Array(buffer, 8, length));
+  return JSON.parse(text, (_key, value) => (value?.span ? numbers.subarray(...value.span) : value));
 }
 
 export function base64(blob) {

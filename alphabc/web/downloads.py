@@ -1,0 +1,121 @@
+"""The route that writes results, with the user's fixes, as the command would write them."""
+
+import io
+import re
+import zipfile
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from fastapi import APIRouter, Response
+
+from alphabc.errors import InputError
+from alphabc.io.document import Document, TextDialect
+from alphabc.io.write.writing import TABLE_SUFFIXES, write_stream, write_table
+from alphabc.results.applying import Applied
+from alphabc.results.batch import References
+from alphabc.results.combined import combine, common_dialect, short_names
+from alphabc.results.peak_table import FilePeaks, peak_table
+from alphabc.results.recipe import Recipe
+from alphabc.web import schemas
+from alphabc.web.answers import BINARY, attachment
+from alphabc.web.correcting import fits_of, naming, numbered, references_of
+from alphabc.web.inputs import Allowance, reading_of
+from alphabc.web.measuring import all_peaks, listed
+from alphabc.web.workspace import Current
+
+router = APIRouter(prefix="/api", tags=["traces"])
+
+
+@dataclass(frozen=True, eq=False)
+class Done:
+    """One uploaded file, corrected."""
+
+    upload: schemas.MarkedUpload
+    applied: Applied
+
+    @classmethod
+    def of(
+        cls, upload: schemas.MarkedUpload, document: Document, recipe: Recipe, references: References | None
+    ) -> "Done":
+        recipe = replace(recipe, reading=reading_of(upload.reading))
+        with naming(upload.name):
+            fits = fits_of(document.traces, upload.fixes, recipe.settings, references)
+            return cls(upload, Applied.of(document, recipe, fits))
+
+    def peaks(self, name: str) -> FilePeaks:
+        document, recipe = self.applied.document, self.applied.recipe
+        with naming(self.upload.name):
+            found, _ = self.applied.peaks()
+            by_hand = {} if recipe.windows else self.upload.limits
+            for number, limits in by_hand.items():
+                trace = numbered(document.traces, number)
+                peaks = all_peaks(trace, self.applied.results[number], limits, recipe.threshold)
+                found[number] = listed(peaks, recipe.min_area)
+        return FilePeaks.of(document, found, name)
+
+
+def _record(files: list[Done], what: str) -> str:
+    """Empty where no recipe would give these numbers again."""
+    by_hand = any(file.upload.fixes or (what == "peaks" and file.upload.limits) for file in files)
+    read_alike = all(file.upload.reading == files[0].upload.reading for file in files)
+    return files[0].applied.recipe.to_json() if read_alike and not by_hand else ""
+
+
+def _dialect(files: list[Done], request: schemas.DownloadRequest) -> TextDialect | None:
+    if not request.keep_dialect:
+        return None
+    dialects = [file.applied.document.layout.dialect for file in files]
+    if any(dialects) and not common_dialect(dialects):
+        raise InputError("the files have different dialects, and one table cannot keep them all")
+    return common_dialect(dialects)
+
+
+def _table(files: list[Done], request: schemas.DownloadRequest) -> bytes:
+    stream, suffix = io.BytesIO(), f".{request.format}"
+    record, dialect = _record(files, request.what), _dialect(files, request)
+    names = [file.upload.name for file in files]
+    if request.what == "peaks":
+        peaks = [file.peaks(name) for file, name in zip(files, short_names(names), strict=True)]
+        write_table(
+            stream, peak_table(peaks, file_column=len(files) > 1), suffix, record=record, dialect=dialect
+        )
+    else:
+        made = Applied.corrected if request.what == "corrected" else Applied.baselines
+        documents = [made(file.applied) for file in files]
+        document = combine(list(zip(names, documents, strict=True))) if len(files) > 1 else documents[0]
+        write_stream(stream, document, suffix, record=record, dialect=dialect)
+    return stream.getvalue()
+
+
+def _name(upload: schemas.Upload, request: schemas.DownloadRequest) -> str:
+    stem = re.sub(r"[^\w .()-]", "_", PurePosixPath(upload.name).stem).strip(". ") or "traces"
+    return f"{stem}.{request.what}.{request.format}"
+
+
+@router.post("/download", response_class=Response, responses={200: {"content": {BINARY: {}}}})
+def download(request: schemas.DownloadRequest, workspace: Current) -> Response:
+    """Corrected traces, baselines or peaks, with the fixes. Several files give a zip, or one table."""
+    if request.what == "peaks" and f".{request.format}" not in TABLE_SUFFIXES:
+        raise InputError(f"a table of peaks cannot be {request.format}; choose csv, tsv or xlsx")
+    recipe = workspace.recipe(request.settings, request.peaks)
+    if request.combine or recipe.settings.series:
+        allowance = Allowance()
+        held = [allowance.read(upload) for upload in request.files]
+        documents, references = iter(held), references_of(held, recipe.settings)
+    else:  # one at a time
+        documents, references = (Allowance().read(upload) for upload in request.files), None
+    files = (Done.of(upload, next(documents), recipe, references) for upload in request.files)
+
+    if len(request.files) == 1:
+        return attachment(_table(list(files), request), _name(request.files[0], request))
+    if request.combine:
+        return attachment(_table(list(files), request), f"alphabc.{request.what}.{request.format}")
+    taken: set[str] = set()
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for number, file in enumerate(files, 1):
+            name = _name(file.upload, request)
+            while name.casefold() in taken:
+                name = f"{number}-{name}"
+            taken.add(name.casefold())
+            archive.writestr(name, _table([file], request))
+    return attachment(stream.getvalue(), f"alphabc.{request.what}.zip")

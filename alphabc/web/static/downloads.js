@@ -1,0 +1,67 @@
+// Results and recipes as files.
+import { base64, json, request } from "./api.js";
+import { fitSettings, peakSettings } from "./choices.js";
+import { loadMethods } from "./controls.js";
+import { $, counted, saveAs } from "./dom.js";
+import { filesUnder, isFixed, limitsInRange, marksInRange, shownChoices, state } from "./state.js";
+import { tell } from "./status.js";
+import { upload } from "./survey.js";
+import { update } from "./update.js";
+
+const byNumber = (traces, value) => Object.fromEntries(traces.map((trace) => [trace.number, value(trace)]));
+
+/** Of all the files that share the settings shown: a reopened label is downloaded on its own. */
+export async function download(what) {
+  await update();
+  const choices = shownChoices();
+  const chosen = filesUnder(choices);
+  const files = await Promise.all(chosen.map(async (file) => ({
+    ...(await upload(file)),
+    fixes: byNumber(file.traces.filter(isFixed), marksInRange),
+    limits: byNumber(file.traces.filter(({ limits }) => limits), limitsInRange),
+  })));
+  const response = await request("POST", "download", {
+    files, what, settings: fitSettings(choices), peaks: peakSettings(choices),
+    format: $("#format").value, combine: $("#combine").checked, keep_dialect: $("#dialect").checked,
+  });
+  saveAs(await response.blob(), decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]));
+  if (what === "peaks" && !choices.windows.length) {
+    for (const trace of chosen.flatMap((file) => file.traces)) trace.downloadedLimits = JSON.stringify(trace.limits);
+  }
+}
+
+const sharedMarks = ({ mask, anchors }) => JSON.stringify([mask, anchors]);
+let marksInRecipe = sharedMarks(state.common);
+
+/** Whether marks were applied to all traces since a recipe was last saved or loaded. */
+export function hasUnsavedSharedMarks() {
+  const { mask, anchors } = state.common;
+  return mask.length + anchors.length > 0 && sharedMarks(state.common) !== marksInRecipe;
+}
+
+export async function saveRecipe() {
+  const choices = shownChoices();
+  const fromFile = state.current && choices === state.common;
+  const reading = { ...(fromFile ? state.current.file.reading : state.reading), x_range: choices.x_range };
+  const response = await request("POST", "recipe/write", { settings: fitSettings(choices), peaks: peakSettings(choices), reading });
+  saveAs(await response.blob(), "recipe.json");
+  if (choices === state.common) marksInRecipe = sharedMarks(choices);
+  const edited = filesUnder(choices).flatMap((file) => file.traces).filter((trace) => isFixed(trace) || trace.limits);
+  const left = `The recipe holds what applies to all traces, and not what was set by hand on ${counted(edited.length, "trace")}.`;
+  tell(edited.length ? left : "", true);
+}
+
+/** It sets every choice, for the files that are open and for those opened next. */
+export async function loadRecipe(blob) {
+  if (hasUnsavedSharedMarks() && !confirm("Load the recipe? It replaces the marks that were applied to all traces.")) return;
+  const { settings, peaks, reading: { x_range, ...reading }, cautions } = await json("POST", "recipe/read", { name: blob.name, content: await base64(blob) });
+  const { method, model, ...rest } = settings;
+  if (method !== "neural") await loadMethods();
+  const fitter = method === "neural" ? `model:${model ?? "standard"}` : `method:${method}`;
+  Object.assign(state.common, rest, peaks, { fitter, x_range });
+  state.reading = reading;
+  for (const file of filesUnder(state.common)) file.reading = structuredClone(reading);
+  marksInRecipe = sharedMarks(state.common);
+  tell(cautions.join("\n"), true);
+  await update();
+}

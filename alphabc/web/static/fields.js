@@ -1,0 +1,60 @@
+// How each choice is typed and worded. Ranges are written as the command takes them: FROM:TO.
+import { counted } from "./dom.js";
+
+const words = (text) => text.split(/[\s;]+/).filter(Boolean);
+const spaced = (text, mark) => text.replaceAll(new RegExp(`\\s*${mark}\\s*`, "g"), mark);
+
+function numbers(word, counts, form) {
+  const values = word.split(":").map((part) => (part === "" ? Number.NaN : Number(part)));
+  if (!counts.includes(values.length) || !values.every(Number.isFinite)) throw new Error(`takes ${form}, not "${word}"`);
+  return values;
+}
+
+const ranges = (text) => words(spaced(text, ":")).map((word) => numbers(word, [2], "FROM:TO").sort((a, b) => a - b));
+const joined = (list) => list.map((each) => [each].flat().join(":")).join(" ");
+
+function oneRange(text) {
+  const given = ranges(text);
+  if (given.length > 1) throw new Error("takes one range");
+  return given[0] ?? null;
+}
+
+function anchors(text) {
+  const given = words(spaced(text, ":")).map((word) => numbers(word, [1, 2], "X or X:Y"));
+  if (given.some(({ length }) => length !== given[0].length)) throw new Error("must all be X, or all X:Y");
+  return given.map((values) => (values.length === 1 ? values[0] : values));
+}
+
+const number = (text) => numbers(text.trim(), [1], "a number")[0];
+const named = (label) => ({ label, chip: (value) => `${label} ${value}` });
+const optional = (label) => ({ ...named(label), parse: (text) => text || null });
+
+/** `parse` reads what was typed, `format` writes it back, and `chip` words a choice that is not the usual one. */
+export const FIELDS = {
+  fitter: {},
+  polarity: {},
+  kind: named("kind"),
+  series: { chip: () => "series" },
+  despike: { chip: () => "despike" },
+  convert: optional("as"),
+  options: { parse: (text) => words(spaced(text, "=")), format: joined, chip: joined },
+  mask: { label: "Peak marks", parse: ranges, format: joined, chip: (list) => `${counted(list.length, "peak mark")} on all` },
+  anchors: { label: "Anchors", parse: anchors, format: joined, chip: (list) => `${counted(list.length, "anchor")} on all` },
+  x_range: { label: "x range", parse: oneRange, format: (range) => range?.join(":"), chip: (range) => `x ${range.join(":")}` },
+  threshold: { ...named("threshold"), parse: number },
+  min_area: { label: "Min area", parse: (text) => number(text || "0"), chip: (value) => `min area ${value}%` },
+  windows: { label: "Windows", parse: ranges, format: joined, chip: (list) => (list.length > 2 ? counted(list.length, "window") : `window ${joined(list)}`) },
+
+  orientation: optional("read in"),
+  separator: optional("separator"),
+  decimal: optional("decimal"),
+  x_column: optional("x column"),
+  y_columns: {
+    ...named("y column"),
+    parse: (text) => text.split(";").map((name) => name.trim()).filter(Boolean),
+    format: (list) => list.join("; "),
+  },
+  sheet: optional("sheet"),
+  encoding: optional("encoding"),
+  ppm: { chip: () => "NMR in ppm" },
+};

@@ -1,0 +1,63 @@
+// Requests about one trace: its fit to the user's marks, the overlay, and its peaks.
+// Each answer is kept with a key of what was asked, and is due again when that key changes.
+import { floats, json } from "./api.js";
+import { fitSettings, fitterSettings, peakSettings } from "./choices.js";
+import { $ } from "./dom.js";
+import { fitOf, isFixed, limitsInRange, marksInRange, newId, signalOf, state } from "./state.js";
+import { tell } from "./status.js";
+
+/** A trace on its own keeps the polarity that it got among its file's others. */
+export function aloneRequest(trace) {
+  const { choices } = trace.file;
+  const kind = choices.kind === "auto" ? trace.kind : choices.kind;
+  const settings = { ...fitSettings(choices), kind, polarity: trace.plain.polarity, series: false };
+  return { x: trace.axis.x, y: trace.y, marks: marksInRange(trace), settings };
+}
+
+const refitKey = (trace) => JSON.stringify([trace.plain.id, trace.marks]);
+export const refitIsDue = (trace) => Boolean(trace.plain) && isFixed(trace) && trace.refitted?.key !== refitKey(trace);
+
+export async function refit(trace) {
+  const key = refitKey(trace);
+  try {
+    const percent = trace.plain.converted?.level === 100;
+    const fit = await json("POST", "correct", { ...aloneRequest(trace), y_label: trace.y_label, percent });
+    for (const name of ["baseline", "corrected", "uncertainty"]) fit[name] = floats(fit[name]);
+    if (fit.converted) for (const name of ["values", "uncertainty"]) fit.converted[name] = floats(fit.converted[name]);
+    trace.refitted = { key, fit: { ...fit, id: newId() } };
+  } catch (problem) {
+    trace.refitted = { key, fit: null, problem: problem.message };
+  }
+}
+
+const overlayKey = () => $("#overlay").value && JSON.stringify([state.current.plain?.id, $("#overlay").value]);
+export const overlayIsDue = () => state.overlay?.key !== overlayKey();
+
+export async function fitOverlay() {
+  const [trace, fitter] = [state.current, $("#overlay").value];
+  const overlay = { key: overlayKey(), trace, name: fitter.split(":")[1] };
+  if (fitter && trace.plain) {
+    const { x, y, settings: { polarity, kind, despike } } = aloneRequest(trace);
+    try {
+      const fit = await json("POST", "correct", { x, y, settings: { ...fitterSettings(fitter), polarity, kind, despike } });
+      overlay.baseline = floats(fit.baseline);
+    } catch (problem) {
+      tell(`Overlay: ${problem.message}`);
+    }
+  }
+  state.overlay = overlay;
+}
+
+const peaksKey = (trace) => JSON.stringify([trace.id, fitOf(trace)?.id, trace.limits, peakSettings(trace.file.choices)]);
+export const peaksAreDue = () => state.view === "peaks" && state.peaks?.key !== peaksKey(state.current);
+
+export async function measurePeaks() {
+  const trace = state.current;
+  const peaks = { key: peaksKey(trace), trace, rows: [], limits: [], cautions: [] };
+  if (fitOf(trace)) {
+    const { values, uncertainty, polarity } = signalOf(fitOf(trace));
+    const asked = { x: trace.axis.x, corrected: values, uncertainty, polarity, limits: limitsInRange(trace), peaks: peakSettings(trace.file.choices) };
+    Object.assign(peaks, await json("POST", "peaks", asked).catch((problem) => ({ problem: problem.message })));
+  }
+  state.peaks = peaks;
+}

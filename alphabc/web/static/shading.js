@@ -1,0 +1,50 @@
+// Peaks and windows as they are drawn on the corrected trace.
+import { state } from "./state.js";
+
+/** Neighbours take turns, so that the border between two shows; a rider lies on top of its parent. */
+const FILLS = { even: "#1864ab45", odd: "#0ca67850", rider: "#f59f00b0" };
+const MOST_NUMBERED = 60;
+
+function interpolate(x, y, at) {
+  const right = x.findIndex((value) => value >= at);
+  if (right <= 0) return y.at(right);
+  return y[right - 1] + ((y[right] - y[right - 1]) * (at - x[right - 1])) / (x[right] - x[right - 1]);
+}
+
+/** Lines for Plotly that shade each peak, given the points (`x` ascending) of the corrected trace as drawn. */
+export function peakShading(trace, x, y, level) {
+  if (state.view !== "peaks" || state.peaks?.trace !== trace) return [];
+  const visible = state.peaks.rows
+    .map((peak, index) => ({ ...peak, number: index + 1 }))
+    .filter(({ start, end, area }) => area !== null && end > x[0] && start < x.at(-1));
+  const outlines = { even: [], odd: [], rider: [] };
+  const ticks = [];
+  for (const { start, end, start_level, end_level, number } of visible) {
+    const feet = [[start, level + start_level], [end, level + end_level]];
+    const along = x.flatMap((at, k) => (start < at && at < end && Number.isFinite(y[k]) ? [[at, y[k]]] : []));
+    const turn = number % 2 ? "odd" : "even";
+    outlines[start_level || end_level ? "rider" : turn].push(
+      feet[0], [start, interpolate(x, y, start)], ...along, [end, interpolate(x, y, end)], feet[1], [null, null]);
+    ticks.push(...feet);
+  }
+  const series = (name, points, more) => ({
+    name, x: points.map(([at]) => at), y: points.map(([, height]) => height), yaxis: "y2", showlegend: false, hoverinfo: "skip", ...more,
+  });
+  const numbered = visible.length <= MOST_NUMBERED ? visible : [];
+  return [
+    ...Object.entries(outlines).map(([turn, points]) => series(`${turn} peaks`, points, { mode: "none", fill: "toself", fillcolor: FILLS[turn] })),
+    series("limits", ticks, { mode: "markers", marker: { symbol: "line-ns-open", size: 14, color: "#1f2830" } }),
+    series("numbers", numbered.map(({ position }) => [position, interpolate(x, y, position)]), {
+      mode: "text", text: numbered.map(({ number }) => String(number)), textfont: { size: 11 },
+      textposition: numbered.map(({ height }) => (height < 0 ? "bottom center" : "top center")),
+    }),
+  ];
+}
+
+export function windowShapes({ file }, top) {
+  if (state.view === "trace") return [];
+  return file.choices.windows.map(([x0, x1], number) => ({
+    type: "rect", x0, x1, yref: "paper", y0: 0, y1: top, layer: "below", line: { width: 1, color: "#1864ab60" },
+    fillcolor: state.view === "map" && number === state.mapShows ? "#1864ab35" : "#1864ab10",
+  }));
+}

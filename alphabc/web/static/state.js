@@ -1,0 +1,69 @@
+// The open files and what is selected. They live here, in the browser; the server keeps nothing.
+//
+// A file has `blob`, `name`, `reading`, `choices`, its `traces`, and what the server last `found` in it.
+// A trace has its `axis` and `y`, the `plain` fit that its file gave it, and the user's `marks` and peak `limits`.
+import { fitSettings, usualChoices, usualReading } from "./choices.js";
+
+export const state = {
+  info: null,
+  files: [],
+  current: null,
+  common: usualChoices(), // of every file but a reopened label, which has its own
+  reading: usualReading(), // for the files opened next
+  view: "trace",
+  tools: { trace: "zoom", peaks: "zoom", map: "range", waterfall: "rotate" },
+  overlay: null,
+  peaks: null,
+  image: null,
+  mapShows: 0, // the number of a window, or "doubt"
+};
+
+let lastId = 0;
+export const newId = () => ++lastId;
+
+export const tool = () => state.tools[state.view];
+export const allTraces = () => state.files.flatMap((file) => file.traces);
+
+/** The choices that the controls show and change. */
+export const shownChoices = () => state.current?.file.choices ?? state.common;
+export const filesUnder = (choices) => state.files.filter((file) => file.choices === choices);
+
+export const noMarks = () => ({ wrong: [], peak: [], baseline: [], anchors: [] });
+export const isMarked = (trace) => Object.values(trace.marks).some((list) => list.length);
+export const isFixed = ({ marks }) => marks.peak.length + marks.baseline.length + marks.anchors.length > 0;
+
+/** Marks beyond the x range wait, unseen, until it takes them in again. */
+export function marksInRange({ marks, axis }) {
+  return { ...marks, anchors: marks.anchors.filter(([x]) => axis.low <= x && x <= axis.high) };
+}
+
+export function limitsInRange({ limits, axis }) {
+  return limits?.filter(([start, end]) => end > axis.low && start < axis.high) ?? null;
+}
+
+/** The fit to show; null if there is none under the present choices. */
+export function fitOf(trace) {
+  return trace.plain && isFixed(trace) && trace.refitted ? trace.refitted.fit : trace.plain;
+}
+
+/** The corrected trace in the chosen quantity, with its baseline at zero; it is drawn `level` higher. */
+export function signalOf(fit) {
+  return fit.converted ?? { values: fit.corrected, uncertainty: fit.uncertainty, polarity: fit.polarity, level: 0 };
+}
+
+/** All that decides a label's baseline. */
+export const labelKey = (trace) => JSON.stringify([trace.marks, fitSettings(trace.file.choices), trace.file.choices.x_range]);
+export const isSaved = (trace) => Boolean(trace.label) && trace.label.key === labelKey(trace);
+
+/** Whether closing the trace would lose marks that are in no label, or limits that are in no download. */
+export function hasUnsavedWork(trace) {
+  const marks = isMarked(trace) && JSON.stringify(trace.marks) !== trace.label?.marks;
+  const limits = trace.limits !== null && JSON.stringify(trace.limits) !== trace.downloadedLimits;
+  return marks || limits;
+}
+
+export function title(trace) {
+  const { name, traces } = trace.file;
+  if (traces.length === 1) return name;
+  return state.files.length === 1 ? trace.name : `${name}: ${trace.name}`;
+}

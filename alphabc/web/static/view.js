@@ -1,0 +1,82 @@
+// Draws the whole page from the state.
+import { drawChart, workingPanel } from "./chart.js";
+import { drawControls } from "./controls.js";
+import { $, all, counted, element, percent } from "./dom.js";
+import { drawSelection } from "./list.js";
+import { drawMap } from "./map.js";
+import { drawPeakTable } from "./peak-table.js";
+import { filesUnder, fitOf, isFixed, isMarked, isSaved, state, title, tool } from "./state.js";
+import { drawWaterfall } from "./waterfall.js";
+
+const HINTS = {
+  zoom: "Drag to zoom, double-click to reset.",
+  anchors: "Click where the baseline must pass. Drag an anchor to move it; right-click removes it.",
+  peak: "Drag across a peak to leave it out of the fit. Right-click removes a stretch.",
+  baseline: "Drag across bare baseline to make the curve follow it. Right-click removes a stretch.",
+  wrong: "Drag across a stretch that is wrong. The curve stays, and that stretch is never taught.",
+  limits: "Drag a limit to move it, or across the trace to make a peak. Right-click removes a peak.",
+  window: "Drag across a band to integrate it on every trace. Right-click removes a window.",
+  range: "Drag across a band of the corrected trace to map its area. Click a pixel to open its trace.",
+  rotate: "Drag to rotate, scroll to zoom, right-drag to pan.",
+};
+
+function facts(trace, fit) {
+  const { choices, found } = trace.file;
+  const parts = [];
+  if (choices.kind === "auto" && trace.kind !== "auto") parts.push(`kind ${trace.kind}, as the file declares`);
+  if (fit) parts.push(`peaks ${fit.polarity}`);
+  if (fit?.doubt) parts.push(`doubt ${percent(fit.doubt)}`);
+  if (Number.isInteger(fit?.spikes)) parts.push(`${counted(fit.spikes, "spike")} removed`);
+  if (choices.series && isFixed(trace)) parts.push("fitted apart from the series");
+  return [...parts, found.summary].join(" \u00b7 ");
+}
+
+function drawCautions(trace) {
+  const { file } = trace;
+  const problems = [file.problem, isFixed(trace) && trace.refitted?.problem];
+  const cautions = [...file.found.cautions];
+  if (state.view === "peaks" && state.peaks?.trace === trace) cautions.push(...state.peaks.cautions);
+  $("#cautions").replaceChildren(
+    ...problems.filter(Boolean).map((text) => element("p", { className: "problem" }, text)),
+    ...cautions.map((text) => element("p", {}, text)),
+  );
+}
+
+function drawButtons(trace, fit) {
+  const { marks, file } = trace;
+  const hasOthers = file.traces.length > 1 || filesUnder(file.choices).length > 1;
+  $("[data-view=map]").hidden = !file.found.stage;
+  for (const button of all("[data-view]")) button.ariaPressed = String(button.dataset.view === state.view);
+  for (const button of all("[data-tool]")) button.ariaPressed = String(button.dataset.tool === tool());
+  for (const part of all("[data-in]")) part.hidden = !part.dataset.in.split(" ").includes(state.view);
+  $("#undo").disabled = !trace.history.length;
+  $("#clear").disabled = state.view === "peaks" ? !trace.limits : !isMarked(trace);
+  $("#apply").hidden = state.view !== "trace" || !hasOthers || marks.peak.length + marks.anchors.length === 0;
+  $("#save").disabled = !fit || isSaved(trace);
+  $("#save").textContent = "Accept and save as a label";
+  if (isMarked(trace)) $("#save").textContent = "Save as a label";
+  if (isSaved(trace)) $("#save").textContent = "Saved as a label";
+}
+
+export async function draw() {
+  const trace = state.current;
+  drawControls();
+  $("#empty").hidden = Boolean(trace);
+  $("#work").hidden = $("nav").hidden = !trace;
+  for (const button of all("[data-download]")) button.disabled = !trace;
+  if (!trace) return;
+  if (state.view === "map" && !trace.file.found.stage) state.view = "trace";
+  const fit = fitOf(trace);
+  $("#stage").className = state.view;
+  $("#name").textContent = $("#name").title = title(trace);
+  $("#facts").textContent = $("#facts").title = facts(trace, fit);
+  $("#hint").textContent = HINTS[tool()];
+  drawButtons(trace, fit);
+  drawCautions(trace);
+  drawSelection();
+  if (state.view === "waterfall") return drawWaterfall();
+  if (state.view === "peaks") drawPeakTable();
+  $("#pad").hidden = tool() === "zoom";
+  for (const [side, pixels] of Object.entries(workingPanel())) $("#pad").style[side] = `${pixels}px`;
+  await Promise.all([drawChart(), state.view === "map" && drawMap()]);
+}
