@@ -13,6 +13,12 @@ def is_xml(source: Source) -> bool:
     return bool(re.match(rb"<(\?xml|!DOCTYPE|xrdMeasurements|(indexed)?mzML|html)", source.head, re.I))
 
 
+def as_saved(source: Source) -> bytes:
+    """The document as UTF-8. Editors save in another encoding, and leave the declaration of the old one."""
+    text = source.lines.raw(0, len(source.lines))
+    return re.sub(rb"\A\s*<\?xml[^>]*>", b"", text)
+
+
 def _finished(content: bytes) -> Iterator[Element]:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse

@@ -6,7 +6,7 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.io.document import Document
-from alphabc.io.formats.xml_elements import elements, is_xml
+from alphabc.io.formats.xml_elements import as_saved, elements, is_xml
 from alphabc.io.source import Format, Source, Words, with_unit
 from alphabc.types import Floats, Trace
 
@@ -38,7 +38,7 @@ def _axis(scan: Element, count: int) -> tuple[Floats, str] | None:
 def _read(source: Source) -> Document:
     traces: list[Trace] = []
     applied = set()
-    for scan in elements(source.content, "scan"):
+    for scan in elements(as_saved(source), "scan"):
         if (points := scan.find("dataPoints")) is None:
             continue
         tag = "counts" if points.find("intensities") is None else "intensities"

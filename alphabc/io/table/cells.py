@@ -90,6 +90,8 @@ def _coverage(dialect: Dialect, lines: list[str]) -> int:
     total = 0
     for line in lines:
         for cell in dialect.split(line):
+            if dialect.separator == " " and cell.endswith(","):
+                continue  # in "12, 15" the comma separates, and is no decimal mark
             value = dialect.number(cell)
             total += len(cell) + 1 if value is not None and value == value else 0
     return total

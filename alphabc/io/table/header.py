@@ -16,6 +16,8 @@ LABEL_MARK = " | "
 NO_LABEL = "y"
 #: Units short enough to stand in a name: "a" above "mV" is the column "a mV".
 _SHORT_UNIT = re.compile(r"|[(\[].*[)\]]|[a-z%\u00b5\u00b0/. ]{1,6}(\^?-1)?|1/cm|counts?|arb.*", re.I)
+#: In a line of units, a dash stands under a quantity that has none.
+_NO_UNIT = ("-", "--", "\u2013")
 _LONG_UNIT = re.compile(r"(\w+\.? )?(1/cm|cm-1|cts|cps|counts|units|deg(rees)?)( ?/ ?\w+)?", re.I)
 _MOST_LINES = 12
 
@@ -104,6 +106,7 @@ def header_of(block: Block) -> Header | None:
     if titled := _with_row_titles(block, lines):
         return titled
     if nearest and upper and sheet.kinds[near[1]] == TEXT:
+        nearest = ["" if cell in _NO_UNIT else cell for cell in nearest]
         pairs = list(zip(upper, nearest, strict=True))
         if all(_SHORT_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
             names = [f"{name} {unit}".strip() for name, unit in pairs]

@@ -213,3 +213,11 @@ def test_instrument_files(shared, folder):
         y = traces[0].y[np.isfinite(traces[0].y)]
         assert (name, len(traces), len(y)) == (name, expected["traces"], expected["points"])
         assert y.sum() == pytest.approx(expected["y_sum"], abs=1e-5 * np.abs(y).sum())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_xrdml_saved_in_another_encoding_than_it_declares(encoding):
+    content = next(FILES[name] for name in FILES if name.endswith(".xrdml"))
+    body = content.decode().split("?>")[-1]
+    saved = f'<?xml version="1.0" encoding="UTF-8"?>\r\n<!-- Größe -->{body}'.encode(encoding)
+    assert_allclose(first(saved).y, first(content).y)

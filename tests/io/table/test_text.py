@@ -274,3 +274,16 @@ def test_many_labelled_rows_with_a_few_odd_ones(read, separator, end):
     rows[2201] = rows[2201].replace(str(y[2200, 3]), "12o4")
     with pytest.raises(alphabc.ReadError, match="line 2202: '12o4'"):
         read([row + end for row in rows])
+
+
+def test_whole_numbers_with_a_blank_after_each_comma(read):
+    x, counts = 600 + 4 * np.arange(120), np.random.default_rng(1).poisson(3000, (6, 120))
+    rows = [["X (um)", "Y (um)", *x], *([place % 3, place // 3, *y] for place, y in enumerate(counts))]
+    check(read([", ".join(map(str, row)) for row in rows]), counts, x)
+    (trace,) = read(["shift, counts", *lines(x, counts[0], separator=", ")])
+    assert (trace.x_label, trace.name) == ("shift", "counts")
+
+
+def test_a_dash_in_a_line_of_units(read):
+    (trace,) = read(["Time,sample", "min,-", *lines(X, Y[0])])
+    assert (trace.x_label, trace.name) == ("Time min", "sample")
