@@ -1,7 +1,6 @@
 """The registry of formats: recognise a file by its content, and hand it to its reader."""
 
 import os
-import re
 import struct
 import warnings
 import zipfile
@@ -50,29 +49,15 @@ from alphabc.io.source import Format, Source
 from alphabc.io.table.text import read_text
 from alphabc.types import Trace
 
-
-def _is_xlsx(source: Source) -> bool:
-    """Word's documents and Agilent's archives have this list of contents too."""
-    has_workbook = any(re.search(r"workbook\d*\.xml$", name, re.I) for name in source.members)
-    return "[Content_Types].xml" in source.members and (has_workbook or source.suffix == ".xlsx")
-
-
-def _is_xls(source: Source) -> bool:
-    is_bare = source.suffix == ".xls" and re.match(rb"\x09[\x00\x02\x04\x08][\x04-\x10]\0", source.content)
-    return bool(is_bare) or source.has_stream("Workbook") or source.has_stream("Book")
-
-
-_XLSX = Format((".xlsx",), _is_xlsx, lambda source: workbook.read_workbook(source.content, source.options))
-_XLS = Format((".xls",), _is_xls, lambda source: xls.read_xls(source.content, source.options))
 #: Tried in this order, so the weakest signatures come last. Text that none of them claims is a table.
 FORMATS = (
     bruker_nmr.FORMAT,
     arrays.FORMAT,
     brml.FORMAT,
     rasx.FORMAT,
-    _XLSX,
+    workbook.FORMAT,
     npz.FORMAT,
-    _XLS,
+    xls.FORMAT,
     jasco.FORMAT,
     opus.FORMAT,
     omnic.FORMAT,

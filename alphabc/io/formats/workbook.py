@@ -1,6 +1,7 @@
 """Excel .xlsx workbooks."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from alphabc.io.document import Document, ReadOptions
+from alphabc.io.source import Format, Source
 from alphabc.io.table.worksheets import Cell, Uncalculated, Worksheet, read_worksheets
 
 if TYPE_CHECKING:
@@ -60,3 +62,12 @@ def read_workbook(content: bytes, options: ReadOptions) -> Document:
             for place, sheet in enumerate(book.values.worksheets)
         ]
         return read_worksheets(sheets, len(content), options)
+
+
+def _recognises(source: Source) -> bool:
+    """Word's documents and Agilent's archives have this list of contents too."""
+    has_workbook = any(re.search(r"workbook\d*\.xml$", name, re.I) for name in source.members)
+    return "[Content_Types].xml" in source.members and (has_workbook or source.suffix == ".xlsx")
+
+
+FORMAT = Format((".xlsx",), _recognises, lambda source: read_workbook(source.content, source.options))

@@ -1,6 +1,7 @@
 """Excel 97-2003 .xls workbooks."""
 
 import io
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 from functools import partial
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 from alphabc.errors import ReadError
 from alphabc.io.document import Document, ReadOptions
 from alphabc.io.limits import open_compound
-from alphabc.io.source import COMPOUND_MAGIC
+from alphabc.io.source import COMPOUND_MAGIC, Format, Source
 from alphabc.io.table.worksheets import Cell, Worksheet, read_worksheets
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 #: A date cell counts days from 1900. With fewer than these, it is a length of time.
 _LONGEST_DURATION = 366
+#: The first record of a workbook that is not wrapped in a compound file.
+_BARE_START = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x10]\0")
 
 
 def _rows(sheet: "Sheet") -> Iterator[list[Cell]]:
@@ -59,3 +62,12 @@ def read_xls(content: bytes, options: ReadOptions) -> Document:
         raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from problem
     sheets = [Worksheet(sheet.name, sheet.visibility == 0, partial(_rows, sheet)) for sheet in book.sheets()]
     return read_worksheets(sheets, len(content), options)
+
+
+def _recognises(source: Source) -> bool:
+    if source.suffix == ".xls" and _BARE_START.match(source.content):
+        return True
+    return source.has_stream("Workbook") or source.has_stream("Book")
+
+
+FORMAT = Format((".xls",), _recognises, lambda source: read_xls(source.content, source.options))

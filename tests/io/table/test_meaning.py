@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+from alphabc import kinds
 from alphabc.io.document import Declared
+from alphabc.io.table import meaning
 from alphabc.io.table.meaning import declared_by
+from alphabc.io.write import jcamp
 
 
 @pytest.mark.parametrize(
@@ -34,3 +37,8 @@ def test_the_range_tells_a_survey_from_a_region_and_near_from_mid_infrared():
     assert declared_by("eV", "", "XPS", np.linspace(280, 295, 50)).kind == "region"
     assert declared_by("eV", "", "XPS", np.linspace(0, 1200, 50)).kind == "auto"
     assert declared_by("cm-1", "Absorbance", "", np.linspace(4000, 10000, 50)).kind == "auto"
+
+
+def test_every_kind_can_be_declared_and_no_other():
+    assert set(meaning._TECHNIQUES) == set(kinds.NAMES) - {"auto"}
+    assert set(meaning._X_AXES) | set(jcamp.DATA_TYPES) <= set(kinds.NAMES)
