@@ -45,10 +45,12 @@ def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[InputFile]:
     found, skipped = find_files(folder, recursive), []
     if found.passed_over:
         skipped.append(_some(found.passed_over, "other file"))
+    if found.stores:
+        skipped.append(_some(found.stores, "Zarr store") + ", which `alphabc correct` takes by name,")
     if found.subfolders:
         hint = "" if recursive else "; --recursive goes into subfolders"
         skipped.append(_some(found.subfolders, "subfolder") + hint)
-    note = f"passed over {' and '.join(skipped)}"
+    note = "passed over " + " and ".join(skipped).removesuffix(",")
     if not found.files:
         problem = f"{folder}: holds no file of a kind that AlphaBC reads"
         raise ReadError(f"{problem}; {note}" if skipped else problem)

@@ -5,13 +5,19 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-from alphabc.errors import ReadError
+from alphabc.errors import AlphaBCError, ReadError
 from alphabc.io.formats import bruker_nmr, envi
-from alphabc.io.reading import DAMAGE, SUFFIXES, format_of
+from alphabc.io.reading import DAMAGE, SUFFIXES, format_of, read_document
 from alphabc.io.source import HEAD_BYTES, ZIP_MAGIC, Source
 
 #: Many programs use these for something else, so such a file is taken only by its signature.
 _SHARED_SUFFIXES = frozenset([".ch", ".hdr", ".mat", ".ras", ".raw", ".sif", ".sp"])
+#: Prose, programs, logs and spare copies may hold a table, but nobody means them as measurements.
+_NEVER_TABLES = frozenset(
+    [".md", ".rst", ".tex", ".py", ".m", ".r", ".json", ".yaml", ".yml", ".log", ".bak", ".old", ".tmp"]
+)
+#: A file with an unknown suffix is read in order to judge it, and so only up to this size.
+MOST_TRIED_BYTES = 2**24
 _OUR_RESULTS = re.compile(r"\.(corrected|baseline|peaks|windows)\.\w+$")
 
 
@@ -19,6 +25,7 @@ class Found(NamedTuple):
     files: tuple[Path, ...]  # each one that `read_document` opens
     passed_over: tuple[Path, ...]  # files of other kinds; not hidden files, nor our own results
     subfolders: tuple[Path, ...]  # those that were not entered
+    stores: tuple[Path, ...] = ()  # Zarr stores, which are streamed, and so taken only by name
 
 
 def _is_ignored(path: Path) -> bool:
@@ -37,6 +44,19 @@ def _has_signature(path: Path) -> bool:
         return False
 
 
+def _is_clear_table(path: Path) -> bool:
+    """Whether it reads with an axis and with no doubt. Instruments give text any suffix, or none."""
+    if path.suffix.lower() in _NEVER_TABLES or path.name.endswith("~"):
+        return False
+    if path.stat().st_size > MOST_TRIED_BYTES:
+        return False
+    try:
+        document = read_document(path)
+    except AlphaBCError:
+        return False
+    return document.layout.has_x and not document.cautions
+
+
 def is_data(path: Path) -> bool:
     """Whether a file in a folder is an input. One with a suffix that we read is, even if it is damaged."""
     if _is_ignored(path) or not path.is_file():
@@ -45,7 +65,9 @@ def is_data(path: Path) -> bool:
         return path == header
     suffix = path.suffix.lower()
     is_opus = suffix[1:].isdecimal()
-    return is_opus or suffix in SUFFIXES - _SHARED_SUFFIXES or _has_signature(path)
+    if is_opus or suffix in SUFFIXES - _SHARED_SUFFIXES:
+        return True
+    return _has_signature(path) or _is_clear_table(path)
 
 
 def stem_of(path: Path) -> str:
@@ -58,7 +80,7 @@ def find_files(folder: Path, recursive: bool = False) -> Found:
     """The inputs in a folder. A Bruker NMR experiment is given as its folder, and an ENVI cube as its header."""
     if bruker_nmr.spectra_in(folder):
         return Found((folder,), (), ())
-    files, passed_over, subfolders = [], [], []
+    files, passed_over, subfolders, stores = [], [], [], []
     waiting, entered = [folder], {folder.resolve()}
     while waiting:
         inside = waiting.pop()
@@ -76,16 +98,16 @@ def find_files(folder: Path, recursive: bool = False) -> Found:
                 elif not path.is_dir():
                     if not envi.is_cube(path):  # else it is the body of a header that was taken
                         passed_over.append(path)
-                elif (
-                    not recursive or path.suffix.lower() == ".zarr"
-                ):  # a store's chunks are named like OPUS files
+                elif path.suffix.lower() == ".zarr":  # never entered: its chunks are named like OPUS files
+                    stores.append(path)
+                elif not recursive:
                     subfolders.append(path)
                 elif path.resolve() not in entered:  # a link may lead back
                     entered.add(path.resolve())
                     waiting.append(path)
             except OSError:
                 passed_over.append(path)
-    return Found(tuple(sorted(files)), tuple(sorted(passed_over)), tuple(sorted(subfolders)))
+    return Found(*(tuple(sorted(paths)) for paths in (files, passed_over, subfolders, stores)))
 
 
 def data_files(path: Path) -> list[Path]:

@@ -106,3 +106,9 @@ def test_numbered_nmr_experiments_are_named_by_their_samples(cli, known):
     assert [trace.name for trace in alphabc.read("all.csv")] == ["serum-10", "urine-10"]
     assert cli("correct", "in/urine/10").status == 0
     assert Path("in/urine/urine-10.corrected.csv").exists()
+
+
+def test_a_store_in_a_folder_is_named_with_what_to_do(tmp_path):
+    (tmp_path / "map.zarr").mkdir()
+    with pytest.raises(alphabc.ReadError, match=r"1 Zarr store \(map.zarr\), which .* takes by name$"):
+        expand([tmp_path], recursive=True)

@@ -44,13 +44,24 @@ def test_what_is_taken_and_what_is_passed_over(tmp_path):
     assert [names(tmp_path, paths) for paths in find_files(tmp_path)] == [
         inputs,
         set(others),
-        {"day", "store.zarr"},
+        {"day"},
+        {"store.zarr"},
     ]
     assert [names(tmp_path, paths) for paths in find_files(tmp_path, recursive=True)] == [
         {*inputs, "day/b.csv"},
         {*others, "day/c.log"},
+        set(),
         {"store.zarr"},
     ]
+
+
+def test_text_under_any_suffix_is_taken_if_it_is_clearly_a_trace(tmp_path):
+    table = "".join(f"{10 + place / 50} {100 + place * 37 % 11}\n" for place in range(40)).encode()
+    taken = {"scan.xrd": table, "SCAN2": table, "scan3.raw": table}
+    others = {"scan4.bak": table, "scan5.xrd~": table, "run.par": b"gain 3\n", "counts.lst": b"3\n9\n4\n" * 9}
+    fill(tmp_path, taken | others)
+    found = find_files(tmp_path)
+    assert (names(tmp_path, found.files), names(tmp_path, found.passed_over)) == (set(taken), set(others))
 
 
 @pytest.mark.parametrize(("order", "doubles"), [("<", False), (">", False), ("<", True)])
