@@ -17,6 +17,8 @@ from alphabc.io.document import ReadOptions
 FORMAT, FORMAT_VERSION = "alphabc recipe", 1
 #: Far more than any recipe, and little enough to parse unasked.
 MOST_BYTES = 2**22
+#: JSON opens its brace within these, after any byte-order mark.
+_OPENING_BYTES = 8
 
 Ranges = tuple[tuple[float, float], ...]
 #: Limits of the machine that reads, which do not change a number.
@@ -142,6 +144,8 @@ def load(content: bytes) -> dict[str, Any]:
     try:
         whole = json.loads(content, parse_constant=_refuse_constant)
     except (ValueError, RecursionError) as problem:
+        if b"{" not in content[:_OPENING_BYTES]:  # such as a result, whose record must be saved apart
+            raise ReadError("is not a recipe: it is not JSON; --record writes one") from None
         raise ReadError(f"is not a recipe: it is not JSON ({str(problem)[:80]})") from None
     if not isinstance(whole, dict) or whole.get("format") != FORMAT:
         raise ReadError("is not a recipe; --record writes one")

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -104,7 +105,10 @@ def _create_zarr(path: Path, contents: Contents, record: str) -> None:
             if name != source.member:
                 values: NDArray[Any] = Coding.of_zarr(other).decode(np.asarray(other[...]))
                 dtype = values.dtype if values.dtype.kind in "fiu" else other.dtype
-                _add_like(path, name, other, shape=other.shape, dtype=dtype)[...] = values
+                with warnings.catch_warnings():
+                    # Zarr has not settled how to store text, but the source holds these labels already.
+                    warnings.filterwarnings("ignore", "The data type .* does not have a Zarr V3 spec")
+                    _add_like(path, name, other, shape=other.shape, dtype=dtype)[...] = values
     if source.format == "zarr":
         _add_like(path, source.member, source.open(), **layout)
     else:

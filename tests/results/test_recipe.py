@@ -78,6 +78,7 @@ def test_another_release_is_pointed_out(tmp_path):
     ("content", "cause"),
     [
         (b"x,y\n1,2", "not JSON"),
+        (b"PK\x03\x04\x14\0\0\0\x08\0\xc7", "not JSON; --record writes one"),
         (b"[" * 100_000, "not JSON"),
         (b"{}", "not a recipe"),
         (altered(format_version=2), "upgrade"),

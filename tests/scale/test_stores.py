@@ -163,3 +163,11 @@ def test_a_full_disk_is_an_error_and_the_run_resumes(rows, monkeypatch):
     assert not Path("out.npy").exists()
     assert "resuming: 1 of 2" in stream("map.npy", "out.npy")
     assert_allclose(np.load("out.npy"), alphabc.correct(rows).corrected, atol=1e-9)
+
+
+def test_labels_of_text_are_kept_without_a_word(rows, recwarn):
+    coordinates = {"shift": X, "well": list("abcdef")}
+    xr.DataArray(rows, coordinates, ("well", "shift"), "y").to_zarr("in.zarr", zarr_format=2)
+    stream("in.zarr", "out.zarr")
+    assert not [each for each in recwarn if "V3" in str(each.message)]
+    assert list(xr.open_zarr("out.zarr", consolidated=False).well) == list("abcdef")
