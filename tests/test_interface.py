@@ -1,50 +1,97 @@
 """The released surface. Entries may be added here, never changed or removed."""
 
 import inspect
+from functools import reduce
+from importlib import import_module
 
 import pytest
 import typer.main
 
 import alphabc
 from alphabc.cli import app
+from alphabc.sklearn import BaselineCorrector
 
+#: Parameters that can be given by position, and after a star those that cannot.
 PARAMETERS = {
-    "correct": "y x method model axis polarity kind mask anchors series method_options",
-    "read": "path x_column y_columns orientation separator decimal encoding sheet x_range",
-    "find_peaks": "corrected x polarity threshold",
-    "detect_regions": "y x method polarity method_options",
-    "Correction": "baseline corrected uncertainty polarity",
+    "correct": "y x * method model axis polarity kind mask anchors series despike method_options",
+    "read": "path * x_column y_columns orientation separator decimal encoding sheet x_range ppm",
+    "read_map": "path",
+    "write": "path traces * recipe dialect_of",
+    "find_peaks": "corrected x * polarity threshold min_area uncertainty",
+    "integrate": "corrected x windows * uncertainty",
+    "convert": "result to * percent",
+    "detect_regions": "y x * method polarity method_options",
+    "Correction": "baseline corrected uncertainty polarity * spikes",
+    "Converted": "baseline corrected uncertainty polarity level y_label",
     "Trace": "x y name polarity kind x_label y_label",
-    "Peak": "position height width start end area area_percent snr",
+    "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level",
+    "Areas": "area uncertainty",
+    "Map": "traces names coordinates",
+    "Map.image": "self values",
     "Dictionaries": "peaks baselines",
+    "Dictionaries.load": "path",
+    "Dictionaries.save": "self path",
+    "Recipe.of": "* keywords",
+    "Recipe.load": "path * keywords",
+    "Recipe.save": "self path",
+    "Recipe.correct": "self path",
+    "Recipe.peaks": "self path",
 }
-READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range"
-FITTING = " --method --model --option -O --polarity --mask --anchor --series"
+#: Fields of results, which users read and never pass.
+UNLISTED = {"Converted": {"source"}}
+ERRORS = "AlphaBCError AlphaBCWarning InputError MissingExtraError ModelError ReadError"
+TRANSFORMER = "x method model polarity kind mask anchors series despike options"
+#: Named by training configs and by the two scripts.
+PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli.main")
+
+READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range --ppm"
+FITTING = " --method --model --option -O --kind --polarity --mask --anchor --series --no-series"
+FITTING += " --despike --no-despike --as"
+FILES = " -o --output --plot --recursive --keep-dialect --record --recipe"
 FLAGS = {
-    "correct": "-o --output --plot --baseline --scheduler" + READING + FITTING,
-    "peaks": "-o --output --plot --threshold" + READING + FITTING,
-    "compare": "-o --output --trace" + READING,
-    "label": "-o --output --baseline --corrected" + READING,
+    "correct": "--baseline --scheduler" + FILES + READING + FITTING,
+    "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,
+    "compare": "-o --output --trace --kind" + READING,
+    "methods": "",
+    "label": "-o --output --baseline --corrected --kind" + READING,
     "labels": "--delete",
     "finetune": "-o --output --model --steps --seed",
+    "train": "",
     "export": "-o --output",
     "serve": "--host --port --labels --models --token",
     "bench": "--seed --quick",
 }
 
 
+def test_every_public_name_is_listed():
+    listed = {name.partition(".")[0] for name in PARAMETERS} | {*ERRORS.split(), "__version__"}
+    assert listed == set(alphabc.__all__)
+    assert all(hasattr(alphabc, name) for name in listed)
+
+
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_python_names(name):
-    assert name in alphabc.__all__
-    found, released = inspect.signature(getattr(alphabc, name)).parameters, PARAMETERS[name].split()
-    assert [parameter for parameter in found if parameter in released] == released
-    for place, parameter in enumerate(found.values()):
-        if parameter.name not in released:  # an addition is optional, and moves no positional argument
-            assert parameter.default is not parameter.empty
-            assert parameter.kind is parameter.KEYWORD_ONLY or place >= len(released)
+    found = inspect.signature(reduce(getattr, name.split("."), alphabc)).parameters
+    by_place, _, by_name = (part.split() for part in PARAMETERS[name].partition("*"))
+    positional = [each.name for each in found.values() if each.kind is each.POSITIONAL_OR_KEYWORD]
+    assert positional[: len(by_place)] == by_place
+    assert set(by_name) <= set(found)
+    for added in set(found) - {*by_place, *by_name, *UNLISTED.get(name, ())}:
+        assert found[added].default is not inspect.Parameter.empty
+
+
+def test_the_transformer():
+    assert set(TRANSFORMER.split()) <= set(BaselineCorrector().get_params())
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_paths_that_configs_and_scripts_name(path):
+    module, _, name = path.rpartition(".")
+    assert callable(getattr(import_module(f"alphabc.{module}"), name))
 
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_flags(command):
     parameters = typer.main.get_command(app).commands[command].params
-    assert set(FLAGS[command].split()) <= {flag for parameter in parameters for flag in parameter.opts}
+    found = {flag for parameter in parameters for flag in (*parameter.opts, *parameter.secondary_opts)}
+    assert set(FLAGS[command].split()) <= found
