@@ -13,11 +13,12 @@ from alphabc.results import areas
 from alphabc.results.maps import Map
 from alphabc.results.peak_table import trace_peaks
 from alphabc.results.peaks import Peak
-from alphabc.results.windows import peaks_between, window_cautions, window_peaks
+from alphabc.results.windows import window_cautions, window_peaks
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer
 from alphabc.web.inputs import peaks_recipe
+from alphabc.web.limits import peaks_within
 
 router = APIRouter(prefix="/api", tags=["measuring"])
 
@@ -27,7 +28,7 @@ def all_peaks(
 ) -> list[Peak]:
     """Those that are found, or else those between the limits that the user set."""
     found = trace_peaks(trace, result, threshold)
-    return found if limits is None else peaks_between(trace, result, limits, found)
+    return found if limits is None else peaks_within(trace, result, limits, found)
 
 
 def listed(peaks: list[Peak], min_area: float) -> list[Peak]:

@@ -19,11 +19,15 @@ export function peakShading(trace, x, y, level) {
     .filter(({ start, end, area }) => area !== null && end > x[0] && start < x.at(-1));
   const outlines = { even: [], odd: [], rider: [] };
   const ticks = [];
-  for (const { start, end, start_level, end_level, number } of visible) {
+  const inOrder = visible.toSorted((a, b) => a.start - b.start || b.end - a.end);
+  let covered = -Infinity;
+  for (const { start, end, start_level, end_level, number } of inOrder) {
+    const rides = end <= covered;
+    covered = Math.max(covered, end);
     const feet = [[start, level + start_level], [end, level + end_level]];
     const along = x.flatMap((at, k) => (start < at && at < end && Number.isFinite(y[k]) ? [[at, y[k]]] : []));
     const turn = number % 2 ? "odd" : "even";
-    outlines[start_level || end_level ? "rider" : turn].push(
+    outlines[rides ? "rider" : turn].push(
       feet[0], [start, interpolate(x, y, start)], ...along, [end, interpolate(x, y, end)], feet[1], [null, null]);
     ticks.push(...feet);
   }
@@ -35,7 +39,7 @@ export function peakShading(trace, x, y, level) {
     ...Object.entries(outlines).map(([turn, points]) => series(`${turn} peaks`, points, { mode: "none", fill: "toself", fillcolor: FILLS[turn] })),
     series("limits", ticks, { mode: "markers", marker: { symbol: "line-ns-open", size: 14, color: "#1f2830" } }),
     series("numbers", numbered.map(({ position }) => [position, interpolate(x, y, position)]), {
-      mode: "text", text: numbered.map(({ number }) => String(number)), textfont: { size: 11 },
+      mode: "text", cliponaxis: false, text: numbered.map(({ number }) => String(number)), textfont: { size: 11 },
       textposition: numbered.map(({ height }) => (height < 0 ? "bottom center" : "top center")),
     }),
   ];
