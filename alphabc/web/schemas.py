@@ -94,6 +94,7 @@ class OpenedTrace(BaseModel):
     axis: int = Field(description="Which of `axes` is its x.")
     y: list[float | None]
     declared: Polarity = Field(description="The polarity that the file states.")
+    kind: str = Field(description="The kind that the file states.")
     doubt: float | None = Field(description="The band's area over the corrected trace's.")
     sketch: list[int] = Field(description="Indices of the few points that draw like the whole trace.")
     sketch_baseline: list[float | None]
@@ -135,6 +136,7 @@ class Corrected(BaseModel):
     doubt: float | None
     spikes: int | None = Field(default=None, description="How many were removed, if that was asked for.")
     converted: Converted | None = None
+    cautions: list[str] = Field(default=[], description="Of this trace alone, each with its remedy.")
 
 
 class SurveyRequest(Strict):

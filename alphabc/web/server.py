@@ -24,6 +24,7 @@ from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
 from alphabc.web import downloads, measuring, recipes, schemas, teaching, traces
 from alphabc.web.guard import Guard, is_loopback
+from alphabc.web.notices import relaying_warnings
 from alphabc.web.options import offered_options
 from alphabc.web.workspace import Current, Workspace
 
@@ -91,7 +92,8 @@ def _one_line(request: Request, problem: Exception) -> JSONResponse:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    yield
+    with relaying_warnings():
+        yield
     app.state.workspace.job.cancel()
 
 

@@ -8,31 +8,29 @@ from alphabc.io.document import Document, same_axis
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
 from alphabc.numerics.resampling import outline
+from alphabc.pipeline import warn_of_unused_kind
 from alphabc.results.applying import Applied, apply_recipe
 from alphabc.results.batch import References, doubt
 from alphabc.results.cautions import cautions
 from alphabc.results.maps import map_of
 from alphabc.results.recipe import Recipe
-from alphabc.results.transmittance import Converted, from_baseline, is_transmittance
-from alphabc.types import Correction
+from alphabc.results.transmittance import Converted, from_baseline
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer, packed
 from alphabc.web.correcting import naming, references_of
 from alphabc.web.inputs import Allowance, marks_of, trace_of
+from alphabc.web.notices import file_notices, hearing_warnings
 from alphabc.web.workspace import Current
 
 #: Points in the sketches of all traces together, and at most and at least in that of one.
 SKETCH_POINTS, MOST_SKETCHED, FEWEST_SKETCHED = 80_000, 1200, 12
-DIFFERENCE = (
-    "this looks like transmittance, and the result is its difference from the baseline; "
-    "to divide by the baseline, set Result as, under More"
-)
 
 router = APIRouter(prefix="/api", tags=["traces"])
 
 
-def _fit(fit: Correction, result: Correction) -> dict[str, object]:
+def _fit(applied: Applied, number: int) -> dict[str, object]:
     """As `schemas.Corrected`."""
+    trace, fit, result = applied.document.traces[number], applied.fits[number], applied.results[number]
     converted = None
     if isinstance(result, Converted):
         converted = {
@@ -50,24 +48,20 @@ def _fit(fit: Correction, result: Correction) -> dict[str, object]:
         "doubt": doubt(fit),
         "spikes": None if fit.spikes is None else int(fit.spikes),
         "converted": converted,
+        "cautions": cautions([trace], [fit], applied.recipe.settings, page=True),
     }
 
 
-def _cautions(applied: Applied) -> list[str]:
-    traces = applied.document.traces
-    lines = [*cautions(traces, applied.fits, applied.recipe.settings, page=True), *applied.cautions]
-    if empty := sum(not np.isfinite(trace.y).any() for trace in traces):
-        lines.append(f"{empty:,} of the traces hold no numbers")
-    if any(map(is_transmittance, traces, applied.results)):
-        lines.append(DIFFERENCE)
-    return lines
+def _fit_cautions(applied: Applied) -> list[str]:
+    return cautions(applied.document.traces, applied.fits, applied.recipe.settings, page=True)
 
 
 @router.post("/open", response_model=schemas.Opened)
 def open_file(request: schemas.OpenRequest, workspace: Current) -> Response:
     """Read a file of any supported format, and give an overview of its baselines."""
     recipe, document = workspace.recipe(request.settings), Allowance().read(request.file)
-    with naming(request.file.name):
+    with naming(request.file.name), hearing_warnings() as heard:
+        warn_of_unused_kind(recipe.settings)
         applied = apply_recipe(document, recipe)
     each = max(FEWEST_SKETCHED, min(MOST_SKETCHED, SKETCH_POINTS // len(document.traces)))
     axes, traces = [], []
@@ -78,10 +72,9 @@ def open_file(request: schemas.OpenRequest, workspace: Current) -> Response:
             trace, fit = document.traces[number], applied.fits[number]
             sketch = order[outline(trace.y[order], each)]
             drawn = {"sketch": sketch, "sketch_baseline": fit.baseline[sketch], "doubt": doubt(fit)}
-            traces.append(
-                {"name": trace.name, "axis": axis, "y": trace.y, "declared": trace.polarity, **drawn}
-            )
-    said = [*document.cautions, *_cautions(applied)]
+            stated = {"declared": trace.polarity, "kind": trace.kind}
+            traces.append({"name": trace.name, "axis": axis, "y": trace.y, **stated, **drawn})
+    said = [*document.cautions, *heard, *file_notices(applied), *_fit_cautions(applied)]
     return answer({"summary": document.summary(), "cautions": said, "axes": axes, "traces": traces})
 
 
@@ -90,13 +83,19 @@ def _surveyed(document: Document, recipe: Recipe, references: References | None)
     fits: list[dict[str, object] | None] = [None] * len(document.traces)
     problem, said = None, list(document.cautions)
     try:
-        applied = apply_recipe(document, recipe, references)
-        fits = list(map(_fit, applied.fits, applied.results))
-        said += _cautions(applied)
+        with hearing_warnings() as heard:
+            warn_of_unused_kind(recipe.settings)
+            applied = apply_recipe(document, recipe, references)
+        fits = [_fit(applied, number) for number in range(len(fits))]
+        said += [*heard, *file_notices(applied)]
+        if len(fits) > 1:  # a lone trace's are with its fit
+            said += _fit_cautions(applied)
     except InputError as failure:
         problem = str(failure)
-    if references and len({trace_x for trace_x, *_ in references}) > 1:
-        said.append("the files have different axes; each axis makes a series of its own")
+    if references and len(references) > 1:
+        said.append(
+            f"the files make {len(references)} separate series: their axes, kinds or polarities differ"
+        )
     runs = same_axis(document.traces)
     axis_of = [axis for axis, members in enumerate(runs) for _ in members]
     traces = [
@@ -150,4 +149,4 @@ def correct(request: schemas.CorrectRequest, workspace: Current) -> Response:
     """Correct one trace, fitting to any marks."""
     recipe, trace = workspace.recipe(request.settings), trace_of(request)
     fit = refit(trace, marks_of(request.marks), recipe.settings)
-    return answer(_fit(fit, Applied.of(Document([trace], ""), recipe, [fit]).results[0]))
+    return answer(_fit(Applied.of(Document([trace], ""), recipe, [fit]), 0))

@@ -1,5 +1,6 @@
 import base64
 import io
+import json
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -43,10 +44,9 @@ def test_open_and_download_store_nothing(client, tmp_path):
     assert archive.namelist() == ["_a__.baseline.csv", "2-_a__.baseline.csv"]
     traces = parse(archive.read("_a__.baseline.csv"), "a.csv").traces
     for number, anchors in ((2, None), (3, [(900, 50)])):
-        assert_array_equal(
-            traces[number].y,
-            alphabc.correct(opened["traces"][number]["y"], opened["axes"][0], anchors=anchors).baseline,
-        )
+        given = opened["traces"][number]
+        expected = alphabc.correct(given["y"], opened["axes"][0], kind=given["kind"], anchors=anchors)
+        assert_array_equal(traces[number].y, expected.baseline)
     assert client.post("/api/download", json={"files": files[:1], "what": "peaks"}).text.startswith(
         "trace,position"
     )
@@ -57,6 +57,96 @@ def test_the_routes_are_documented(client):
     paths = client.get("/openapi.json").json()["paths"]
     released = "info examples/{name} open correct download labels labels/{identity} finetune"
     assert {f"/api/{path}" for path in released.split()} <= set(paths)
+
+
+def test_the_released_requests_get_the_released_fields(client, trace):
+    settings = {"method": "neural", "model": "standard", "polarity": "auto"}
+    marks = {"wrong": [[500, 520]], "peak": [[570, 650]], "baseline": [[700, 780]], "anchors": [[400, 2]]}
+    reading = dict.fromkeys(["x_column", "orientation", "separator", "decimal", "encoding", "sheet"])
+    file = {**upload(), "reading": {**reading, "y_columns": []}}
+    asked = {"x": trace["x"], "y": trace["y"], "marks": marks, "settings": settings}
+    opened = client.post("/api/open", json={"file": file, "settings": settings}).json()
+    for answer, fields in (
+        (opened, "summary cautions axes traces"),
+        (opened["traces"][0], "name axis y declared doubt sketch sketch_baseline"),
+        (client.post("/api/correct", json=asked).json(), "baseline corrected uncertainty polarity doubt"),
+        (
+            client.post("/api/labels", json={**asked, "name": "a", "replaces": None}).json(),
+            "id name verdict points created",
+        ),
+        (client.get("/api/finetune").json(), "state name progress report"),
+        (client.get("/api/info").json(), "version models methods examples can_train needs_token"),
+        (client.get("/api/info").json(), "most_request_bytes most_points most_traces"),
+    ):
+        assert set(fields.split()) <= answer.keys()
+    asked = {
+        "files": [{**file, "fixes": {"0": marks}}],
+        "what": "peaks",
+        "format": "tsv",
+        "settings": settings,
+    }
+    titles = client.post("/api/download", json=asked).text.split("\n")[0].split()
+    assert titles[:9] == [
+        "trace",
+        "position",
+        "height",
+        "width",
+        "start",
+        "end",
+        "area",
+        "area_percent",
+        "snr",
+    ]
+
+
+def surveyed(client, *files, **settings):
+    content = client.post("/api/survey", json={"files": files, "settings": settings}).content
+    end = 8 + int.from_bytes(content[:8], "little")
+    numbers = np.frombuffer(content[end:], "<f8")
+    answer = json.loads(
+        content[8:end],
+        object_hook=lambda part: numbers[slice(*part["span"])].tolist() if "span" in part else part,
+    )
+    return schemas.Surveyed.model_validate(answer).files
+
+
+def test_a_survey_gives_the_commands_numbers_and_polarities_and_goes_on_past_a_bad_file(
+    client, known, tmp_path
+):
+    path, noise = tmp_path / "run.csv", np.random.default_rng(0).normal(0, 0.01, (60, len(known.x)))
+    # The blanks have a peak and a dip of one size, and so point neither way.
+    peak, dip = np.exp(-(((known.x - np.array([[800], [1400]])) / 12) ** 2))
+    rows = noise + ([known.y] * 40 + [peak - dip, dip - peak] * 10)
+    alphabc.write(path, [alphabc.Trace(known.x, y) for y in rows])
+    alone = set(alphabc.correct(rows, known.x).polarity)
+    bad, good = surveyed(client, upload("notes.txt", "words"), upload(path.name, path.read_text()))
+    assert bad.problem.startswith("notes.txt: holds no table")
+    assert (alone, {trace.fit.polarity for trace in good.traces}) == ({"up", "down"}, {"up"})
+    assert_array_equal(
+        [trace.fit.corrected for trace in good.traces],
+        [trace.y for trace in alphabc.Recipe.of().correct(path)],
+    )
+
+
+def test_a_warning_reaches_each_request_that_causes_it(client):
+    short = {"method": "interp_pts", "options": ["baseline_points=[[900,0],[1000,0]]"]}
+    said = [" ".join(surveyed(client, upload(), **settings)[0].cautions) for settings in (short, {}, short)]
+    assert ["do not reach both ends" in text for text in said] == [True, False, True]
+
+
+@pytest.mark.parametrize("route", ["open", "download", "survey"])
+def test_too_many_traces_are_refused_before_any_is_made(client, monkeypatch, route):
+    np.save(stream := io.BytesIO(), np.zeros((schemas.MOST_TRACES + 1, 16), np.uint8))
+    file = {"name": "many.npy", "content": base64.b64encode(stream.getvalue()).decode()}
+    monkeypatch.setattr(alphabc.Trace, "__init__", lambda *_, **__: pytest.fail("a trace was made"))
+    asked = {
+        "open": {"file": file},
+        "download": {"files": [file], "what": "peaks"},
+        "survey": {"files": [file]},
+    }
+    assert (
+        b"many.npy: the page takes 20,000 traces" in client.post(f"/api/{route}", json=asked[route]).content
+    )
 
 
 def test_labels(client, trace):
@@ -83,6 +173,21 @@ def test_bad_requests_get_one_short_line(client, tmp_path, monkeypatch):
         ("correct", {"y": y, "settings": {"model": str(tmp_path)}}, "pattern"),
         ("correct", {"y": y, "settings": {"model": "checkpoints"}}, "unknown model"),
         ("correct", {"y": y, "settings": {"method": "sparse", "dictionaries": "a.npz"}}, "not permitted"),
+        (
+            "correct",
+            {"y": y, "settings": {"method": "ssd", "options": ["dictionaries=a"]}},
+            "command line only",
+        ),
+        ("correct", {"y": y, "settings": {"method": "asls", "options": ["weights=a.npy"]}}, "cannot be"),
+        ("correct", {"y": y, "settings": {"kind": "ramen"}}, "did you mean 'raman'"),
+        ("peaks", {"corrected": y, "peaks": {"windows": [[60, 70]]}}, "is outside x"),
+        ("peaks", {"corrected": y, "uncertainty": [1]}, "same length"),
+        (
+            "image",
+            {"stage": {"names": ["X", "Y"], "coordinates": [[0], [1]]}, "values": [1, 2]},
+            "one coordinate",
+        ),
+        ("recipe/read", upload("r.json", "{}"), "r.json: is not a recipe"),
         ("finetune", {"name": "../elsewhere"}, "pattern"),
         ("finetune", {"name": "standard"}, "is a base model"),
     ):

@@ -27,6 +27,14 @@ export const usualReading = () => ({
   ppm: false,
 });
 
+/** The choices that are places on an x axis, and mean nothing on another. */
+export const PLACED = ["mask", "anchors", "x_range", "windows"];
+
+export const equal = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+
+/** Whether two sets of choices agree, in whatever order they are held. */
+export const alike = (one, other) => Object.keys(one).every((name) => equal(one[name], other[name]));
+
 /** "model:standard" or "method:arpls", as a request names it. */
 export function fitterSettings(fitter) {
   const [sort, name] = fitter.split(":");

@@ -1,6 +1,6 @@
 // The controls of the choices. Whatever is set behind "More" also shows as a chip, so none acts unseen.
 import { json } from "./api.js";
-import { usualChoices, usualReading } from "./choices.js";
+import { equal, usualChoices, usualReading } from "./choices.js";
 import { $, all, element } from "./dom.js";
 import { FIELDS } from "./fields.js";
 import { shownChoices, state } from "./state.js";
@@ -44,7 +44,7 @@ export function showMore(shown) {
 let chipsDrawn = "";
 
 function drawChips() {
-  const changed = Object.entries(FIELDS).filter(([name, { chip }]) => chip && JSON.stringify(holderOf(name)[name]) !== JSON.stringify(usual(name)));
+  const changed = Object.entries(FIELDS).filter(([name, { chip }]) => chip && !equal(holderOf(name)[name], usual(name)));
   const texts = changed.map(([name, { chip }]) => chip(holderOf(name)[name]));
   if (texts.join() === chipsDrawn) return; // a button that is replaced under the pointer loses its click
   chipsDrawn = texts.join();

@@ -10,6 +10,9 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+/** A name's parts, with a chance to wrap after each underscore and before its extension. */
+export const breakable = (name) => name.split(/(?<=_)|(?=\.[a-z]\w*$)/i).flatMap((part, k) => (k ? [element("wbr"), part] : [part]));
+
 export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${count === 1 ? noun : `${noun}s`}`;
 }

@@ -1,9 +1,9 @@
 // Results and recipes as files.
 import { base64, json, request } from "./api.js";
-import { fitSettings, peakSettings } from "./choices.js";
+import { alike, fitSettings, peakSettings, usualReading } from "./choices.js";
 import { loadMethods } from "./controls.js";
 import { $, counted, saveAs } from "./dom.js";
-import { filesUnder, isFixed, limitsInRange, marksInRange, shownChoices, state } from "./state.js";
+import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, isFixed, limitsInRange, marksInRange, sharedMarks, shownChoices, state } from "./state.js";
 import { tell } from "./status.js";
 import { upload } from "./survey.js";
 import { update } from "./update.js";
@@ -30,22 +30,13 @@ export async function download(what) {
   }
 }
 
-const sharedMarks = ({ mask, anchors }) => JSON.stringify([mask, anchors]);
-let marksInRecipe = sharedMarks(state.common);
-
-/** Whether marks were applied to all traces since a recipe was last saved or loaded. */
-export function hasUnsavedSharedMarks() {
-  const { mask, anchors } = state.common;
-  return mask.length + anchors.length > 0 && sharedMarks(state.common) !== marksInRecipe;
-}
-
 export async function saveRecipe() {
   const choices = shownChoices();
   const fromFile = state.current && choices === state.common;
   const reading = { ...(fromFile ? state.current.file.reading : state.reading), x_range: choices.x_range };
   const response = await request("POST", "recipe/write", { settings: fitSettings(choices), peaks: peakSettings(choices), reading });
   saveAs(await response.blob(), "recipe.json");
-  if (choices === state.common) marksInRecipe = sharedMarks(choices);
+  if (choices === state.common) state.recordedMarks = sharedMarks(choices);
   const edited = filesUnder(choices).flatMap((file) => file.traces).filter((trace) => isFixed(trace) || trace.limits);
   const left = `The recipe holds what applies to all traces, and not what was set by hand on ${counted(edited.length, "trace")}.`;
   tell(edited.length ? left : "", true);
@@ -55,13 +46,18 @@ export async function saveRecipe() {
 export async function loadRecipe(blob) {
   if (hasUnsavedSharedMarks() && !confirm("Load the recipe? It replaces the marks that were applied to all traces.")) return;
   const { settings, peaks, reading: { x_range, ...reading }, cautions } = await json("POST", "recipe/read", { name: blob.name, content: await base64(blob) });
+  const reread = filesUnder(state.common).filter((file) => !alike(file.reading, reading));
+  const question = "Load the recipe? It reads the open files in another way, so unsaved marks may be lost.";
+  if (reread.some((file) => file.traces.some(hasUnsavedWork)) && !confirm(question)) return;
   const { method, model, ...rest } = settings;
   if (method !== "neural") await loadMethods();
   const fitter = method === "neural" ? `model:${model ?? "standard"}` : `method:${method}`;
   Object.assign(state.common, rest, peaks, { fitter, x_range });
-  state.reading = reading;
-  for (const file of filesUnder(state.common)) file.reading = structuredClone(reading);
-  marksInRecipe = sharedMarks(state.common);
+  for (const file of filesUnder(state.common)) file.reading = reading;
+  // A recipe's own reading options stay in the controls, and changing them there reads its files again.
+  state.reading = alike(reading, usualReading()) ? usualReading() : reading;
+  state.recipe = { choices: structuredClone(state.common), reading };
+  state.recordedMarks = sharedMarks(state.common);
   tell(cautions.join("\n"), true);
   await update();
 }

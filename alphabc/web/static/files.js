@@ -1,9 +1,10 @@
 // Opening and closing files, and labels as files of one trace.
 import { floats } from "./api.js";
-import { usualChoices, usualReading } from "./choices.js";
+import { equal, PLACED, usualChoices, usualReading } from "./choices.js";
+import { drawControls } from "./controls.js";
 import { $ } from "./dom.js";
 import { drawList, listedTraces } from "./list.js";
-import { hasUnsavedWork, labelKey, newId, state } from "./state.js";
+import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, labelKey, newId, state } from "./state.js";
 import { tell } from "./status.js";
 import { select, update } from "./update.js";
 
@@ -40,8 +41,14 @@ export async function openFiles(chosen, reading = state.reading) {
     }
   }
   tell(problems.join("\n"));
-  for (const blob of blobs) add(blob, blob.name, structuredClone(reading), state.common);
+  const isRecipes = reading === state.recipe?.reading;
+  const added = blobs.map((blob) => add(blob, blob.name, isRecipes ? reading : structuredClone(reading), state.common));
   await update();
+  // Options that settle one file would misread the next in silence, so they end with the opening that they served.
+  if (reading === state.reading && !isRecipes && added.length && added.every((file) => file.found)) {
+    state.reading = usualReading();
+    drawControls();
+  }
 }
 
 /** A label is fitted under choices of its own, which reach no other file. */
@@ -65,9 +72,20 @@ export async function openLabel(id, label) {
   await update();
 }
 
+/** What was placed on the closed files' axis must not meet the next file, unless a recipe asks for it. */
+function forgetPlaces() {
+  for (const name of PLACED) {
+    if (!equal(state.common[name], state.recipe?.choices[name])) state.common[name] = usualChoices()[name];
+  }
+}
+
 export function closeFiles(files) {
   const what = files.length === 1 ? files[0].name : "all files";
-  if (files.some((file) => file.traces.some(hasUnsavedWork)) && !confirm(`Close ${what}? Unsaved marks will be lost.`)) return;
+  const sharing = filesUnder(state.common);
+  const areLast = sharing.length > 0 && sharing.every((file) => files.includes(file));
+  const losesWork = files.some((file) => file.traces.some(hasUnsavedWork)) || (areLast && hasUnsavedSharedMarks());
+  if (losesWork && !confirm(`Close ${what}? Unsaved marks will be lost.`)) return;
+  if (areLast) forgetPlaces();
   const place = listedTraces().findIndex(({ file }) => files.includes(file));
   state.files = state.files.filter((file) => !files.includes(file));
   Object.assign(state, { overlay: null, peaks: null, image: null });

@@ -1,6 +1,6 @@
 // The list of labels, and saving one.
 import { json, request } from "./api.js";
-import { $, element } from "./dom.js";
+import { $, breakable, element } from "./dom.js";
 import { openLabel } from "./files.js";
 import { aloneRequest } from "./fitting.js";
 import { drawStatus } from "./list.js";
@@ -21,7 +21,7 @@ function row({ id, name, verdict, created }, hasNamesake) {
   const open = () => busy("Opening", async () => openLabel(id, await json("GET", `labels/${id}`)));
   const ask = () => confirm(`Delete the label of ${name}?`) && busy("Deleting", () => remove(id));
   const saved = new Date(created).toLocaleString();
-  const reopen = element("button", { className: "name", title: `Reopen this label, saved ${saved}`, onclick: open }, name);
+  const reopen = element("button", { className: "name", title: `Reopen this label, saved ${saved}`, onclick: open }, ...breakable(name));
   if (hasNamesake) reopen.append(element("span", { className: "note" }, ` ${saved}`));
   return element("li", { className: "item" },
     reopen,

@@ -26,19 +26,20 @@ export async function drawMap() {
   const elongation = (image.x.at(-1) - image.x[0]) / (image.y.at(-1) - image.y[0]);
   const square = 1 / MOST_ELONGATION < elongation && elongation < MOST_ELONGATION;
   const axis = (label) => ({ title: { text: asText(label), font: { size: 12 }, standoff: 8 }, showgrid: false, zeroline: false, constrain: "domain" });
+  const format = image.quantity === "doubt" ? { hover: ".1%", tick: "~%" } : { hover: ".5~g", tick: "~g" };
   const isNew = !plot.data;
   await Plotly.react(plot, [
     {
       type: "heatmap", x: image.x, y: image.y, z: image.values, colorscale: "Viridis", hoverongaps: false,
-      hovertemplate: `${image.quantity} %{z:.5~g} at %{x:~g}, %{y:~g}<extra></extra>`,
-      colorbar: { title: { text: image.quantity, side: "top", font: { size: 12 } }, thickness: 12, len: 0.8, outlinewidth: 0, tickformat: "~g" },
+      hovertemplate: `${image.quantity} %{z:${format.hover}} at %{x:~g}, %{y:~g}<extra></extra>`,
+      colorbar: { title: { text: image.quantity, side: "top", font: { size: 12 } }, thickness: 12, len: 0.8, outlinewidth: 0, tickformat: format.tick },
     },
     {
       x: place(image.x_label), y: place(image.y_label), mode: "markers", hoverinfo: "skip", showlegend: false, xaxis: "x", yaxis: "y",
       marker: { symbol: "circle-open", size: 13, color: "#ff2d55", line: { width: 2.5 } },
     },
   ], {
-    ...sizeOf(plot), margin: { l: 54, r: 0, t: 26, b: 44 }, font: FONT, uirevision: file.id, plot_bgcolor: "#d9d9d9",
+    ...sizeOf(plot), margin: { l: 70, r: 0, t: 26, b: 44 }, font: FONT, uirevision: file.id, plot_bgcolor: "#d9d9d9",
     xaxis: { ...axis(image.x_label), range: image.x_range }, yaxis: { ...axis(image.y_label), range: image.y_range, scaleanchor: square ? "x" : undefined },
   }, { ...config(["zoom2d", "pan2d", "toImage"]), doubleClick: "reset" });
   if (isNew) {

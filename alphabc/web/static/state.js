@@ -10,6 +10,8 @@ export const state = {
   current: null,
   common: usualChoices(), // of every file but a reopened label, which has its own
   reading: usualReading(), // for the files opened next
+  recipe: null, // the `choices` and `reading` of the recipe that was last loaded
+  recordedMarks: null, // the marks on all traces, as a recipe last saved or loaded them
   view: "trace",
   tools: { trace: "zoom", peaks: "zoom", map: "range", waterfall: "rotate" },
   overlay: null,
@@ -60,6 +62,14 @@ export function hasUnsavedWork(trace) {
   const marks = isMarked(trace) && JSON.stringify(trace.marks) !== trace.label?.marks;
   const limits = trace.limits !== null && JSON.stringify(trace.limits) !== trace.downloadedLimits;
   return marks || limits;
+}
+
+export const sharedMarks = ({ mask, anchors }) => JSON.stringify([mask, anchors]);
+
+/** Whether marks were applied to all traces since a recipe was last saved or loaded. */
+export function hasUnsavedSharedMarks() {
+  const { mask, anchors } = state.common;
+  return mask.length + anchors.length > 0 && sharedMarks(state.common) !== state.recordedMarks;
 }
 
 export function title(trace) {

@@ -1,7 +1,7 @@
 // Draws the whole page from the state.
 import { drawChart, workingPanel } from "./chart.js";
 import { drawControls } from "./controls.js";
-import { $, all, counted, element, percent } from "./dom.js";
+import { $, all, breakable, counted, element, percent } from "./dom.js";
 import { drawSelection } from "./list.js";
 import { drawMap } from "./map.js";
 import { drawPeakTable } from "./peak-table.js";
@@ -23,6 +23,7 @@ const HINTS = {
 function facts(trace, fit) {
   const { choices, found } = trace.file;
   const parts = [];
+  if (found.stage) parts.push(...found.stage.names.map((name, k) => `${name} ${Number(found.stage.coordinates[trace.number][k].toPrecision(6))}`));
   if (choices.kind === "auto" && trace.kind !== "auto") parts.push(`kind ${trace.kind}, as the file declares`);
   if (fit) parts.push(`peaks ${fit.polarity}`);
   if (fit?.doubt) parts.push(`doubt ${percent(fit.doubt)}`);
@@ -31,10 +32,19 @@ function facts(trace, fit) {
   return [...parts, found.summary].join(" \u00b7 ");
 }
 
-function drawCautions(trace) {
+let cautioned = null;
+
+function drawCautions(trace, fit) {
   const { file } = trace;
   const problems = [file.problem, isFixed(trace) && trace.refitted?.problem];
   const cautions = [...file.found.cautions];
+  if (fit && file.traces.length === 1 && !isFixed(trace)) cautions.push(...fit.cautions); // others' are summed up
+  // No mark may move the chart under the pointer. So the box keeps its height, and a marked trace's caution takes the hint's line.
+  const late = fit && isFixed(trace) ? fit.cautions.join(" ") : "";
+  Object.assign($("#hint"), { textContent: late || HINTS[tool()], title: late, className: late ? "note late" : "note" });
+  const subject = JSON.stringify([trace.id, trace.plain?.id, state.view]);
+  $("#cautions").style.minHeight = subject === cautioned ? `${$("#cautions").getBoundingClientRect().height}px` : "";
+  cautioned = subject;
   if (state.view === "peaks" && state.peaks?.trace === trace) cautions.push(...state.peaks.cautions);
   $("#cautions").replaceChildren(
     ...problems.filter(Boolean).map((text) => element("p", { className: "problem" }, text)),
@@ -68,11 +78,10 @@ export async function draw() {
   if (state.view === "map" && !trace.file.found.stage) state.view = "trace";
   const fit = fitOf(trace);
   $("#stage").className = state.view;
-  $("#name").textContent = $("#name").title = title(trace);
+  $("#name").replaceChildren(...breakable(title(trace)));
   $("#facts").textContent = $("#facts").title = facts(trace, fit);
-  $("#hint").textContent = HINTS[tool()];
   drawButtons(trace, fit);
-  drawCautions(trace);
+  drawCautions(trace, fit);
   drawSelection();
   if (state.view === "waterfall") return drawWaterfall();
   if (state.view === "peaks") drawPeakTable();

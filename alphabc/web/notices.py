@@ -1,0 +1,74 @@
+"""What the page must tell its user about a file: the command's cautions, and any warning of the work."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+
+from alphabc.results.applying import Applied
+from alphabc.results.transmittance import is_transmittance
+
+DIFFERENCE = (
+    "this looks like transmittance, and the result is its difference from the baseline; "
+    'to divide by the baseline, set "Result as", under More'
+)
+
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+@contextmanager
+def relaying_warnings() -> Iterator[None]:
+    """For the server's lifetime. Requests cannot catch warnings themselves, as threads share Python's filters."""
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def relay(message: Warning | str, category: type[Warning], *place: Any) -> None:
+            heard = _heard.get()
+            if heard is None or not issubclass(category, UserWarning):
+                show(message, category, *place)
+            elif str(message) not in heard:
+                heard.append(str(message))
+
+        warnings.simplefilter("always", UserWarning)  # or only the first request would hear of it
+        warnings.showwarning = relay  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
+def hearing_warnings() -> Iterator[list[str]]:
+    """A list that fills with the warnings of this request alone."""
+    heard: list[str] = []
+    token = _heard.set(heard)
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)
+
+
+def _overridden(applied: Applied) -> list[str]:
+    """A setting that was made for one file holds for the next too, which may be of another sort."""
+    lines = []
+    for name, says in (("polarity", "that its peaks point"), ("kind", "the kind")):
+        chosen = getattr(applied.recipe.settings, name)
+        declared = {getattr(trace, name) for trace in applied.document.traces} - {"auto", chosen}
+        # A region may be cut from any kind, and peaks of both signs include the declared one.
+        if declared and chosen not in ("auto", "region", "both"):
+            lines.append(
+                f"the file declares {says} {' and '.join(sorted(declared))}, but the {name} is set to {chosen}; "
+                "set it to auto to follow the file"
+            )
+    return lines
+
+
+def file_notices(applied: Applied) -> list[str]:
+    """Those that no mark on a trace can mend."""
+    traces = applied.document.traces
+    lines = [*_overridden(applied), *applied.cautions]
+    if empty := sum(not np.isfinite(trace.y).any() for trace in traces):
+        lines.append(f"{empty:,} of the traces hold no numbers")
+    if any(map(is_transmittance, traces, applied.results)):
+        lines.append(DIFFERENCE)
+    return lines

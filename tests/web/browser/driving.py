@@ -1,0 +1,117 @@
+"""Working the page by mouse, and reading what it shows."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+import alphabc
+
+
+def settle(page):
+    page.wait_for_function("() => document.querySelector('#busy').hidden")
+
+
+def click(page, *selectors):
+    for selector in selectors:
+        page.locator(f"{selector} >> visible=true").first.click()
+        settle(page)
+
+
+def choose(page, **values):
+    """Set controls by their names."""
+    for name, value in values.items():
+        control = page.locator(f"[data-choice][name={name}]")
+        if value is True:
+            control.check()
+        elif control.evaluate("control => control.type") == "text":
+            control.fill(value)
+            control.blur()
+        else:
+            control.select_option(value)
+        settle(page)
+
+
+def upload(page, text, name="run.csv"):
+    page.set_input_files("#files", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    settle(page)
+
+
+def open_files(page, *paths):
+    page.set_input_files("#files", paths)
+    settle(page)
+
+
+def table(names, *columns):
+    return "\n".join(
+        [",".join(names), *(",".join(map(str, row)) for row in np.column_stack(columns).tolist())]
+    )
+
+
+def drawn(page, name):
+    found = page.evaluate(
+        "name => { const t = chart.data.find(t => t.name === name); return [t.x, t.y]; }", name
+    )
+    return np.array(found, float)
+
+
+def pixel(page, x, y):
+    box = page.locator("#chart .nsewdrag").first.bounding_box()
+    (x0, x1), (y0, y1) = page.evaluate("[chart.layout.xaxis.range, chart.layout.yaxis.range]")
+    return box["x"] + box["width"] * (x - x0) / (x1 - x0), box["y"] + box["height"] * (y1 - y) / (y1 - y0)
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+    settle(page)
+
+
+def on_pad(page, x):
+    """The pixel at `x` in the panel that the tool works on."""
+    box = page.locator("#pad").bounding_box()
+    return pixel(page, x, 0)[0], box["y"] + box["height"] / 2
+
+
+def sweep(page, start, end):
+    drag(page, on_pad(page, start), on_pad(page, end))
+
+
+def right_click(page, place):
+    page.mouse.click(*place, button="right")
+    settle(page)
+
+
+def saved(page, button):
+    with page.expect_download() as started:
+        page.click(button)
+    settle(page)
+    return started.value.path()
+
+
+def downloaded(page, what):
+    return saved(page, f"[data-download={what}]")
+
+
+def download(page, what):
+    return alphabc.read(downloaded(page, what))
+
+
+def run(cli, *arguments):
+    done = cli(*arguments)
+    assert done.status == 0, done.err
+
+
+def columns(path, *names):
+    rows = list(csv.DictReader(Path(path).read_text().splitlines()))
+    return np.array([[float(row[name]) for name in names] for row in rows])
+
+
+SHOWN = ("position", "height", "start", "end", "area")
+
+
+def shown_peaks(page):
+    rows = [line.split("\t") for line in page.locator("#peaks tr").all_inner_texts()]
+    return np.array([[float(row[rows[0].index(name)]) for name in SHOWN] for row in rows[1:]])

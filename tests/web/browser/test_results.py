@@ -1,0 +1,190 @@
+"""Peaks, maps, settings and recipes, each against the command's numbers."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from playwright.sync_api import expect
+
+import alphabc
+
+from .driving import (
+    SHOWN,
+    choose,
+    click,
+    columns,
+    download,
+    downloaded,
+    drawn,
+    on_pad,
+    open_files,
+    pixel,
+    right_click,
+    run,
+    saved,
+    settle,
+    shown_peaks,
+    sweep,
+    table,
+)
+
+
+def test_peaks_limits_and_windows(page, cli, root):
+    path = root / "examples/chromatogram.csv"
+    open_files(page, path)
+    click(page, "[data-view=peaks]")
+    every = shown_peaks(page)
+    choose(page, min_area="10")
+    run(cli, "peaks", path, "--min-area", "10", "-o", "large.csv")
+    assert downloaded(page, "peaks").read_text() == Path("large.csv").read_text()
+    found = shown_peaks(page)
+    assert_allclose(found, columns("large.csv", *SHOWN), rtol=1e-4)
+    assert 0 < len(found) < len(every)
+    assert np.nanmin(drawn(page, "odd peaks")[0]) == pytest.approx(found[0, 2])
+
+    click(page, "[data-tool=limits]")
+    sweep(page, found[-1, 3], 17.5)
+    right_click(page, on_pad(page, found[0, 0]))
+    edited = shown_peaks(page)
+    assert_allclose(edited[:-1], found[1:-1])
+    assert edited[-1, 3] == pytest.approx(17.5, abs=0.04)
+    by_hand = columns(downloaded(page, "peaks"), *SHOWN)
+    assert_allclose(edited, by_hand, rtol=1e-4)
+    run(cli, "peaks", path, "--window", f"{by_hand[-1, 2]}:{by_hand[-1, 3]}", "-o", "moved.csv")
+    levels = columns(downloaded(page, "peaks"), "start_level", "end_level")[-1]
+    under_its_line = levels.mean() * (by_hand[-1, 3] - by_hand[-1, 2])
+    assert by_hand[-1, 4] + under_its_line == pytest.approx(columns("moved.csv", "area").item())
+    click(page, "#clear")
+    assert_array_equal(shown_peaks(page), found)
+
+    click(page, "[data-tool=window]")
+    sweep(page, 4, 5.5)
+    sweep(page, 10.5, 12)
+    windows = page.input_value("input[name=windows]").split()
+    run(cli, "peaks", path, "--window", windows[0], "--window", windows[1], "-o", "windows.csv")
+    assert downloaded(page, "peaks").read_text() == Path("windows.csv").read_text()
+    assert_allclose(shown_peaks(page), columns("windows.csv", *SHOWN), rtol=1e-4)
+    assert_allclose(shown_peaks(page)[:, 2:4], [[4, 5.5], [10.5, 12]], atol=0.04)
+
+
+def test_no_edit_of_limits_counts_a_stretch_twice(page):
+    def after(name, *arguments):
+        call = "async ([name, given]) => (await import('./static/limits.js'))[name](...given)"
+        return sorted(page.evaluate(call, [name, [[[0, 4], [4, 8], [10, 20], [14, 16]], *arguments]]))
+
+    assert after("withLimitMoved", 4, 5) == [[0, 5], [5, 8], [10, 20], [14, 16]]  # a valley
+    assert after("withLimitMoved", 8, 12) == [[0, 4], [4, 12], [12, 20], [14, 16]]  # into a neighbour
+    assert after("withLimitMoved", 16, 17) == [[0, 4], [4, 8], [10, 20], [14, 17]]  # a rider, on its parent
+    assert after("withPeak", [3, 9]) == [[0, 3], [3, 9], [10, 20], [14, 16]]
+
+
+def test_a_map(page, cli, known):
+    band = np.exp(-0.5 * ((known.x - 980) / 8) ** 2)
+    places = [(2.0 * column, 5.0 * row) for row in range(3) for column in range(4)]
+    rows = np.array([known.y + (number + 1) * band for number in range(12)])
+    rows[5, (known.x > 880) & (known.x < 960)] = np.nan  # a gap across the window's edge
+    lines = [["X", "Y", *known.x], *([*place, *row] for place, row in zip(places, rows, strict=True))]
+    Path("map.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
+    open_files(page, "map.csv")
+    click(page, "[data-view=map]")
+    image = "document.querySelector('#map').data[0].z"
+    doubts = [float(text.rstrip("%")) for text in page.locator("#traces .note").all_inner_texts()]
+    assert_allclose(100 * np.ravel(page.evaluate(image)), doubts, atol=0.5)
+
+    sweep(page, 950, 1020)
+    run(cli, "peaks", "map.csv", "--window", page.input_value("input[name=windows]"), "-o", "areas.csv")
+    assert_allclose(page.evaluate(image), columns("areas.csv", "area").reshape(3, 4), rtol=1e-12)
+    assert downloaded(page, "peaks").read_text() == Path("areas.csv").read_text()
+
+    box = page.locator("#map .nsewdrag").bounding_box()
+    page.mouse.click(box["x"] + box["width"] * 5 / 8, box["y"] + box["height"] / 6)  # third column, top row
+    expect(page.locator("#traces .member").nth(10)).to_have_attribute("aria-current", "true")
+    settle(page)
+    assert_array_equal(drawn(page, "raw")[1], rows[10])
+
+
+def test_every_setting_gives_the_commands_numbers(page, cli, make_known):
+    for seed, name in enumerate(("a.csv", "b.csv")):
+        x, y, _ = make_known(seed=seed)
+        y[300 + seed] += 9
+        Path(name).write_text(table("xy", x, y).replace(",", ";").replace(".", ","))
+    open_files(page, "a.csv", "b.csv")
+    click(page, "#more", "#combine", "#dialect")
+    both = ("a.csv", "b.csv", "--keep-dialect", "--x-range", "500:1700", "--despike", "--kind", "raman")
+    choose(page, x_range="500:1700", despike=True, kind="raman", series=True)
+    expect(page.locator("#facts")).to_contain_text("1 spike removed")
+    expect(page.locator("#chips button")).to_have_count(4)
+    for command, what in (("peaks", "peaks"), ("correct", "corrected")):
+        run(cli, command, *both, "--series", "-o", f"{what}.csv")
+        assert downloaded(page, what).read_text() == Path(f"{what}.csv").read_text()
+    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("corrected.csv")[0].y)
+
+    choose(page, fitter="method:asls")
+    expect(page.locator("#cautions")).to_contain_text("series needs the standard model")
+    assert page.evaluate("chart.data.every(line => line.name !== 'baseline')")
+    click(page, "#chips button[name=series]")
+    choose(page, options="lam=1e5 p=0.02")
+    run(cli, "correct", *both, "--method", "asls", "-O", "lam=1e5", "-O", "p=0.02", "-o", "asls.csv")
+    assert downloaded(page, "corrected").read_text() == Path("asls.csv").read_text()
+    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("asls.csv")[0].y)
+
+
+def test_transmittance(page, cli, known):
+    Path("ir.csv").write_text(table(["cm-1", "%T"], known.x, 110 - 8 * known.y))
+    open_files(page, "ir.csv")
+    expect(page.locator("#cautions")).to_contain_text("Result as")
+    click(page, "#more", "[data-tool=peak]")
+    sweep(page, 570, 650)
+    ((start, end),) = page.evaluate("chart.layout.shapes.map(shape => [shape.x0, shape.x1])")
+    for quantity in ("transmittance", "absorbance"):
+        choose(page, convert=quantity)
+        flags = ("ir.csv", "--as", quantity, "--mask", f"{start}:{end}")
+        run(cli, "correct", *flags, "-o", f"{quantity}.csv")
+        assert_allclose(drawn(page, "corrected")[1], alphabc.read(f"{quantity}.csv")[0].y, rtol=1e-12)
+        assert downloaded(page, "corrected").read_text() == Path(f"{quantity}.csv").read_text()
+    expect(page.locator("#chart .y2title")).to_have_text("Absorbance")
+    click(page, "[data-view=peaks]")
+    run(cli, "peaks", *flags, "-o", "bands.csv")
+    assert_allclose(shown_peaks(page), columns("bands.csv", *SHOWN), rtol=1e-4)
+
+
+def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli, make_known):
+    x, rows = make_known().x, [make_known(seed=seed).y for seed in range(3)]
+    Path("run.csv").write_text(table("xabc", x, *rows))
+    open_files(page, "run.csv")
+    plain = download(page, "corrected")[1].y
+    click(page, "[data-tool=peak]")
+    sweep(page, 560, 760)
+    click(page, "[data-tool=anchors]")
+    page.mouse.click(*pixel(page, 1000, 2.3))
+    click(page, "#apply", "#traces .name >> text=b", "#more")
+    ((at,), (height,)) = drawn(page, "shared anchors")
+    assert (at, height) == (pytest.approx(1000, abs=4), rows[1][x == at].item())
+    recipe = saved(page, "#save-recipe")
+    expect(page.locator("#message")).to_contain_text("set by hand on 1 trace")
+    assert json.loads(recipe.read_text())["fitting"]["mask"] == [pytest.approx([560, 760], abs=4)]
+    run(cli, "correct", "run.csv", "--recipe", recipe, "-o", "again.csv")
+    again = [trace.y for trace in alphabc.read("again.csv")]
+    assert_array_equal([trace.y for trace in download(page, "corrected")][1:], again[1:])
+    assert_array_equal(drawn(page, "corrected")[1], again[1])
+    assert not np.allclose(again[1], plain)
+
+    flags = (
+        "--method",
+        "arpls",
+        "-O",
+        "lam=1e5",
+        "--x-range",
+        "500:1500",
+        "--y-column",
+        "c",
+        "--anchor",
+        "700",
+    )
+    run(cli, "correct", "run.csv", *flags, "--record", "made.json", "-o", "made.csv")
+    page.set_input_files("#recipe", "made.json")
+    settle(page)
+    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("made.csv")[0].y)
+    assert saved(page, "#save-recipe").read_text() == Path("made.json").read_text()
