@@ -76,15 +76,14 @@ def screenshot() -> None:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
             page = browser.new_page(viewport={"width": 1280, "height": 680})
             page.goto(server.stdout.readline().split()[-1])
-            page.click("#examples >> text=kinetics")
-            page.click("[data-tool=peak]")
-            pad = page.locator("#pad").bounding_box()
-            page.mouse.move(pad["x"] + 0.6 * pad["width"], pad["y"] + 50)
-            page.mouse.down()
-            page.mouse.move(pad["x"] + 0.67 * pad["width"], pad["y"] + 50)
-            page.mouse.up()
-            page.click("#save")
-            page.wait_for_timeout(2000)
+
+            def click(*selectors: str) -> None:
+                for selector in selectors:
+                    page.click(selector)
+                    page.wait_for_selector("#busy", state="hidden")
+
+            click("#examples >> text=kinetics", "#save", "#traces .member >> nth=5", "[data-view=peaks]")
+            page.mouse.move(0, 0)  # off the buttons, which light up under the pointer
             page.screenshot(path=IMAGES / "page.png")
         finally:
             server.terminate()
