@@ -103,7 +103,7 @@ def with_ripple(rng: Rng, t: Floats, curve: Floats) -> Floats:
         ripple = ripple + log_uniform(rng, 0.04, 0.3) * random_field(
             rng, len(t), length * rng.uniform(0.3, 0.5)
         )
-    depth = length * log_uniform(rng, 0.04, 0.6)  # quick ripples are shallow
+    depth = length * log_uniform(rng, 0.05, 0.85)  # quick ripples are shallow
     return curve + depth * ripple * (curve + log_uniform(rng, 0.03, 2)) / 1.5
 
 

@@ -141,7 +141,7 @@ def infrared(rng: Rng, t: Floats) -> Scene:
     if chance(rng, 0.08):  # fringes of a thin film
         fringes = np.sin(t * rng.uniform(150, 600)) * (1 + 0.4 * random_field(rng, len(t), 0.3))
         signal = signal + log_uniform(rng, 0.003, 0.06) * fringes
-    if chance(rng, 0.5):  # scatter and a drifting background scan are smoother than fluorescence
+    if chance(rng, 0.3):  # scatter and a drifting background scan are smoother than fluorescence
         curve = shapes.blend(
             rng, t, (shapes.gentle, shapes.polynomial, shapes.decay, shapes.hump, shapes.ramps)
         )

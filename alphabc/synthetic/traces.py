@@ -75,8 +75,8 @@ def _like(rng: Rng, scene: Scene) -> Scene:
     """Another sample of the same sort: other amounts, more or less drift, and other noise."""
     amounts = 1 + rng.uniform(0, 0.15) * random_field(rng, len(scene.signal), log_uniform(rng, 0.03, 0.3))
     noise = scene.noise * log_uniform(rng, 0.6, 1.6)
-    if chance(rng, 0.3):
-        noise = float(np.hypot(noise, log_uniform(rng, 0.001, 0.01)))
+    if chance(rng, 0.4):
+        noise = float(np.hypot(noise, log_uniform(rng, 0.002, 0.01)))
     baseline = scene.baseline * log_uniform(rng, 0.75, 1.33)
     return scene._replace(signal=scene.signal * amounts, baseline=baseline, noise=noise)
 

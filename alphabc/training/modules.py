@@ -197,12 +197,13 @@ def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tens
         # and the third says that erasing a band is worse than leaving a hump.
         error, erased = _mean_over(misses.abs(), trusted, 1), _mean_over(misses.clamp(0, 8), trusted, 1)
         return _mean_over(
-            torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(2 * erased**2), taught
+            torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(1.5 * erased**2), taught
         )
 
-    # A calibration wants like spectra treated alike, even where both are wrong.
+    # A calibration wants like spectra treated alike, even where both are wrong. Small differences count
+    # for little, since removing those takes a stiffness that costs accuracy.
     apart = _mean_over((miss - miss.roll(-1, 0)).abs(), trusted, 1)
-    unlike = _mean_over(torch.log(apart + 0.01) + torch.log1p(4 * apart), taught * batch["twin_of_next"])
+    unlike = _mean_over(torch.log(apart + 0.04) + torch.log1p(4 * apart), taught * batch["twin_of_next"])
     loss = penalty(miss) + 0.3 * penalty((answer.draft - batch["truth"]) / area) + TWIN_WEIGHT * unlike
     return loss, _mean_over(miss.abs(), trusted, 1)
 
