@@ -1,5 +1,6 @@
 """Streaming spectra from disk: time and memory at two sizes, and the gain from a second worker."""
 
+import logging
 import shutil
 import tempfile
 import time
@@ -51,7 +52,8 @@ def _on_workers(source: Path, workers: int) -> _Timing:
     from distributed import Client, LocalCluster
 
     layout = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**layout) as cluster, Client(cluster) as client:
+    # A worker whose heartbeat meets the shutdown would log a traceback.
+    with LocalCluster(**layout, silence_logs=logging.CRITICAL) as cluster, Client(cluster) as client:
 
         def cluster_seconds() -> float:
             return time.process_time() + sum(client.run(time.process_time).values())  # we run the scheduler

@@ -42,8 +42,11 @@ class Outputs:
     @contextmanager
     def _opened(self, target: Path) -> Iterator[BinaryIO]:
         if target == STDIO:
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
+            try:
+                yield sys.stdout.buffer
+                sys.stdout.buffer.flush()
+            except OSError as problem:  # else the input would be blamed
+                raise OSError(problem.errno, problem.strerror, "standard output") from None
             return
         self.inputs.spare(target)
         try:

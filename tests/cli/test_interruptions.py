@@ -49,3 +49,11 @@ def test_sigterm_in_the_middle_of_a_write(folder):
     )
     done = run(folder, setup, "correct", "a.csv", "-o", "b.xlsx")
     assert (done.returncode, done.stderr) == (128 + signal.SIGTERM, "")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_behind_standard_output(folder):
+    done = run(folder, "os.dup2(os.open('/dev/full', os.O_WRONLY), 1)", "correct", "a.csv", "-o", "-")
+    assert done.returncode != 0
+    assert "error: standard output: No space left" in done.stderr
+    assert "Traceback" not in done.stderr
