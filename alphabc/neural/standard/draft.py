@@ -86,6 +86,7 @@ class Networks:
     device: str = "cpu"
     kind: str = "auto"
     spans_readings = True  # the band reaches to the other way up, where that was a close call
+    heeds_crowding = True  # a series' drift is straighter where bands never part
 
     def bin(self, rows: Rows) -> tuple[Bins, Frame]:
         return to_bins(rows.y, rows.valid)

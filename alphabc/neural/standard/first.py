@@ -20,7 +20,7 @@ DRAFT_INPUTS, REFINE_INPUTS = 12, 10
 
 
 class _FirstNetworks(Networks):
-    spans_readings = False
+    spans_readings = heeds_crowding = False
 
     def bin(self, rows: Rows) -> tuple[Bins, Frame]:
         return to_bins(rows.y, rows.valid, spare_counts=False)

@@ -4,7 +4,7 @@ import numpy as np
 
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.bins import BINS
-from alphabc.neural.standard.features import Problem
+from alphabc.neural.standard.features import Evidence, Problem
 from alphabc.types import Floats
 
 #: Added to the penalty on third differences, so that the drift has no feature under about an eighth of the
@@ -12,6 +12,26 @@ from alphabc.types import Floats
 DRIFT_STIFFNESS = 1000.0
 #: Pulls the two shares together, since a smooth baseline says nothing about its own.
 COUPLING = 0.03
+#: A trace is crowded when less than about this share of it is bare baseline.
+CROWDED = 0.1
+#: A bin is bare within this many times the noise of the baseline, or this share of the mean signal.
+BARE_NOISES, BARE_SHARE = 3, 0.05
+#: For a wholly crowded trace: the weight added to every bin (the networks' average 1), and a stiffness that
+#: leaves a straight line.
+EVEN_WEIGHT, STRAIGHT = 10.0, 1e7
+
+
+def for_crowding(weights: Floats, seen: Evidence, common: Floats) -> Floats:
+    """The weights for the drift of rows whose mean, `seen`, has the baseline `common`.
+
+    Where bands never part, the valleys between them rise and fall with the sample, and a drift drawn through
+    them would take that out. So it is nearly straight, and fitted to the whole trace, as in EMSC.
+    """
+    signal, cover = np.abs(seen.mean - spline.at_bins(common))[0], seen.cover[0] + 1e-9
+    is_bare = signal < max(BARE_NOISES * seen.noise.item(), BARE_SHARE * np.average(signal, weights=cover))
+    crowding = 1 / (1 + (np.average(is_bare, weights=cover) / CROWDED) ** 4)
+    added = [EVEN_WEIGHT * crowding, STRAIGHT * crowding**3, 0]
+    return weights + np.repeat(added, [BINS, spline.SEGMENTS, spline.SEGMENTS])
 
 
 def pose_drift(

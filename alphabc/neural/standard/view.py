@@ -127,7 +127,10 @@ def fit_series(networks: Networks, look: Look, rows: Rows, polarity: str, refere
     cover = np.where(np.abs(typical - seen.mean) < SPIKE * seen.noise, 1, 1e-9).repeat(count, axis=0)
     if rows.valid is not None:
         cover *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
-    drift, shares = series.pose_drift(decision.problem.weights, cover, mean, typical, common)
+    weights = decision.problem.weights
+    if networks.heeds_crowding:
+        weights = series.for_crowding(weights, seen, common)
+    drift, shares = series.pose_drift(weights, cover, mean, typical, common)
 
     inherited, anchors = shares[:, :1] * common, rows.anchors
     if anchors is not None:
