@@ -63,10 +63,9 @@ def _neural(model: ModelName, kind: str, options: Mapping[str, Any]) -> Method:
     folder = open_model(model)
     standard = folder.architecture != "paper"
     known = ("device",) if standard else ("device", "resample")
-    for option in options.keys() - set(known):
-        raise InputError(
-            unknown("standard model option" if standard else "paper model option", option, known)
-        )
+    if strange := [option for option in options if option not in known]:
+        noun = "standard model option" if standard else "paper model option"
+        raise InputError(unknown(noun, strange[0], known))
     if not isinstance(options.get("resample", True), bool):
         raise InputError("resample must be true or false")
     check_device(options.get("device", "cpu"))

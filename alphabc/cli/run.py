@@ -24,6 +24,7 @@ from alphabc.results.recipe import Recipe
 from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace
 
+#: So many of the least certain traces are named at the end of a run that had more.
 WORTH_A_LOOK = 3
 
 
@@ -118,12 +119,8 @@ class Run:
         return references
 
     def _describe(self, path: Path, applied: Applied) -> None:
-        traces, fits, settings, tell = (
-            applied.document.traces,
-            applied.fits,
-            self.recipe.settings,
-            self.outputs.say,
-        )
+        traces, fits = applied.document.traces, applied.fits
+        settings, tell = self.recipe.settings, self.outputs.say
         declared = Counter(trace.kind for trace in traces if trace.kind != "auto")
         if declared and settings.kind == "auto" and self._uses_kinds:
             tell(f"  kind {' and '.join(declared)}, as the file declares; --kind overrides it")

@@ -22,6 +22,12 @@ _GROUPED = {
     for mark, other in ((".", ","), (",", "."))
 }
 _COMMA_PAIR = re.compile(r"\s*(-?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
+#: A sample that is enough to outweigh any header, and quick to parse in every dialect.
+_LINES_SEEN, _LINES_JUDGED, _CHARACTERS_JUDGED = 1000, 150, 400
+#: This share of the sample speaks for the file. The rest may be titles and settings.
+_MOSTLY = 0.8
+#: Splitting at spaces also finds the numbers inside names, so a more trusted mark needs only this share of its score.
+_NEAR_TIE = 0.9
 #: A spreadsheet runs a cell that starts so; writers put an apostrophe first, and readers take it off.
 FORMULA = re.compile(r"'*\s*[-=+@]")
 
@@ -101,7 +107,7 @@ def _comma_is_decimal(lines: Sequence[str], sample: list[str]) -> bool:
     """Settle lines such as 12,5: two whole numbers, or one with a decimal comma."""
     matches = [_COMMA_PAIR.fullmatch(line) for line in sample]
     pairs = [match for match in matches if match]
-    if len(pairs) < 0.8 * len(sample) or not any(match[2] for match in pairs):
+    if len(pairs) < _MOSTLY * len(sample) or not any(match[2] for match in pairs):
         return False
     if any(not match[2] or re.match(r"0\d", match[2]) or match[1] == "-0" for match in pairs):
         return True
@@ -152,10 +158,19 @@ def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
             raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
 
 
+def _sample(lines: Sequence[str]) -> list[str]:
+    """The starts of lines from all over the file."""
+    stride = len(lines) // _LINES_SEEN
+    if stride % 2 == 0:
+        stride += 1  # where every other line is blank, an even stride could meet only those
+    filled = [line for line in lines[::stride] if line and not line.isspace()]
+    stride = max(1, len(filled) // _LINES_JUDGED)
+    return [line[:_CHARACTERS_JUDGED] for line in filled[::stride]]
+
+
 def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | None) -> Dialect:
     """The dialect under which most of the file is numbers."""
-    filled = [line for line in lines[:: len(lines) // 1000 | 1] if line and not line.isspace()]
-    sample = [line[:400] for line in filled[:: max(1, len(filled) // 150)]]
+    sample = _sample(lines)
     if separator is None and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\r "), re.I)):
         separator = declared[1]
     if separator is not None:
@@ -170,9 +185,8 @@ def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | N
         candidates = list(dict.fromkeys([*(marks or [","]), " "]))
     dialects = [Dialect(symbol, decimal or _decimal_mark(symbol, sample)) for symbol in candidates]
     scores = [_coverage(dialect, sample) for dialect in dialects]
-    # Splitting at spaces also finds the numbers inside names, so a near tie goes to the more trusted mark.
     chosen = next(
-        dialect for dialect, score in zip(dialects, scores, strict=True) if score >= 0.9 * max(scores)
+        dialect for dialect, score in zip(dialects, scores, strict=True) if score >= _NEAR_TIE * max(scores)
     )
     if decimal is None:
         _check_not_thousands(chosen, sample)

@@ -58,7 +58,12 @@ def _marked(cells: list[str]) -> Header:
     parts = [cell.rpartition(LABEL_MARK) if LABEL_MARK in cell else (cell, "", "") for cell in cells]
     names = [name for name, _, _ in parts]
     labels = {column: label for column, (_, _, label) in enumerate(parts) if label}
-    xs = range(0, len(names), 2) if set(names[::2]) == {"x"} else [0] if names[0] == "x" else []
+    if set(names[::2]) == {"x"}:  # each trace has its own
+        xs = list(range(0, len(names), 2))
+    elif names[0] == "x":
+        xs = [0]
+    else:
+        xs = []
     return Header(names, labels, frozenset(labels).difference(xs))
 
 

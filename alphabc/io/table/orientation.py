@@ -11,13 +11,18 @@ from alphabc.io.table.rows import RowAxis, names_label, row_axis
 from alphabc.io.table.sheet import WIDE
 from alphabc.types import Floats
 
+#: By these factors one way must be smoother, or one axis longer, to settle it. Closer calls are refused.
+_CLEARLY_SMOOTHER, _CLEARLY_LONGER = 2, 3
+
 
 def _smoother_way(values: Floats) -> str | None:
     """The way along which neighbours are clearly more alike, as they are along a spectrum."""
     corner = np.nan_to_num(values[:300, -2000:], posinf=0, neginf=0)
     corner = corner / max(np.abs(corner).max(), 1e-300)
     across, down = (np.abs(np.diff(corner, 2, axis=axis)).mean() for axis in (1, 0))
-    return "rows" if across < 0.5 * down else "columns" if down < 0.5 * across else None
+    if _CLEARLY_SMOOTHER * across < down:
+        return "rows"
+    return "columns" if _CLEARLY_SMOOTHER * down < across else None
 
 
 def _are_times(axis: RowAxis) -> bool:
@@ -46,7 +51,9 @@ def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
     if axes.is_steady(column) != axes.is_steady(axis.x):
         return "columns" if axes.is_steady(column) else "rows"
     ratio = len(column) / len(axis.x)
-    return "columns" if ratio >= 3 or axis.numbered_names else "rows" if ratio <= 1 / 3 else None
+    if ratio >= _CLEARLY_LONGER or axis.numbered_names:
+        return "columns"
+    return "rows" if ratio <= 1 / _CLEARLY_LONGER else None
 
 
 def _has_axis_after_index(axis: RowAxis) -> bool:
@@ -86,7 +93,9 @@ def _weigh(block: Block) -> str | None:
         return "rows" if names_label(header[0]) else _smoother_way(body.values[:, 1:]) or "columns"
     if down or (not labelled and axes.is_even_axis(body.values[:, -1])):
         return "columns"
-    return "rows" if labelled else _smoother_way(body.values) or ("columns" if header[-1] else None)
+    if labelled:
+        return "rows"
+    return _smoother_way(body.values) or ("columns" if header[-1] else None)
 
 
 def orientation_of(block: Block) -> str:

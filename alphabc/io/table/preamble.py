@@ -87,7 +87,8 @@ def _setting(key: str, mark: str, value: str) -> Setting:
         numbers.append(number)
         words.pop(0)
     bracketed = re.search(r"[(\[]([^)\]]*[^\d)\]][^)\]]*)[)\]]", key)
-    unit = bracketed[1] if bracketed else words[0] if numbers and words else ""
+    after_numbers = words[0] if numbers and words else ""
+    unit = bracketed[1] if bracketed else after_numbers
     bare_key = key.replace(bracketed[0], "") if bracketed else key
     return Setting(re.sub("[^a-z0-9]", "", bare_key.lower()), cells, numbers, unit.strip("/"))
 

@@ -152,7 +152,9 @@ def _check_label_names(block: Block, axis: RowAxis, keys: list[int]) -> None:
 
 def _x_label(axis: RowAxis | None) -> str:
     corner = axis.names[0] if axis and axis.columns.start == 1 else ""
-    return corner if axes.names_spectral_axis(corner) else axis.unit if axis else ""
+    if axes.names_spectral_axis(corner):
+        return corner
+    return axis.unit if axis else ""
 
 
 def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
@@ -189,7 +191,8 @@ def read_rows(block: Block, options: ReadOptions) -> Document:
     labels = tuple(tuple(row[key] for key in keys) for row in cells)
     # The first label that tells all rows apart names them; map coordinates do so only together.
     unique = [n for n in range(len(keys)) if len({row[n] for row in labels}) == len(labels)]
-    naming = [n for n in unique if keys[n] in texts][:1] or unique[:1] or range(min(3, len(keys)))
+    preferred = [n for n in unique if keys[n] in texts] or unique
+    naming = preferred[:1] or range(min(3, len(keys)))
     layout = Layout(
         "rows",
         has_x=axis is not None,

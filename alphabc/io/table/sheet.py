@@ -24,6 +24,14 @@ _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/?[AV]\b)|//|!|%|\*)")
 #: Axes, labels and other stages of processing make a table larger than its traces, but hardly by more than this.
 MOST_CELLS_A_VALUE = 16
 _BATCH_CHARACTERS = 2**16
+#: Labels are looked for in this many leading cells of a wide line.
+_MOST_LABELS = 64
+#: A line's kind has a bit for each cell of text, and must fit a 64-bit integer.
+_LAST_BIT = 60
+#: A wide line has at least this many numbers for each cell of text.
+_NUMBERS_A_TEXT = 1.5
+#: A quoted line break is looked for in this many first lines, where a header would be.
+_HEADER_LINES = 200
 _NOTHING = np.empty(0)
 
 
@@ -70,12 +78,15 @@ def _quick(text: bytes, dialect: Dialect) -> Floats | None:
 
 def _rejoined(lines: TextLines) -> TextLines:
     """Put a quoted cell that holds a line break back on one line, keeping the count of lines."""
-    head = lines[:200]
+    head = lines[:_HEADER_LINES]
     odd = [number for number, line in enumerate(head) if '"' in line and line.count('"') % 2]
     for start, end in zip(odd[::2], odd[1::2], strict=False):
         if end - start <= 2 and re.search(r'(^|[,;\t])"[^",;\t][^"]*$', head[start]):
-            head[start : end + 1] = [""] * (end - start) + [" ".join(head[start : end + 1])]
-    return lines if not odd or head == lines[:200] else TextLines.of(head + lines[200:])
+            head[end] = " ".join(head[start : end + 1])
+            head[start:end] = [""] * (end - start)
+    if not odd or head == lines[:_HEADER_LINES]:
+        return lines
+    return TextLines.of(head + lines[_HEADER_LINES:])
 
 
 class _LineParser:
@@ -97,8 +108,10 @@ class _LineParser:
         if len(cells) != self.labels or head.count('"') % 2:
             return None
         rest = _quick(line[start:].rstrip(mark), self.dialect)
-        spare = len(line) - len(line.rstrip(mark)) if line.endswith(mark) else 0
-        return None if rest is None else (cells, np.append(rest, [np.nan] * spare) if spare else rest[0])
+        if rest is None:
+            return None
+        spare = len(line) - len(line.rstrip(mark))  # empty cells at the end
+        return cells, np.append(rest, [np.nan] * spare) if spare else rest[0]
 
     def parse(self, line: bytes) -> tuple[int, list[Floats], list[int]]:
         """The line's kind, its values in pieces, and the columns that hold text."""
@@ -109,9 +122,10 @@ class _LineParser:
         pieces, count = [np.array(parsed, float), rest], len(numeric) + len(rest)
         if not len(rest) and not any(cells):
             return BLANK, [], []
-        if len(cells) + len(rest) >= MIN_POINTS and (not texts or count > 1.5 * len(texts)):
+        if len(cells) + len(rest) >= MIN_POINTS and (not texts or count > _NUMBERS_A_TEXT * len(texts)):
             if not len(rest):
-                self.labels = max(set(range(min(64, len(cells) // 2))) - set(numeric), default=0) + 1
+                leading = range(min(_MOST_LABELS, len(cells) // 2))
+                self.labels = 1 + max(set(leading) - set(numeric), default=0)
             return WIDE, pieces, texts
         if texts == [0] and not count and len(cells) > 1 and seconds_of(cells[:1]) is not None:
             return 1, pieces, texts  # a time at which nothing was measured
@@ -120,8 +134,14 @@ class _LineParser:
         # Text after x and a first y is a note or a mark, and does not make the line one of another kind.
         if numeric[:2] == [0, 1]:
             return 0, pieces, texts
-        last = len(cells) if len(rest) else max(1, numeric[-1]) if numeric else 0
-        return sum(1 << place for place in texts if place <= min(last, 60)), pieces, texts
+        if len(rest):
+            last = len(cells)
+        elif numeric:
+            last = max(1, numeric[-1])
+        else:
+            last = 0
+        kind = sum(2**place for place in texts if place <= min(last, _LAST_BIT))
+        return kind, pieces, texts
 
 
 @dataclass(frozen=True, eq=False)

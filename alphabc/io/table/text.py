@@ -26,9 +26,8 @@ def _picks_columns(options: ReadOptions) -> bool:
 
 
 def _read_block(block: Block, options: ReadOptions, suffix: str) -> Document:
-    if (
-        options.orientation or ("columns" if _picks_columns(options) else orientation_of(block))
-    ) == "columns":
+    orientation = options.orientation or ("columns" if _picks_columns(options) else orientation_of(block))
+    if orientation == "columns":
         return read_columns(block, options, suffix)
     if _picks_columns(options):
         raise ReadError("--x-column and --y-column apply only to traces in columns")
