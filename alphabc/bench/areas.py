@@ -92,7 +92,9 @@ def _against_truth(found: list[Peak], shapes: Floats) -> list[Measured]:
 def measure(run: Run) -> tuple[list[Measured], list[Measured]]:
     """The run's peaks, and a window round each true peak."""
     result = correct(run.y, polarity="up")
-    found = find_peaks(result.corrected, polarity="up", uncertainty=result.uncertainty)
+    found = find_peaks(
+        result.corrected, polarity="up", uncertainty=result.uncertainty, baseline=result.baseline
+    )
     widths = (run.shapes > run.shapes.max(axis=1, keepdims=True) / 2).sum(axis=1)
     windows = run.shapes.argmax(axis=1)[:, None] + WINDOW_REACH * widths[:, None] * [-1, 1]
     areas = integrate(result.corrected, None, windows, uncertainty=result.uncertainty)

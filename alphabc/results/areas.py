@@ -60,14 +60,19 @@ class Ascending(NamedTuple):
         return cls(grid.distinct, y, measured, None if band is None else in_order(band)[0])
 
 
-def checked_band(uncertainty: ArrayLike | None, shape: tuple[int, ...]) -> Floats | None:
-    """The baseline's band as (rows, points)."""
-    if uncertainty is None:
+def like_corrected(given: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floats | None:
+    """An optional array that must have the corrected traces' shape, as (rows, points)."""
+    if given is None:
         return None
-    band = prepare.numbers(uncertainty, "uncertainty")
-    if band.shape != shape:
-        raise InputError(f"uncertainty has shape {band.shape}, but corrected has {shape}")
-    return np.abs(band).reshape(-1, shape[-1])
+    values = prepare.numbers(given, name)
+    if values.shape != shape:
+        raise InputError(f"{name} has shape {values.shape}, but corrected has {shape}")
+    return values.reshape(-1, shape[-1])
+
+
+def checked_band(uncertainty: ArrayLike | None, shape: tuple[int, ...]) -> Floats | None:
+    band = like_corrected(uncertainty, "uncertainty", shape)
+    return None if band is None else np.abs(band)
 
 
 def checked_windows(windows: ArrayLike) -> Floats:

@@ -147,7 +147,14 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float) -> Iterat
     z, horizon = smoothed(y, sigma), HORIZON * max(sigma, 1)
     above_white = threshold * margin * smoothing_gain(sigma) * noise.local
     places, shape = signal.find_peaks(
-        z, height=above_white, prominence=PROMINENCE * above_white, width=0, wlen=2 * horizon + 1
+        z,
+        height=above_white,
+        distance=max(
+            sigma, 1
+        ),  # or a regular train of peaks leaves a ripple, each top followed to the horizon
+        prominence=PROMINENCE * above_white,
+        width=0,
+        wlen=2 * horizon + 1,
     )
     for number, place in enumerate(places.tolist()):
         height, prominence, width = z[place], shape["prominences"][number], float(shape["widths"][number])

@@ -10,7 +10,7 @@ from alphabc.io.document import Document
 from alphabc.io.write.writing import Lines
 from alphabc.results.maps import map_of
 from alphabc.results.peaks import Peak, find_peaks
-from alphabc.results.transmittance import from_baseline
+from alphabc.results.transmittance import Converted, from_baseline
 from alphabc.types import Correction, Floats, Trace
 
 COLUMNS = tuple(field.name for field in fields(Peak))
@@ -19,7 +19,7 @@ COLUMNS = tuple(field.name for field in fields(Peak))
 def trace_peaks(
     trace: Trace, result: Correction, threshold: float = 5.0, min_area: float = 0.0
 ) -> list[Peak]:
-    """`find_peaks` with the correction's polarity and band. Transmittance is measured from its 100% line."""
+    """`find_peaks` with the correction's polarity, band and baseline. Transmittance counts from 100%."""
     return find_peaks(
         from_baseline(result),
         trace.x,
@@ -27,6 +27,9 @@ def trace_peaks(
         threshold=threshold,
         min_area=min_area,
         uncertainty=result.uncertainty,
+        baseline=None
+        if isinstance(result, Converted)
+        else result.baseline,  # a conversion's is in other units
     )
 
 

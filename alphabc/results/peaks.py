@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from alphabc import prepare
 from alphabc.errors import InputError, unknown
-from alphabc.results.areas import NINETY_PERCENT, checked_band
+from alphabc.results.areas import NINETY_PERCENT, checked_band, like_corrected
 from alphabc.results.peak_layers import outline_peaks
 from alphabc.results.peak_limits import Outline, guide, reach
 from alphabc.results.peak_search import LEAST_NOISE, Noise
-from alphabc.results.peak_steps import without_steps
+from alphabc.results.peak_steps import is_crest
 from alphabc.types import SIGNS, Floats, Polarity
 
 #: A baseline takes this share of the trace to stray by its band. Between feet that are closer, it strays less.
@@ -124,6 +124,7 @@ def find_peaks(
     threshold: float = 5.0,
     min_area: float = 0.0,
     uncertainty: ArrayLike | None = None,
+    baseline: ArrayLike | None = None,
 ) -> list[Peak]:
     """Find and integrate the peaks of one corrected trace.
 
@@ -143,6 +144,9 @@ def find_peaks(
         Leave out peaks whose `area_percent` is less. The others' percentages do not change.
     uncertainty : array_like, shape (points,), optional
         The baseline's band, `Correction.uncertainty`. Without it `area_uncertainty` leaves the baseline out.
+    baseline : array_like, shape (points,), optional
+        What was subtracted, `Correction.baseline`. Without it, what is left of a step of the baseline
+        cannot be told from a peak.
 
     Returns
     -------
@@ -159,9 +163,13 @@ def find_peaks(
     grid = prepare.grid_for(x, len(values))
     rows = prepare.to_rows(values[None], grid, None, None, slice(None))
     y, measured = rows.y[0], None if rows.valid is None else rows.valid[0]
-    band = checked_band(uncertainty, values.shape)
-    if band is not None:
-        band = prepare.to_rows(band.astype(float), grid, None, None, slice(None)).y[0]
+    band, subtracted = (
+        None if given is None else prepare.to_rows(given.astype(float), grid, None, None, slice(None)).y[0]
+        for given in (
+            checked_band(uncertainty, values.shape),
+            like_corrected(baseline, "baseline", values.shape),
+        )
+    )
     if not y.any():
         return []
     axis = np.interp(np.arange(grid.size), grid.locate(grid.distinct), grid.distinct)
@@ -171,11 +179,14 @@ def find_peaks(
     peaks: list[Peak] = []
     for sign in (1, -1) if two_sided else (SIGNS[polarity],):
         noise = Noise(sign * y, measured, two_sided)
-        for layer in without_steps(outline_peaks(sign * y, noise, threshold, two_sided), noise):
-            upward = [_measure(axis, layer.y, outline, noise, band) for outline in layer.outlines]
-            peaks += [
-                peak if sign > 0 else _turned(peak) for peak in upward if peak.area > 0 and peak.height > 0
-            ]
+        under = None if subtracted is None else sign * subtracted
+        for layer, outlines in outline_peaks(sign * y, noise, threshold, two_sided):
+            for outline in outlines:
+                if under is not None and is_crest(layer, under, outline.summit, noise):
+                    continue
+                peak = _measure(axis, layer, outline, noise, band)
+                if peak.area > 0 and peak.height > 0:
+                    peaks.append(peak if sign > 0 else _turned(peak))
     return [peak for peak in with_percentages(peaks) if peak.area_percent >= min_area]
 
 
