@@ -74,7 +74,10 @@ def _lines(values: Floats) -> tuple[Floats, Ints]:
     # The step is the smallest gap that is far above all the smaller ones, if those add up to little.
     sizes = np.unique(gaps[gaps > 0])
     line = np.zeros(len(values), int)
-    for step in [*sizes[1:][sizes[:-1] < JITTER * sizes[1:]], *sizes[:1]]:
+    clear = sizes[1:][sizes[:-1] < JITTER * sizes[1:]]
+    # Among the jitter's own gaps one may stand clear by chance, but it is not typical of those above it.
+    typical = [step for step in clear if step > np.median(gaps[gaps >= step]) / 2]
+    for step in [*typical, *sizes[:1]]:
         starts = np.flatnonzero(np.append(True, gaps >= step))
         spreads = np.maximum.reduceat(values[order], starts) - values[order][starts]
         if spreads.max() <= 2 * JITTER * step:

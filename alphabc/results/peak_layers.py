@@ -162,9 +162,10 @@ def _uncovered(
     return bands
 
 
-def outline_peaks(y: Floats, noise: Noise, threshold: float, two_sided: bool) -> list[Layer]:
+def outline_peaks(
+    y: Floats, summits: list[Summit], noise: Noise, threshold: float, two_sided: bool
+) -> list[Layer]:
     """Sharp peaks on a wide background; then riders and peaks on pedestals; then all the others."""
-    summits = find_summits(y, noise, threshold)
     gaps = np.diff([0, *(summit.place for summit in summits), len(y) - 1])
     sharp, rest = [], []
     for summit, room in zip(summits, np.minimum(gaps[:-1], gaps[1:]).tolist(), strict=True):

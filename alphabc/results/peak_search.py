@@ -158,6 +158,9 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float) -> Iterat
     )
     for number, place in enumerate(places.tolist()):
         height, prominence, width = z[place], shape["prominences"][number], float(shape["widths"][number])
+        if number and z[places[number - 1]] == height:
+            # SciPy measures each of two equal tops as if it were the higher, and clipped readings give many.
+            prominence = min(prominence, height - z[places[number - 1] : place].min())
         if width > horizon / 4 and horizon < len(y):
             continue  # its valleys may lie further off: more smoothing will find it whole
         least = max(above_white[place], threshold * margin * noise.wander(sigma, width))

@@ -10,7 +10,7 @@ from alphabc.io.document import Document
 from alphabc.io.write.writing import Lines
 from alphabc.results.maps import map_of
 from alphabc.results.peaks import Peak, find_peaks
-from alphabc.results.transmittance import Converted, from_baseline
+from alphabc.results.transmittance import Converted, from_baseline, is_logarithm
 from alphabc.types import Correction, Floats, Trace
 
 COLUMNS = tuple(field.name for field in fields(Peak))
@@ -27,9 +27,8 @@ def trace_peaks(
         threshold=threshold,
         min_area=min_area,
         uncertainty=result.uncertainty,
-        baseline=None
-        if isinstance(result, Converted)
-        else result.baseline,  # a conversion's is in other units
+        baseline=None if isinstance(result, Converted) else result.baseline,  # whose units differ
+        absorbance=is_logarithm(result),
     )
 
 

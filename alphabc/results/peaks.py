@@ -11,11 +11,12 @@ from alphabc.errors import InputError, unknown
 from alphabc.results.areas import NINETY_PERCENT, checked_band, like_corrected
 from alphabc.results.peak_layers import outline_peaks
 from alphabc.results.peak_limits import Outline, guide, reach
-from alphabc.results.peak_search import LEAST_NOISE, Noise
+from alphabc.results.peak_search import LEAST_NOISE, Noise, find_summits
 from alphabc.results.peak_steps import is_crest
 from alphabc.types import SIGNS, Floats, Polarity
 
-#: A baseline takes this share of the trace to stray by its band. Between feet that are closer, it strays less.
+#: A baseline takes this share of the trace to stray by its band. Between feet that are closer it strays less,
+#: as any smooth curve does from its chord: with the square of their distance.
 BASELINE_BEND = 0.2
 #: The doubt in a line other than the baseline, as a multiple of the area between the two, and that in a vertical
 #: cut, as a multiple of its height times the peak's width. Both were set on runs like those of `bench areas`.
@@ -59,7 +60,8 @@ class Peak:
 
 def _top(y: Floats, smooth: Floats, width: float) -> tuple[float, float]:
     """The place and height of a parabola through the top of a peak."""
-    place, span = int(smooth.argmax()), max(1, int(width / 4))
+    highest = np.flatnonzero(smooth >= smooth.max() - 1e-9 * np.ptp(smooth))  # many, if the top is clipped
+    place, span = int(highest[len(highest) // 2]), max(1, int(width / 4))
     near = np.arange(max(0, place - span), min(len(y), place + span + 1))
     if len(near) >= 3:
         a, b, c = np.polyfit(near - place, y[near], 2)
@@ -79,7 +81,7 @@ def _uncertainty(outline: Outline, smooth: Floats, noise: Noise, band: Floats | 
     from_line = LINE_DOUBT * span * abs(outline.start_level + outline.end_level) / 2
     from_overlap = 0.0
     if outline.free:
-        from_baseline *= min(1, span / (BASELINE_BEND * len(noise.local)))
+        from_baseline *= min(1, span / (BASELINE_BEND * len(noise.local))) ** 2
     else:
         from_overlap = OVERLAP_DOUBT * width * (abs(smooth[0]) + abs(smooth[-1]))
     return math.hypot(NINETY_PERCENT * from_noise, from_baseline, from_line, from_overlap)
@@ -125,6 +127,7 @@ def find_peaks(
     min_area: float = 0.0,
     uncertainty: ArrayLike | None = None,
     baseline: ArrayLike | None = None,
+    absorbance: bool = False,
 ) -> list[Peak]:
     """Find and integrate the peaks of one corrected trace.
 
@@ -147,6 +150,9 @@ def find_peaks(
     baseline : array_like, shape (points,), optional
         What was subtracted, `Correction.baseline`. Without it, what is left of a step of the baseline
         cannot be told from a peak.
+    absorbance : bool
+        The trace is -log10 of a transmittance, so its noise grows tenfold with each unit. Peaks are then sought
+        on the transmittance, and the noise on top of a saturated band does not split it.
 
     Returns
     -------
@@ -180,7 +186,12 @@ def find_peaks(
     for sign in (1, -1) if two_sided else (SIGNS[polarity],):
         noise = Noise(sign * y, measured, two_sided)
         under = None if subtracted is None else sign * subtracted
-        for layer, outlines in outline_peaks(sign * y, noise, threshold, two_sided):
+        if absorbance and sign > 0:
+            absorbed = 1 - 10 ** -y.clip(min=-1)  # a stray reading far below zero must not overflow
+            summits = find_summits(absorbed, Noise(absorbed, measured, two_sided), threshold)
+        else:
+            summits = find_summits(sign * y, noise, threshold)
+        for layer, outlines in outline_peaks(sign * y, summits, noise, threshold, two_sided):
             for outline in outlines:
                 if under is not None and is_crest(layer, under, outline.summit, noise):
                     continue

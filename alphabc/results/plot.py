@@ -24,8 +24,8 @@ SHADES = ("#4dabf7", "#f59f00")
 MOST_TRACES = 6
 #: More points than a figure has pixels across; a longer trace is drawn by its outline.
 MOST_POINTS = 8000
-#: More positions than this would be written over each other.
-MOST_NAMED_PEAKS = 10
+#: The largest peaks get their positions written on them, unless a larger one's is within this share of both axes.
+MOST_NAMED_PEAKS, NAME_SIZE = 10, 0.06
 #: A map that is longer than this for its width, such as a line scan, is not drawn to scale.
 MOST_ELONGATION = 8
 #: The field of each format's metadata that takes free text.
@@ -70,6 +70,8 @@ def _draw_peaks(axes: Axes, x: Floats, y: Floats, level: float, peaks: Sequence[
     """Shade each peak down to the line that it stands on. `x` ascends."""
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     peaks = [peak for peak in peaks if np.isfinite(peak.area)]
+    if not peaks:
+        return
     outlines = []
     for peak in peaks:
         first, last = np.searchsorted(x, [peak.start, peak.end])
@@ -82,9 +84,13 @@ def _draw_peaks(axes: Axes, x: Floats, y: Floats, level: float, peaks: Sequence[
     axes.add_collection(
         PolyCollection([outlines[number] for number in order], facecolors=colours, alpha=0.45, linewidths=0)
     )
+    named, room = np.empty((0, 2)), NAME_SIZE * np.array([np.ptp(x), np.ptp(y)])
     for peak in sorted(peaks, key=lambda peak: -peak.area_percent)[:MOST_NAMED_PEAKS]:
         base_line = np.interp(peak.position, [peak.start, peak.end], [peak.start_level, peak.end_level])
         top = (peak.position, level + float(base_line) + peak.height)
+        if (np.abs(named - top) < room).all(axis=1).any():
+            continue
+        named = np.vstack([named, top])
         side = "bottom" if peak.height > 0 else "top"
         axes.annotate(f"{peak.position:.5g}", top, ha="center", va=side, fontsize=7)
 

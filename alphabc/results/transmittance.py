@@ -53,6 +53,11 @@ def from_baseline(result: Correction) -> Floats:
     return result.corrected - result.level if isinstance(result, Converted) else result.corrected
 
 
+def is_logarithm(result: Correction) -> bool:
+    """Whether the result is absorbance that was worked out from a transmittance."""
+    return isinstance(result, Converted) and result.level == 0 and result.source.polarity != result.polarity
+
+
 def _typical(values: Floats) -> float:
     finite = values[np.isfinite(values)]
     return float(np.median(finite)) if len(finite) else np.nan

@@ -12,6 +12,7 @@ from alphabc.bench.liu import cut_and_average
         ("jia", "1.06"),
         ("ilewicz", "Signal IV"),
         ("yu", "MSC"),
+        ("areas", "crowded, windows"),
         ("peers", "over tuned"),
         ("csv", "pandas"),
         ("scale", "200 spectra"),

@@ -1,6 +1,9 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
+from scipy.stats import exponnorm, norm
 
 import alphabc
 from alphabc.bench import ilewicz
@@ -58,3 +61,123 @@ def test_ilewicz_areas_are_within_a_quarter_point(name):
     assert [peak.area for peak in alphabc.find_peaks(alphabc.correct(y).corrected)] == pytest.approx(
         [300.8, 1253.3, 1128.0], rel=0.02
     )
+
+
+def noisy(y, sigma, seed=0):
+    return y + np.random.default_rng(seed).normal(0, sigma, len(y))
+
+
+def true_area(height, sigma):
+    return height * sigma * np.sqrt(2 * np.pi)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("pedestal", [0, 1])
+def test_an_impurity_of_a_ten_thousandth_is_found_with_tight_limits(pedestal, seed):
+    y = noisy(1e5 * gaussian(X, 20, 0.5) + 10 * gaussian(X, 60, 0.5) + pedestal, 0.1, seed)
+    _, impurity = alphabc.find_peaks(y, X)
+    assert impurity.area == pytest.approx(true_area(10, 0.5), rel=0.05)
+    assert 56.5 < impurity.start < 58.8 < 61.2 < impurity.end < 63.5
+    assert (impurity.start_level, impurity.end_level) == pytest.approx((pedestal, pedestal), abs=0.15)
+
+
+def test_a_rider_is_skimmed_and_its_parent_keeps_the_tail():
+    parent = 1000 * exponnorm.pdf(X, 8, 20, 0.5)
+    y = noisy(parent + 10 * gaussian(X, 34, 0.3), 0.02)
+    main, rider = alphabc.find_peaks(y, X)
+    assert main.start < rider.start < rider.end < main.end
+    assert rider.start_level > rider.end_level > 0
+    assert rider.area == pytest.approx(true_area(10, 0.3), rel=0.15)  # a drop would give four times as much
+    assert main.area == pytest.approx(1000, rel=0.01)
+
+
+def test_a_sharp_peak_on_a_wide_band_is_measured_apart_from_it():
+    band, sharp = alphabc.find_peaks(noisy(10 * gaussian(X, 45, 8) + 5 * gaussian(X, 52, 0.15), 0.01), X)
+    assert (band.area, sharp.area) == pytest.approx((true_area(10, 8), true_area(5, 0.15)), rel=0.05)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("jump", [20, -20])
+@pytest.mark.parametrize("rise", [0.01, 0.4])
+def test_a_step_is_no_peak_but_a_peak_beside_it_is(rise, jump, sign):
+    step = jump * norm.cdf(X, 50, rise) + 0.1 * X
+    baseline = gaussian_filter1d(step, 20, mode="nearest")
+
+    def positions(peaks, **given):
+        corrected = sign * noisy(step + peaks - baseline, 0.05)
+        return [round(peak.position) for peak in alphabc.find_peaks(corrected, X, **given)]
+
+    main = 100 * gaussian(X, 20, 0.5)
+    assert len(positions(main)) == 2
+    assert positions(main, baseline=sign * baseline) == [20]
+    assert 53 in positions(main + 8 * gaussian(X, 53, 0.3), baseline=sign * baseline)
+
+
+@pytest.mark.parametrize("at", [8, 30, 50, 70, 92])
+def test_a_weak_band_on_a_steep_hump_is_no_step(at):
+    band, hump = noisy(gaussian(X, at, 1.5), 0.01), 500 * gaussian(X, 50, 20)
+    assert [round(peak.position) for peak in alphabc.find_peaks(band, X, baseline=hump)] == [at]
+
+
+def test_min_area_leaves_the_other_rows_as_they_are():
+    y = gaussian(X, 20, 1) + 0.001 * gaussian(X, 50, 1) + 0.1 * gaussian(X, 80, 1)
+    first, _, last = alphabc.find_peaks(y, X)
+    assert alphabc.find_peaks(y, X, min_area=0.5) == [first, last]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"min_area": 101}, "percentage"),
+        ({"min_area": np.nan}, "percentage"),
+        ({"threshold": 0}, "positive"),
+        ({"uncertainty": X[1:]}, "uncertainty has shape"),
+        ({"baseline": X[1:]}, "baseline has shape"),
+    ],
+)
+def test_bad_arguments(given, words):
+    with pytest.raises(alphabc.InputError, match=words):
+        alphabc.find_peaks(X, **given)
+
+
+def test_the_uncertainty_covers_the_noise_and_grows_with_the_band():
+    traces = [noisy(gaussian(X, 50, 1), 0.02, seed) for seed in range(60)]
+    peaks = [alphabc.find_peaks(y, X)[0] for y in traces]
+    errors = np.abs([peak.area - true_area(1, 1) for peak in peaks])
+    uncertainties = np.array([peak.area_uncertainty for peak in peaks])
+    assert (errors < uncertainties).mean() > 0.8
+    assert np.median(uncertainties) < 3 * np.quantile(errors, 0.9)
+    (doubtful,) = alphabc.find_peaks(traces[0], X, uncertainty=np.ones(len(X)))
+    assert doubtful.area_uncertainty > 5 * peaks[0].area_uncertainty
+
+
+def test_every_peak_of_a_long_train_is_listed():
+    peaks = alphabc.find_peaks(np.tile(gaussian(np.arange(40.0), 20, 2.5), 500))
+    assert [peak.area for peak in peaks] == pytest.approx([true_area(1, 2.5)] * 500, rel=0.001)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_trace_gives_a_sound_table_in_any_units(seed):
+    rng = np.random.default_rng(seed)
+    x = np.arange(float(rng.choice([16, 40, 300, 1500])))
+    y = rng.choice([0, 0.01, 1]) * rng.normal(size=len(x)) + rng.choice([0, 1]) * np.sin(x / 50)
+    for at in rng.uniform(0, len(x), 6):
+        y += rng.normal(10, 20) * gaussian(x, at, 10 ** rng.uniform(-0.5, 1.5))
+    y = np.round(y) if seed % 3 == 0 else y
+    given = {"polarity": rng.choice(["up", "down", "both"]).item()}
+    peaks = alphabc.find_peaks(y, **given)
+    for peak in peaks:
+        assert np.isfinite(astuple(peak)).all()
+        assert peak.start <= peak.position <= peak.end
+        assert peak.area * peak.height > 0
+    scaled = alphabc.find_peaks(y * 2.0**-40, **given)
+    assert [peak.area * 2.0**40 for peak in scaled] == pytest.approx([peak.area for peak in peaks])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_equal_readings_do_not_split_a_top(seed):
+    clipped = np.minimum(noisy(30 * gaussian(X, 50, 2), 1, seed), 27)
+    counted = np.round(noisy(100 * gaussian(X, 50, 3), 0.4, seed))
+    flat = np.minimum(30 * gaussian(X, 50, 2), 10)
+    for y in (clipped, counted, flat):
+        assert [peak.position for peak in alphabc.find_peaks(y, X)] == pytest.approx([50], abs=0.5)
