@@ -22,10 +22,9 @@ function row({ id, name, verdict, created }, hasNamesake) {
   const ask = () => confirm(`Delete the label of ${name}?`) && busy("Deleting", () => remove(id));
   const saved = new Date(created).toLocaleString();
   const reopen = element("button", { className: "name", title: `Reopen this label, saved ${saved}`, onclick: open }, ...breakable(name));
-  if (hasNamesake) reopen.append(element("span", { className: "note" }, ` ${saved}`));
+  reopen.append(element("span", { className: "note" }, hasNamesake ? `${verdict}, ${saved}` : verdict));
   return element("li", { className: "item" },
     reopen,
-    element("span", { className: "note" }, verdict),
     element("button", { className: "close", title: "Delete", ariaLabel: `Delete ${name}`, onclick: ask }, "\u00d7"));
 }
 

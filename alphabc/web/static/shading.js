@@ -3,12 +3,21 @@ import { state } from "./state.js";
 
 /** Neighbours take turns, so that the border between two shows; a rider lies on top of its parent. */
 const FILLS = { even: "#1864ab45", odd: "#0ca67850", rider: "#f59f00b0" };
-const MOST_NUMBERED = 60;
+/** Numbers keep this share of the chart's width apart. The taller peak gets one, and zooming shows the rest. */
+const NUMBER_SPACING = 0.02;
 
 function interpolate(x, y, at) {
   const right = x.findIndex((value) => value >= at);
   if (right <= 0) return y.at(right);
   return y[right - 1] + ((y[right] - y[right - 1]) * (at - x[right - 1])) / (x[right] - x[right - 1]);
+}
+
+function spacedOut(peaks, width) {
+  const kept = [];
+  for (const peak of peaks.toSorted((a, b) => Math.abs(b.height) - Math.abs(a.height))) {
+    if (kept.every(({ position }) => Math.abs(position - peak.position) >= NUMBER_SPACING * width)) kept.push(peak);
+  }
+  return kept;
 }
 
 /** Lines for Plotly that shade each peak, given the points (`x` ascending) of the corrected trace as drawn. */
@@ -34,7 +43,7 @@ export function peakShading(trace, x, y, level) {
   const series = (name, points, more) => ({
     name, x: points.map(([at]) => at), y: points.map(([, height]) => height), yaxis: "y2", showlegend: false, hoverinfo: "skip", ...more,
   });
-  const numbered = visible.length <= MOST_NUMBERED ? visible : [];
+  const numbered = spacedOut(visible.filter(({ position }) => x[0] <= position && position <= x.at(-1)), x.at(-1) - x[0]);
   return [
     ...Object.entries(outlines).map(([turn, points]) => series(`${turn} peaks`, points, { mode: "none", fill: "toself", fillcolor: FILLS[turn] })),
     series("limits", ticks, { mode: "markers", marker: { symbol: "line-ns-open", size: 14, color: "#1f2830" } }),

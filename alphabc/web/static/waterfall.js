@@ -8,6 +8,8 @@ import { xZoom } from "./zoom.js";
 /** Points drawn of all traces together, and at most of one. */
 const MOST_POINTS = 60000;
 const MOST_TRACE_POINTS = 1200;
+/** With no more than these, Plotly would put ticks between traces. */
+const FEW_TRACES = 5;
 const FRONT_TO_BACK = [[0, "#0b3c6f"], [0.5, "#1c9099"], [1, "#8fc93a"]];
 
 function evenlySpaced(count, most) {
@@ -60,7 +62,8 @@ export function drawWaterfall() {
     ...sizeOf($("#waterfall")), margin: { l: 0, r: 0, t: 0, b: 0 }, font: FONT, uirevision: "kept", legend: { orientation: "h", x: 0, y: 1 },
     scene: {
       xaxis: { ...axis(xTitle(current)), autorange: current.axis.reversed ? "reversed" : true },
-      yaxis: axis("trace"), zaxis: axis(showsRaw ? rawTitle(current) : correctedTitle(fitOf(current))), hovermode: false,
+      yaxis: { ...axis("trace"), dtick: traces.length <= FEW_TRACES ? 1 : undefined },
+      zaxis: axis(showsRaw ? rawTitle(current) : correctedTitle(fitOf(current))), hovermode: false,
       aspectratio: { x: 1.7, y: 1.6, z: 0.6 }, camera: { eye: { x: 0.7, y: -2.2, z: 1.45 }, center: { x: 0, y: 0, z: -0.25 } },
     },
   }, { ...config(["tableRotation", "zoom3d", "pan3d", "resetCameraLastSave3d", "toImage"]), displayModeBar: true });

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import alphabc
+from alphabc.results import plot
 
 from .driving import (
     SHOWN,
@@ -80,7 +82,7 @@ def test_no_edit_of_limits_counts_a_stretch_twice(page):
     assert after("withPeak", [3, 9]) == [[0, 3], [3, 9], [10, 20], [14, 16]]
 
 
-def test_a_map(page, cli, known):
+def test_a_map(page, cli, known, monkeypatch):
     band = np.exp(-0.5 * ((known.x - 980) / 8) ** 2)
     places = [(2.0 * column, 5.0 * row) for row in range(3) for column in range(4)]
     rows = np.array([known.y + (number + 1) * band for number in range(12)])
@@ -94,7 +96,12 @@ def test_a_map(page, cli, known):
     assert_allclose(100 * np.ravel(page.evaluate(image)), doubts, atol=0.5)
 
     sweep(page, 950, 1020)
-    run(cli, "peaks", "map.csv", "--window", page.input_value("input[name=windows]"), "-o", "areas.csv")
+    monkeypatch.setattr(plot, "map_figure", figure := Mock(wraps=plot.map_figure))
+    window = page.input_value("input[name=windows]")
+    run(cli, "peaks", "map.csv", "--window", window, "--plot", "-o", "areas.csv")
+    (plotted,) = figure.call_args.args[0].values()
+    assert Path("areas.peaks.png").exists()
+    assert_allclose(page.evaluate(image), plotted.values, rtol=1e-12)
     assert_allclose(page.evaluate(image), columns("areas.csv", "area").reshape(3, 4), rtol=1e-12)
     assert downloaded(page, "peaks").read_text() == Path("areas.csv").read_text()
 
@@ -188,3 +195,9 @@ def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli,
     settle(page)
     assert_array_equal(drawn(page, "corrected")[1], alphabc.read("made.csv")[0].y)
     assert saved(page, "#save-recipe").read_text() == Path("made.json").read_text()
+
+    click(page, "#close-all")  # a recipe holds for the next batch too
+    open_files(page, "run.csv")
+    assert downloaded(page, "corrected").read_text() == Path("made.csv").read_text()
+    click(page, "#chips button[name=y_columns]")
+    expect(page.locator("#count")).to_have_text("3 traces")

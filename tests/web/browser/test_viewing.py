@@ -229,5 +229,5 @@ def test_long_names_stay_apart(page, make_known):
     expect(page.locator("#name")).to_have_text(names[0])
     click(page, "#save", "#traces .member >> nth=1", "#save")
     labels = page.locator("#labels .name")
-    assert labels.all_inner_texts() == [f"run.csv: {name}" for name in reversed(names)]
+    assert labels.all_inner_texts() == [f"run.csv: {name}\naccepted" for name in reversed(names)]
     assert labels.evaluate_all("names => names.every(name => name.scrollWidth <= name.clientWidth)")
