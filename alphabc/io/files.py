@@ -1,5 +1,6 @@
 """Writing that leaves either the old content or the new, whatever interrupts it."""
 
+import errno
 import os
 import shutil
 import signal
@@ -19,7 +20,10 @@ def bundled(name: str) -> Path:
 
 
 def _beside(path: Path) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except FileExistsError as problem:
+        raise NotADirectoryError(errno.ENOTDIR, "is a file, not a folder", problem.filename) from None
     return path.with_name(f".{uuid.uuid4().hex[:12]}.part")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from alphabc.io.files import move_folder
+from alphabc.io.files import atomic_file, move_folder
 
 WRITER = """
 import signal, sys
@@ -37,3 +37,13 @@ def test_an_interrupted_move_puts_the_old_folder_back(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         move_folder(tmp_path / "new", tmp_path / "old")
     assert (tmp_path / "old/old content").exists()
+
+
+def test_a_file_in_the_place_of_a_folder(tmp_path):
+    (tmp_path / "results").write_text("kept")
+    with (
+        pytest.raises(OSError, match="is a file, not a folder"),
+        atomic_file(tmp_path / "results/a.csv"),
+    ):
+        pass
+    assert (tmp_path / "results").read_text() == "kept"
