@@ -104,7 +104,9 @@ def _settles(
     settled = (surely_flat | flat_in_noise) & (fall < SETTLED_OF_HEIGHT * (height - level))
     on_pedestal = settled & (beyond > PEDESTAL_KEEPS * level) & (level < highest)
     down = (level < np.maximum(error / 2, TAIL_END * height)) & (fall < np.maximum(error, FLANK_END * height))
-    stops = np.flatnonzero(on_pedestal | down)
+    # Too low to be sure of as a pedestal, and no longer falling: to go on would gather only the baseline's error.
+    stalled = (level < 4 * error) & (fall_from_halfway < level / 2)
+    stops = np.flatnonzero(on_pedestal | down | stalled)
     if not len(stops):
         return None
     at = stops[0]
@@ -112,7 +114,9 @@ def _settles(
     if abs(beyond[at] - found) < 2 * doubt:  # level as far as can be told, so both means count
         found = np.average([found, beyond[at]], weights=[count[at], count_beyond[at]])
         doubt = np.hypot(white[at] / np.sqrt(count[at] + count_beyond[at]), slow / 2)
-    off_baseline = abs(found) > max(2 * doubt, TAIL_END * height) and (found < 0 or on_pedestal[at])
+    off_baseline = abs(found) > max(2 * doubt, TAIL_END * height) and (
+        found < 0 or on_pedestal[at] or stalled[at]
+    )
     return Foot(int(distance[at]), float(found) if off_baseline else 0.0)
 
 

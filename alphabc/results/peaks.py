@@ -95,7 +95,8 @@ def _measure(x: Floats, y: Floats, outline: Outline, noise: Noise, band: Floats 
     smooth = guide(y, outline.start, outline.end, width / 16) - line
     centre, height = _top(above, smooth, width)
     top = int(smooth.argmax())
-    halves = top - reach(smooth[top::-1], height / 2), top + reach(smooth[top:], height / 2)
+    half = min(height, 1.5 * smooth[top]) / 2  # smoothing may have flattened a top of one or two points
+    halves = top - reach(smooth[top::-1], half), top + reach(smooth[top:], half)
     position, left, right = np.interp([centre, *halves], np.arange(len(x)), x).tolist()
     return Peak(
         position=position,
@@ -196,7 +197,7 @@ def find_peaks(
                 if under is not None and is_crest(layer, under, outline.summit, noise):
                     continue
                 peak = _measure(axis, layer, outline, noise, band)
-                if peak.area > 0 and peak.height > 0:
+                if min(peak.area, peak.height, peak.width) > 0:
                     peaks.append(peak if sign > 0 else _turned(peak))
     return [peak for peak in with_percentages(peaks) if peak.area_percent >= min_area]
 

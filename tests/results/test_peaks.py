@@ -181,3 +181,12 @@ def test_equal_readings_do_not_split_a_top(seed):
     flat = np.minimum(30 * gaussian(X, 50, 2), 10)
     for y in (clipped, counted, flat):
         assert [peak.position for peak in alphabc.find_peaks(y, X)] == pytest.approx([50], abs=0.5)
+
+
+def test_a_small_peaks_limits_do_not_follow_a_slow_error_of_the_baseline():
+    peaks = 300 * gaussian(X, 20, 0.5) + 10 * gaussian(X, 65, 0.5)
+    for seed in range(30):
+        noise = gaussian_filter1d(noisy(0 * X, 1, seed), 2)
+        found = alphabc.find_peaks(peaks + noise / noise.std() + np.sin(X / 12 + seed), X)
+        (small,) = [peak for peak in found if abs(peak.position - 65) < 1]
+        assert 60 < small.start < small.end < 70
