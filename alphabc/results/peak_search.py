@@ -28,6 +28,10 @@ HORIZON = 500
 STRETCH = 64
 #: Wander is judged by the quietest third of the trace, so that peaks may cover the rest.
 QUIET_SHARE = 1 / 3
+#: Under this transmittance, the noise of absorbance is over three times that at the baseline.
+DARK = 0.3
+#: The noise of a reading of absorbance with no light left, which may lie anywhere up to the cap.
+MOST_ABSORBANCE_NOISE = 2.5
 
 
 class Summit(NamedTuple):
@@ -87,6 +91,12 @@ class Noise:
             self.local = np.maximum(
                 self.local, np.interp(np.arange(len(y)), centres, 0.8 * lower_quartiles / 0.78)
             )
+        #: What each reading adds to an area's uncertainty.
+        self.of_reading = self.local
+
+    def grow_with_absorbance(self, y: Floats) -> None:
+        growth = 10 ** y.clip(0, 10)
+        self.of_reading = np.maximum(self.local, np.minimum(self.white * growth, MOST_ABSORBANCE_NOISE))
 
     def _at_scale(self, sigma: int) -> tuple[Floats, float]:
         """The smoothed trace, and the most noise that its side with no peaks allows."""
@@ -195,3 +205,19 @@ def find_summits(y: Floats, noise: Noise, threshold: float) -> list[Summit]:
         found += new
         sigma = max(1, 2 * sigma)
     return sorted(found)
+
+
+def join_dark_summits(y: Floats, summits: list[Summit], noise: Noise, threshold: float) -> list[Summit]:
+    """Of absorbance: summits are one band if the valley between them lets through no more light than noise would."""
+    light = 10 ** -y.clip(min=0)
+    least = PROMINENCE * threshold * np.log(10) * noise.white
+    bands = summits[:1]
+    for summit in summits[1:]:
+        last = bands[-1]
+        lower, higher = sorted((last, summit), key=lambda one: y[one.place])
+        if light[last.place : summit.place].max() - light[lower.place] < least and light[lower.place] < DARK:
+            width = max(last.width, summit.width, summit.place - last.place + lower.width)
+            bands[-1] = Summit(higher.place, width)
+        else:
+            bands.append(summit)
+    return bands

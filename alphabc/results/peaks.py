@@ -11,7 +11,7 @@ from alphabc.errors import InputError, unknown
 from alphabc.results.areas import NINETY_PERCENT, checked_band, like_corrected
 from alphabc.results.peak_layers import outline_peaks
 from alphabc.results.peak_limits import Outline, guide, reach
-from alphabc.results.peak_search import LEAST_NOISE, Noise, find_summits
+from alphabc.results.peak_search import LEAST_NOISE, Noise, find_summits, join_dark_summits
 from alphabc.results.peak_steps import is_crest
 from alphabc.types import SIGNS, Floats, Polarity
 
@@ -75,7 +75,7 @@ def _uncertainty(outline: Outline, smooth: Floats, noise: Noise, band: Floats | 
     points, width = slice(outline.start, outline.end + 1), outline.summit.width
     span = outline.end - outline.start
     # The noise counts twice: in the peak, and in the level of its feet.
-    from_noise = math.sqrt(2 * (noise.local[points] ** 2).sum() + noise.slow(width) ** 2 * span * width)
+    from_noise = math.sqrt(2 * (noise.of_reading[points] ** 2).sum() + noise.slow(width) ** 2 * span * width)
     # A baseline errs the same way all across a peak, so its band adds up and does not average out.
     from_baseline = 0.0 if band is None else float(band[points].sum())
     from_line = LINE_DOUBT * span * abs(outline.start_level + outline.end_level) / 2
@@ -152,8 +152,8 @@ def find_peaks(
         What was subtracted, `Correction.baseline`. Without it, what is left of a step of the baseline
         cannot be told from a peak.
     absorbance : bool
-        The trace is -log10 of a transmittance, so its noise grows tenfold with each unit. Peaks are then sought
-        on the transmittance, and the noise on top of a saturated band does not split it.
+        The trace is -log10 of a transmittance, so its noise grows tenfold with each unit. That noise then counts
+        in `area_uncertainty`, and does not split the top of a strong band.
 
     Returns
     -------
@@ -187,11 +187,10 @@ def find_peaks(
     for sign in (1, -1) if two_sided else (SIGNS[polarity],):
         noise = Noise(sign * y, measured, two_sided)
         under = None if subtracted is None else sign * subtracted
+        summits = find_summits(sign * y, noise, threshold)
         if absorbance and sign > 0:
-            absorbed = 1 - 10 ** -y.clip(min=-1)  # a stray reading far below zero must not overflow
-            summits = find_summits(absorbed, Noise(absorbed, measured, two_sided), threshold)
-        else:
-            summits = find_summits(sign * y, noise, threshold)
+            summits = join_dark_summits(y, summits, noise, threshold)
+            noise.grow_with_absorbance(y)
         for layer, outlines in outline_peaks(sign * y, summits, noise, threshold, two_sided):
             for outline in outlines:
                 if under is not None and is_crest(layer, under, outline.summit, noise):

@@ -61,10 +61,17 @@ def test_a_saturated_band_is_capped_reported_and_listed_once(seed):
     with pytest.warns(alphabc.AlphaBCWarning, match="saturated.*absorbance of 5"):
         result = alphabc.convert(fitted(y), "absorbance")
     assert set(result.corrected[y <= 0]) == {5}
-    positions = [peak.position for peak in trace_peaks(trace_of(y), result)]
-    assert positions == pytest.approx([1100, 1720, 2900], abs=25)
+    peaks = trace_peaks(trace_of(y), result)
+    assert [peak.position for peak in peaks] == pytest.approx([1100, 1720, 2900], abs=25)
+    assert peaks[1].area_uncertainty > 0.1 * peaks[1].area
     with pytest.warns(alphabc.AlphaBCWarning, match="kept as they are"):
         assert alphabc.convert(fitted(y), "transmittance").corrected.min() < 0
+
+
+def test_a_strong_band_with_wings_keeps_its_height():
+    y = BASELINE * 10 ** (-3 / (1 + ((X - 1500) / 10) ** 2))
+    (peak,) = trace_peaks(trace_of(y), alphabc.convert(fitted(y), "absorbance"))
+    assert (peak.height, peak.width) == pytest.approx((3, 20), rel=0.03)
 
 
 def test_a_baseline_at_zero_leaves_gaps():
