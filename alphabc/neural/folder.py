@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ class ModelFolder:
 
     name: str
     card: dict[str, Any]
-    files: dict[str, bytes]
+    files: dict[str, bytes] = field(repr=False)
 
     @property
     def architecture(self) -> str:

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, fields, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from alphabc import prepare
 from alphabc.io.document import same_axis
-from alphabc.io.write.writing import Lines
 from alphabc.pipeline import Job, one_of
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows, Trace, TraceCorrection
@@ -109,12 +108,3 @@ def doubt(result: Correction) -> float | None:
         return None
     signal = np.nansum(np.abs(result.corrected))
     return float(np.nansum(result.uncertainty) / signal) if signal else 0.0
-
-
-def peak_table(traces: list[Trace], peaks: list[list[Any]]) -> Iterator[Lines]:
-    from alphabc.results.peaks import Peak
-
-    yield Lines(["trace", *(field.name for field in fields(Peak))])
-    for trace, found in zip(traces, peaks, strict=True):
-        if found:
-            yield Lines([trace.name], np.array([astuple(peak) for peak in found]))

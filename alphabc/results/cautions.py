@@ -1,5 +1,6 @@
 """What a user must be told about a file's corrections, worded for the command or for the page."""
 
+from alphabc.methods import choose
 from alphabc.results.batch import doubt
 from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
@@ -19,12 +20,13 @@ def _doubtful(traces: list[Trace], results: list[Correction], settings: Settings
     else:
         names = ", ".join(trace.name for _, trace in found[:MOST_NAMED])
         subject = f"the baseline is doubtful in {len(found):,} of {len(traces):,} traces, most of all {names}"
-    if page:
-        remedies = ["choose the kind of measurement", "mark peaks or add anchors"]
-    else:
-        remedies = ["pass --kind (region, if the window is cut round its bands)", "pass --mask or --anchor"]
-    if settings.kind != "auto":
-        remedies = remedies[1:]
+    remedies = ["mark peaks or add anchors" if page else "pass --mask or --anchor"]
+    if settings.kind == "auto" and choose(settings).abilities.kinds:
+        declared, way = found[0][1].kind, "choose the kind" if page else "pass --kind"
+        if declared == "auto":
+            remedies.insert(0, f"{way} (region, if the window is cut round its bands)")
+        elif declared != "region":
+            remedies.insert(0, f"{way} region if the window is cut round its bands")
     look = "Look at the band" if page else "Look at it with --plot"
     return f"{subject}. {look}; if it is wrong, {', or '.join(remedies)}"
 

@@ -1,7 +1,6 @@
 """Rows of a peak table for limits that the user set: fixed windows on every trace, or limits moved on one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from alphabc.io.document import same_axis
 from alphabc.numerics.noise import white_noise
 from alphabc.results import areas
 from alphabc.results.areas import Ascending
-from alphabc.results.peaks import Peak, with_percentages
+from alphabc.results.peaks import Peak
 from alphabc.results.transmittance import from_baseline
 from alphabc.types import SIGNS, Correction, Floats, Ints, Trace
 
@@ -105,14 +104,3 @@ def window_peaks(traces: list[Trace], results: Sequence[Correction], windows: Ar
             signs = np.array([SIGNS[result.polarity] for result in block])
             table += _measure(_stacked(traces[first].x, block), signs, pairs)
     return table
-
-
-def peaks_between(
-    trace: Trace, result: Correction, limits: ArrayLike, found: Sequence[Peak] = ()
-) -> list[Peak]:
-    """The peaks between `limits`, in ascending x. A peak of `found` whose limits are among them is kept as it is."""
-    if not np.size(limits):
-        return []
-    kept = {(peak.start, peak.end): peak for peak in found}
-    (measured,) = window_peaks([trace], [result], limits)
-    return with_percentages([replace(kept.get((peak.start, peak.end), peak)) for peak in measured])

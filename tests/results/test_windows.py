@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.bench.measures import gaussian
-from alphabc.results.windows import peaks_between, window_cautions, window_peaks
+from alphabc.results.windows import window_cautions, window_peaks
 from alphabc.types import Correction, Trace
 
 X = np.linspace(0, 100, 1001)
@@ -58,11 +58,3 @@ def test_rows_keep_the_windows_order_and_a_trace_out_of_range_is_reported():
     assert np.isnan(missing.area)
     (caution,) = window_cautions(list(traces), windows)
     assert "60 to 80 is outside 1 of the traces" in caution
-
-
-def test_moving_one_peaks_limits_leaves_the_others_area():
-    y = gaussian(X, 30, 2) + gaussian(X, 70, 2)
-    first, second = found = alphabc.find_peaks(y, X)
-    kept, halved = peaks_between(*corrected(y), [(70, second.end), (first.start, first.end)], found)
-    assert (kept.area, kept.position) == (first.area, first.position)
-    assert halved.area_percent == pytest.approx(100 / 3, rel=0.001)

@@ -85,8 +85,10 @@ def _despike(y: Floats, spare_counts: bool) -> None:
         np.copyto(middle, median, where=np.abs(middle - median) > limit)
 
     tame(y[:, 1:-1], y[:, :-2], y[:, 2:])
-    for end in (y, y[:, ::-1]):  # Tukey's end-point rule
-        tame(end[:, :1], end[:, 1:2], 3 * end[:, 1:2] - 2 * end[:, 2:3])
+    # Tukey's end-point rule. Each of these views holds two points, one from each end.
+    points = y.shape[1]
+    ends, second, third = y[:, :: points - 1], y[:, 1 :: points - 3], y[:, 2 :: points - 5]
+    tame(ends, second, 3 * second - 2 * third)
 
 
 def _per_bin(points: int) -> int:
