@@ -104,6 +104,8 @@ def with_ripple(rng: Rng, t: Floats, curve: Floats) -> Floats:
             rng, len(t), length * rng.uniform(0.3, 0.5)
         )
     depth = length * log_uniform(rng, 0.05, 0.85)  # quick ripples are shallow
+    if chance(rng, 0.12):  # but for those of some filters' coatings
+        depth = length * rng.uniform(0.5, 1.3)
     return curve + depth * ripple * (curve + log_uniform(rng, 0.03, 2)) / 1.5
 
 

@@ -57,7 +57,7 @@ def _counted(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
     """Twins with so few counts that the noise is whole numbers, and lopsided."""
     floor = scene.baseline - scene.baseline.min()
     floor = floor + log_uniform(rng, 0.05, 3) * floor.mean() + 1e-4
-    background = log_uniform(rng, 0.03, 30)  # mean counts a point
+    background = log_uniform(rng, 0.015, 20)  # mean counts a point
     floor = floor * (background / floor.mean())
     tallest = max(5.0, 8 * background**0.5) * log_uniform(rng, 1, 30)
     first, second = rng.poisson(floor + tallest * np.maximum(scene.signal, 0), (2, len(floor))).astype(float)
