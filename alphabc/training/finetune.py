@@ -27,7 +27,7 @@ FEWEST_TO_HOLD_OUT = 4
 #: The held-out error must fall at least to this share of what it was.
 REAL_GAIN = 0.98
 RECIPES: dict[str, dict[str, Any]] = {
-    "standard-2": {"steps": 700, "batch_size": 36, "learning_rate": 1.5e-3},
+    "standard-2": {"steps": 600, "batch_size": 36, "learning_rate": 1.5e-3},
     "paper": {"steps": 1500, "batch_size": 128, "learning_rate": 1e-3},
 }
 
@@ -120,7 +120,8 @@ def finetune(
     }
     quieten_lightning()
     torch.set_flush_denormal(True)
-    torch.set_num_threads(min(4, usable_cores()))
+    # One core is left free: torch's threads wait on each other, and crawl if a browser takes one's core.
+    torch.set_num_threads(max(1, min(4, usable_cores() - 1)))
 
     def from_base() -> BaselineModule:
         module = MODULES[base.architecture].from_settings(settings)
