@@ -378,17 +378,17 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "raman": Family(raman, 0.33, ("raman",)),
-    "infrared": Family(infrared, 0.18, ("infrared",)),
+    "raman": Family(raman, 0.35, ("raman",)),
+    "infrared": Family(infrared, 0.2, ("infrared",)),
     "bio_raman": Family(bio_raman, 0.04, ("raman",)),
     "solution": Family(solution, 0.01, ("raman", "raman", "infrared")),
-    "diffraction": Family(diffraction, 0.10, ("diffraction",)),
+    "diffraction": Family(diffraction, 0.12, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
     "isocratic": Family(isocratic, 0.035, ("chromatogram",)),
     "line_spectrum": Family(line_spectrum, 0.07, ("lines",)),
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.07, ("lines", "auto", "auto")),
-    "textbook": Family(textbook, 0.1, ("auto",)),
+    "textbook": Family(textbook, 0.14, ("auto",)),
     "glass": Family(glass, 0.03, ("infrared", "raman")),
     "near_infrared": Family(near_infrared, 0.01, ("infrared",)),
     "blank": Family(blank, 0.015, ("raman", "chromatogram", "infrared")),

@@ -29,7 +29,10 @@ Graphs = dict[str, tuple[nn.Module, Tensors]]
 #: The share of synthetic points that the band is taught to cover. Measured traces hold surprises that the
 #: generator does not, so it takes more than 90% here to come near 90% there.
 BAND_SHARE = 0.95
-TWIN_WEIGHT = 0.3
+TWIN_WEIGHT = 0.55
+#: Twins' errors that differ by less than this share of the signal's area count for little: removing such
+#: differences takes a stiffness that costs accuracy.
+TWINS_APART = 0.08
 
 
 def as_tensors(batch: Batch, device: torch.device | None = None) -> Tensors:
@@ -198,10 +201,9 @@ def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tens
         error, erased = _mean_over(misses.abs(), trusted, 1), _mean_over(misses.clamp(0, 8), trusted, 1)
         return _mean_over(torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(erased**2), taught)
 
-    # A calibration wants like spectra treated alike, even where both are wrong. Small differences count
-    # for little, since removing those takes a stiffness that costs accuracy.
+    # A calibration wants like spectra treated alike, even where both are wrong.
     apart = _mean_over((miss - miss.roll(-1, 0)).abs(), trusted, 1)
-    unlike = _mean_over(torch.log(apart + 0.04) + torch.log1p(4 * apart), taught * batch["twin_of_next"])
+    unlike = _mean_over(torch.log1p((apart / TWINS_APART) ** 2), taught * batch["twin_of_next"])
     loss = penalty(miss) + 0.3 * penalty((answer.draft - batch["truth"]) / area) + TWIN_WEIGHT * unlike
     return loss, _mean_over(miss.abs(), trusted, 1)
 
