@@ -12,10 +12,8 @@ from alphabc.types import Fit, Floats, Ints, Rows
 
 #: No window is shorter: the networks would take it for a close-up of one band.
 SHORTEST_WINDOW = 400
-#: A view is given up when the odds are better than this that it holds two spectra's worth or more.
-SURE = 0.75
-#: The same for a trace that is known to be long, in which more zoom is no surprise.
-SURE_ONCE_ZOOMED = 0.5
+#: A window is made to hold this many spectra's worth. One too wide costs less than one that a band can fill.
+SPECTRA_IN_WINDOW = 1.2
 #: Windows looked at to judge a size. A few, so that choosing costs little however long the trace is.
 PROBES = 7
 #: Past this many points, detail may be averaged out of the whole view, so shorter stretches are looked at too.
@@ -30,23 +28,23 @@ class Choice(NamedTuple):
     lean: float  # as `Look.lean`, judged in windows of that size
 
 
-def spectra_in(look: Look, sure: float = SURE) -> Floats:
-    """How many spectra's worth of baseline each row holds; exactly 1 where one view will do."""
+def spectra_in(look: Look) -> Floats:
+    """How many spectra's worth of baseline each row holds; exactly 1 where one view is the likelier."""
     logits = look.draft.verdicts[1:, :, 0]
     odds = np.exp(np.minimum(logits[1:] - logits[0], 50))  # against one view's
     several = np.add.reduce(odds)
-    zoomed = several > sure / (1 - sure)
+    zoomed = several > 1
     if not zoomed.any():
         return np.ones(len(zoomed))
     return np.where(zoomed, 2 ** (np.arange(1, ZOOMS) @ odds / (several + 1e-30)), 1)
 
 
-def _probe(networks: Networks, row: Rows, window: int, polarity: str, sure: float) -> tuple[float, float]:
+def _probe(networks: Networks, row: Rows, window: int, polarity: str) -> tuple[float, float]:
     """The spectra in a typical window of this size, and the windows' lean."""
     points = row.y.shape[1]
     starts = np.linspace(0, points - window, min(PROBES, 2 * points // window - 1)).astype(int)
     look = networks.look(parts.reduced(parts.windows(row, starts, window)), polarity)
-    return float(np.median(spectra_in(look, sure))), float(look.lean.clip(-10, 10).mean())
+    return float(np.median(spectra_in(look))), float(look.lean.clip(-10, 10).mean())
 
 
 def choose_window(networks: Networks, row: Rows, spectra: float, polarity: str) -> Choice | None:
@@ -54,12 +52,12 @@ def choose_window(networks: Networks, row: Rows, spectra: float, polarity: str) 
     points = window = row.y.shape[1]
     size, lean = points // PROBE_STEP, 0.0
     while size >= PROBED_FROM // PROBE_STEP:
-        if (found := _probe(networks, row, size, polarity, SURE)[0]) > 1:
+        if (found := _probe(networks, row, size, polarity)[0]) > 1:
             window, spectra = size, found
         size //= PROBE_STEP
     while spectra > 1 and window > SHORTEST_WINDOW:
-        window = max(SHORTEST_WINDOW, int(window / spectra))
-        spectra, lean = _probe(networks, row, window, polarity, SURE_ONCE_ZOOMED)
+        window = max(SHORTEST_WINDOW, int(SPECTRA_IN_WINDOW * window / spectra))
+        spectra, lean = _probe(networks, row, window, polarity)
     return Choice(window, lean) if window < points else None
 
 
