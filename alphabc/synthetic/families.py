@@ -381,7 +381,7 @@ FAMILIES = {
     "raman": Family(raman, 0.35, ("raman",)),
     "infrared": Family(infrared, 0.2, ("infrared",)),
     "bio_raman": Family(bio_raman, 0.04, ("raman",)),
-    "solution": Family(solution, 0.01, ("raman", "raman", "infrared")),
+    "solution": Family(solution, 0.015, ("raman", "raman", "infrared")),
     "diffraction": Family(diffraction, 0.12, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
     "isocratic": Family(isocratic, 0.035, ("chromatogram",)),
@@ -389,7 +389,7 @@ FAMILIES = {
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.07, ("lines", "auto", "auto")),
     "textbook": Family(textbook, 0.14, ("auto",)),
-    "glass": Family(glass, 0.03, ("infrared", "raman")),
+    "glass": Family(glass, 0.05, ("infrared", "raman")),
     "near_infrared": Family(near_infrared, 0.01, ("infrared",)),
     "blank": Family(blank, 0.015, ("raman", "chromatogram", "infrared")),
     # Windows, which `framing` draws at lengths of their own.
