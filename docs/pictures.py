@@ -18,12 +18,14 @@ from alphabc.types import Floats
 
 IMAGES = Path(__file__).with_name("images")
 FAMILIES = "raman infrared bio_raman diffraction chromatogram line_spectrum nmr glass blank"
+WINDOWS = "region massif on_a_wing"
 T = np.linspace(0, 1, 1500)
 
 
 def before_and_after() -> None:
     (trace,) = alphabc.read(IMAGES.parents[1] / "examples/raman.csv")
-    result, figure = alphabc.correct(trace.y, trace.x), Figure(figsize=(10, 2.5), layout="constrained")
+    result = alphabc.correct(trace.y, trace.x, kind=trace.kind)
+    figure = Figure(figsize=(10, 2.5), layout="constrained")
     before, after = figure.subplots(1, 2)
     plot.draw_fit(before, trace, result, "Before: a synthetic Raman spectrum, and the baseline found")
     plot.draw_corrected(after, trace, result, ())
@@ -35,8 +37,9 @@ def panels(cases: dict[str, tuple[Floats, Floats]], columns: int, name: str) -> 
     rows = len(cases) // columns
     figure = Figure(figsize=(11, 2.4 * rows), layout="constrained")
     for axes, (title, (y, truth)) in zip(figure.subplots(rows, columns).flat, cases.items(), strict=True):
-        plot.draw_fit(axes, alphabc.Trace(T, y), alphabc.correct(y), title)
-        axes.plot(T, truth, "--", color="#2b8a3e", linewidth=1.2, label="true baseline")
+        t = np.linspace(0, 1, len(y))
+        plot.draw_fit(axes, alphabc.Trace(t, y), alphabc.correct(y), title)
+        axes.plot(t, truth, "--", color="#2b8a3e", linewidth=1.2, label="true baseline")
         axes.set(xticks=[], yticks=[])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     plot.save(figure, IMAGES / name)
@@ -45,6 +48,7 @@ def panels(cases: dict[str, tuple[Floats, Floats]], columns: int, name: str) -> 
 def families() -> None:
     rng = np.random.default_rng(0)
     cases = {name.replace("_", " "): tuple(draw_trace(rng, len(T), name)) for name in FAMILIES.split()}
+    cases |= {name.replace("_", " "): tuple(draw_trace(rng, 300, name)) for name in WINDOWS.split()}
     panels(cases, 3, "families.png")
 
 
@@ -56,7 +60,7 @@ def failures() -> None:
 
     parts = {
         "A band as wide as the drift": (0.6 * gaussian(T, 0.45, 0.13) + peaks(5, 0.004), drift),
-        "A step": (peaks(6, 0.004), drift + 0.8 * (T > 0.55)),
+        "A blank that is one hump": (0 * T, gaussian(T, 0.5, 0.15)),
         "Lines that never part": (0.25 * peaks(250, 0.006), drift),
         "Peaks of both signs, under polarity auto": (peaks(6, 0.012) - peaks(5, 0.012), drift),
     }

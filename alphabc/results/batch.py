@@ -14,7 +14,8 @@ from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows, Trace, TraceCorrection
 
 #: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
-STRONG = 8.0
+#: A plain spectrum has over 20.
+STRONG = 14.0
 
 
 class Alike(NamedTuple):

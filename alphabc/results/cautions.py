@@ -5,8 +5,9 @@ from alphabc.results.batch import doubt
 from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 
-#: A trace is doubtful when the band's area is more than this share of the corrected trace's.
-DOUBTFUL = 0.5
+#: A trace is doubtful when the band's area is more than this share of the corrected trace's. On measured
+#: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
+DOUBTFUL = 0.6
 MOST_NAMED = 3
 
 

@@ -199,7 +199,9 @@ def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tens
         # The log asks for the same relative gain on every trace; the second term holds down bad misses,
         # and the third says that erasing a band is worse than leaving a hump.
         error, erased = _mean_over(misses.abs(), trusted, 1), _mean_over(misses.clamp(0, 8), trusted, 1)
-        return _mean_over(torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(2 * erased**2), taught)
+        return _mean_over(
+            torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(2 * erased**2), taught
+        )
 
     # A calibration wants like spectra treated alike, even where both are wrong.
     apart = _mean_over((miss - miss.roll(-1, 0)).abs(), trusted, 1)

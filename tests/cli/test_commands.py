@@ -16,7 +16,7 @@ def test_correct_says_what_it_read_and_wrote(cli, copy):
     assert (ran.status, ran.err) == (0, "")
     assert "1 trace of 1,024 points (x 'Raman shift (cm-1)'" in ran.out
     assert all(f"wrote a.{name}" in ran.out for name in ("corrected.csv", "baseline.csv", "corrected.png"))
-    expected = alphabc.correct(trace.y, trace.x)
+    expected = alphabc.correct(trace.y, trace.x, kind="raman")  # as the file's header declares
     assert_array_equal(alphabc.read("a.corrected.csv")[0].y, expected.corrected)
     assert_array_equal(alphabc.read("a.baseline.csv")[0].y, expected.baseline)
     assert Path("a.corrected.png").read_bytes().startswith(b"\x89PNG")
@@ -107,7 +107,7 @@ def test_infer_py_in_a_pipe(python, root, copy):
     trace = copy("a.csv")
     lines = python(root / "infer.py", "-", input=example_csv("raman")).splitlines()
     assert_array_equal(
-        np.loadtxt(lines[1:], delimiter=",")[:, 1], alphabc.correct(trace.y, trace.x).corrected
+        np.loadtxt(lines[1:], delimiter=",")[:, 1], alphabc.correct(trace.y, trace.x, kind="raman").corrected
     )
 
 

@@ -33,6 +33,15 @@ def test_format_1_gives_the_baselines_it_gave_when_released(root, architecture):
     assert_allclose(alphabc.correct(stored["y"], model=model).baseline, stored[architecture], atol=2e-4)
 
 
+@pytest.mark.parametrize("kind", ["auto", "raman"])
+def test_the_second_standard_architecture_gives_the_baselines_it_gave_when_released(root, kind):
+    stored = np.genfromtxt(
+        root / "tests/fixtures/model-v1-standard-2-baselines.csv", delimiter=",", names=True
+    )
+    found = alphabc.correct(stored["y"], model=root / "tests/fixtures/model-v1-standard-2", kind=kind)
+    assert_allclose(found.baseline, stored[kind], atol=2e-4)
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [

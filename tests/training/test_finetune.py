@@ -71,3 +71,18 @@ def test_a_format_1_model_can_be_the_base(cli, teach, root, known, architecture)
     assert cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 1).status == 0
     before, after = (alphabc.correct(known.y, model=model).baseline for model in (base, "mine"))
     assert 0 < np.abs(after - before).mean() < 0.05
+
+
+def test_a_label_is_taught_as_it_will_be_seen(make_known):
+    pieces = [make_known(1500, seed) for seed in range(12)]
+    y, baseline = (np.concatenate([getattr(piece, field) for piece in pieces]) for field in ("y", "baseline"))
+    drift = 2 * np.sin(np.linspace(0, 90, len(y))) + 3 * (np.arange(len(y)) > 400)
+    y, baseline = np.pad(y - baseline + drift + 9, 200), np.pad(drift + 9, 200)
+    label = Label("a", np.arange(len(y), dtype=float), y, baseline, "imported", "up", kind="chromatogram")
+    example = Example.of(label, open_model("standard"))
+    assert (len(example.y), example.kind) == (18_000, "chromatogram")
+    assert np.abs(np.diff(example.baseline)).max() < 0.05
+    assert example.window < 5000
+    batches = mixed_batches(np.random.default_rng(0), StandardModule(batch_size=36), [example])
+    zooms = np.concatenate([next(batches)["zoom"][4:] for _ in range(4)])
+    assert 0.6 < np.mean(zooms == 0) < 1

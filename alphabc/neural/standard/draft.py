@@ -19,7 +19,7 @@ from alphabc.neural.standard.features import (
 )
 from alphabc.types import SIGNS, Bools, Floats, Ints, Rows
 
-#: A trace whose logit of being upright is above this is not tried upside down.
+#: A trace whose logit of being upright is above this need not be tried upside down.
 CERTAIN = 3.0
 #: Peaks are taken to point down only if that beats up by this many logits.
 EVIDENCE = 2.0
@@ -85,6 +85,8 @@ class Networks:
     model: ModelFolder
     device: str = "cpu"
     kind: str = "auto"
+    #: `CERTAIN` for a trace first tried peaks up, and peaks down. Some look right both ways, so none is turned untried.
+    certain: tuple[float, float] = (CERTAIN, np.inf)
     spans_readings = True  # the band reaches to the other way up, where that was a close call
     heeds_crowding = True  # a series' drift is straighter where bands never part
 
@@ -118,7 +120,7 @@ class Networks:
         # Skew is usually right, and turns a trace and its opposite into the very same input.
         signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
         draft, lean, rivals = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
-        doubtful = draft.upright < CERTAIN
+        doubtful = draft.upright < np.where(signs[:, 0] > 0, *self.certain)
         if not doubtful.any() and (signs > 0).all():
             return draft, lean, rivals
         bins = Bins._make(
@@ -129,7 +131,8 @@ class Networks:
             other = self.draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful], points)
             lean[numbers] = other.signs[:, 0] * (draft.upright[numbers] - other.upright) - EVIDENCE
             better = np.where(lean[numbers] > 0, -1, 1) == other.signs[:, 0]
-            if (close := np.abs(lean[numbers]) < CLOSE_CALL).any():
+            both_look_right = np.minimum(draft.upright[numbers], other.upright) > 0
+            if (close := both_look_right | (np.abs(lean[numbers]) < CLOSE_CALL)).any():
                 rivals = np.full(fast.shape, np.nan, np.float32)
                 curves = draft.pick(doubtful).pick(close).curve(), other.pick(close).curve()
                 rivals[numbers[close]] = -np.where(better[close, None], *curves)

@@ -12,14 +12,16 @@ from alphabc.neural.folder import ModelFolder
 from alphabc.neural.runtime import run
 from alphabc.neural.standard import view
 from alphabc.neural.standard.bins import Bins, Frame, to_bins
-from alphabc.neural.standard.draft import Draft, Networks
+from alphabc.neural.standard.draft import CERTAIN, Draft, Networks
 from alphabc.neural.standard.features import context_of, gather_evidence
 from alphabc.types import Abilities, Fit, Floats, Rows
 
 DRAFT_INPUTS, REFINE_INPUTS = 12, 10
 
 
+@dataclass(frozen=True)
 class _FirstNetworks(Networks):
+    certain: tuple[float, float] = (CERTAIN, CERTAIN)
     spans_readings = heeds_crowding = False
 
     def bin(self, rows: Rows) -> tuple[Bins, Frame]:

@@ -1,7 +1,7 @@
 """The standard model: leave out padding, take out steps, choose the view, and fit in it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -42,10 +42,10 @@ class StandardModel:
 
     def lean(self, rows: Rows) -> Floats:
         """For each row, the logits by which its peaks are likelier to point down than is needed to turn it."""
-        leans = np.empty(len(rows.y))
+        leans, both_ways = np.empty(len(rows.y)), replace(self._networks, certain=(np.inf, np.inf))
         for (start, end), which in _by_span(rows).items():
             measured = parts.between(parts.some(rows, which), start, end)
-            leans[which] = self._networks.look(parts.reduced(measured), "auto").lean
+            leans[which] = both_ways.look(parts.reduced(measured), "auto").lean
         return leans
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:

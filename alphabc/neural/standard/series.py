@@ -18,7 +18,7 @@ CROWDED = 0.1
 BARE_NOISES, BARE_SHARE = 3, 0.05
 #: For a wholly crowded trace: the weight added to every bin (the networks' average 1), and a stiffness that
 #: leaves little but a line.
-EVEN_WEIGHT, STRAIGHT = 1.0, 1e7
+EVEN_WEIGHT, STRAIGHT = 3.0, 1e6
 
 
 def for_crowding(weights: Floats, seen: Evidence, common: Floats) -> Floats:

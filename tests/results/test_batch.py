@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import alphabc
+from alphabc.neural.standard.model import StandardModel
+from alphabc.results import batch
+from alphabc.results.batch import correct_traces
+from alphabc.results.cautions import cautions
+from alphabc.settings import Settings
+from alphabc.types import Correction, Trace
+
+
+def test_what_a_trace_declares_is_used_unless_the_settings_say_otherwise(known):
+    trace = Trace(known.x, -known.y, "a", polarity="up", kind="raman")
+    (declared,), (overridden,) = (
+        correct_traces([trace], s) for s in (Settings(), Settings(kind="nmr", polarity="down"))
+    )
+    assert_allclose(declared.baseline, alphabc.correct(-known.y, polarity="up", kind="raman").baseline)
+    assert_allclose(overridden.baseline, alphabc.correct(-known.y, polarity="down", kind="nmr").baseline)
+
+
+def test_strong_evidence_keeps_a_trace_against_its_file(make_known):
+    traces = [
+        Trace(k.x, sign * k.y) for sign, k in zip((1, 1, -1), map(make_known, (600, 600, 600)), strict=True)
+    ]
+    results = correct_traces(traces, Settings())
+    assert [result.polarity for result in results] == ["up", "up", "down"]
+    assert "down in 1 of the traces" in cautions(traces, results, Settings())[0]
+
+
+def test_a_blank_takes_the_polarity_of_its_file(known):
+    blank = np.exp(-known.x / 700) + np.random.default_rng(0).normal(0, 0.01, 600)
+    traces = [Trace(known.x, -known.y), Trace(known.x[:500], -known.y[:500]), Trace(known.x, blank)]
+    assert alphabc.correct(blank).polarity == "up"
+    assert [result.polarity for result in correct_traces(traces, Settings())] == ["down"] * 3
+
+
+def test_weak_evidence_yields_to_the_file(known, monkeypatch):
+    """The evidence is mocked."""
+    monkeypatch.setattr(StandardModel, "lean", lambda *_: np.array([-np.inf, -np.inf, batch.STRONG - 1]))
+    results = correct_traces([Trace(known.x, sign * known.y) for sign in (1, 1, -1)], Settings())
+    assert_allclose(results[2].baseline, alphabc.correct(-known.y, polarity="up").baseline)
+
+
+@pytest.mark.parametrize("page", [False, True])
+def test_a_lone_doubtful_trace_is_named_with_its_remedy(known, page):
+    trace, signal = Trace(known.x, known.y, "a"), known.y - known.baseline
+    sure = Correction(known.baseline, signal, 0.1 * np.abs(signal), "up")
+    assert cautions([trace], [sure], Settings(), page) == []
+    (line,) = cautions([trace], [replace(sure, uncertainty=2 * np.abs(signal))], Settings(), page)
+    assert "doubtful" in line
+    assert "200%" in line
+    assert ("--kind" in line, "add anchors" in line) == (not page, page)
