@@ -18,7 +18,7 @@ from alphabc.settings import Settings
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Rows, RowsCorrection, TraceCorrection
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
-CHUNK_ROWS = 100
+CHUNK_ROWS = 70
 CHUNK_POINTS = 2**18
 POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
 

@@ -18,14 +18,14 @@ CROWDED = 0.1
 BARE_NOISES, BARE_SHARE = 3, 0.05
 #: For a wholly crowded trace: the weight added to every bin (the networks' average 1), and a stiffness that
 #: leaves little but a line.
-EVEN_WEIGHT, STRAIGHT = 3.0, 1e6
+EVEN_WEIGHT, STRAIGHT = 10.0, 1e7
 
 
 def for_crowding(weights: Floats, seen: Evidence, common: Floats) -> Floats:
     """The weights for the drift of rows whose mean, `seen`, has the baseline `common`.
 
     Where bands never part, the valleys between them rise and fall with the sample, and a drift drawn through
-    them would take that out. So it is nearly straight, and fitted in part to the whole trace, as in EMSC.
+    them would take that out. So it is nearly straight, and fitted mostly to the whole trace, as in EMSC.
     """
     signal, cover = np.abs(seen.mean - spline.at_bins(common))[0], seen.cover[0] + 1e-9
     is_bare = signal < max(BARE_NOISES * seen.noise.item(), BARE_SHARE * np.average(signal, weights=cover))
