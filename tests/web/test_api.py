@@ -114,14 +114,13 @@ def test_a_survey_gives_the_commands_numbers_and_polarities_and_goes_on_past_a_b
     client, known, tmp_path
 ):
     path, noise = tmp_path / "run.csv", np.random.default_rng(0).normal(0, 0.01, (60, len(known.x)))
-    # The blanks have a peak and a dip of one size, and so point neither way.
-    peak, dip = np.exp(-(((known.x - np.array([[800], [1400]])) / 12) ** 2))
-    rows = noise + ([known.y] * 40 + [peak - dip, dip - peak] * 10)
+    # On its own a blank is taken to point up.
+    rows = noise + ([-known.y] * 40 + [np.exp(-known.x / 700)] * 20)
     alphabc.write(path, [alphabc.Trace(known.x, y) for y in rows])
     alone = set(alphabc.correct(rows, known.x).polarity)
     bad, good = surveyed(client, upload("notes.txt", "words"), upload(path.name, path.read_text()))
     assert bad.problem.startswith("notes.txt: holds no table")
-    assert (alone, {trace.fit.polarity for trace in good.traces}) == ({"up", "down"}, {"up"})
+    assert (alone, {trace.fit.polarity for trace in good.traces}) == ({"up", "down"}, {"down"})
     assert_array_equal(
         [trace.fit.corrected for trace in good.traces],
         [trace.y for trace in alphabc.Recipe.of().correct(path)],
