@@ -115,7 +115,7 @@ def test_a_survey_gives_the_commands_numbers_and_polarities_and_goes_on_past_a_b
 ):
     path, noise = tmp_path / "run.csv", np.random.default_rng(0).normal(0, 0.01, (60, len(known.x)))
     # On its own a blank is taken to point up.
-    rows = noise + ([-known.y] * 40 + [np.exp(-known.x / 700)] * 20)
+    rows = noise + ([-known.y] * 40 + [known.x / 1000] * 20)
     alphabc.write(path, [alphabc.Trace(known.x, y) for y in rows])
     alone = set(alphabc.correct(rows, known.x).polarity)
     bad, good = surveyed(client, upload("notes.txt", "words"), upload(path.name, path.read_text()))
