@@ -14,7 +14,7 @@ from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows, Trace, TraceCorrection
 
 #: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
-#: A plain spectrum has over 20.
+#: A plain spectrum typically has 25 or so.
 STRONG = 14.0
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from alphabc.grid import MIN_POINTS
 from alphabc.results.areas import Ascending
 from alphabc.results.peaks import Peak, with_percentages
 from alphabc.results.transmittance import from_baseline
@@ -13,8 +14,6 @@ from alphabc.types import Correction, Floats, Trace
 
 #: A range is a found peak, moved, if the two share one limit or this much of their joint length.
 LEAST_SHARED = 0.5
-#: No trace may have fewer points, so a narrower peak is interpolated to measure its top.
-FEWEST_POINTS = 16
 
 
 def _line(peak: Peak, x: Floats) -> Floats:
@@ -44,7 +43,8 @@ def _on_its_line(peak: Peak, found: Sequence[Peak], ranges: Floats) -> Peak:
 def _above(window: Peak, x: Floats, above: Floats, polarity: str) -> Peak:
     """`window`, which was measured from the baseline, measured from `above`: the heights at each piece's two ends."""
     area = float(np.diff(x) @ above.mean(axis=1))
-    fine = np.union1d(x, np.linspace(x[0], x[-1], FEWEST_POINTS))
+    # No trace may have fewer points, so a narrower peak is interpolated to measure its top.
+    fine = np.union1d(x, np.linspace(x[0], x[-1], MIN_POINTS))
     y = np.interp(fine, x, np.append(above[:, 0], above[-1, 1]))
     alone: Correction = Correction(np.zeros(len(y)), y, None, polarity)
     ((top,),) = window_peaks([Trace(fine, y)], [alone], [(x[0], x[-1])])
