@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from alphabc.api import correct, detect_regions
     from alphabc.classical.sparse import Dictionaries
     from alphabc.io.reading import read
-    from alphabc.results.areas import Areas, integrate
+    from alphabc.peaks.areas import Areas, integrate
+    from alphabc.peaks.finding import Peak, find_peaks
     from alphabc.results.export import write
     from alphabc.results.maps import Map, read_map
-    from alphabc.results.peaks import Peak, find_peaks
     from alphabc.results.recipe import Recipe
     from alphabc.results.transmittance import Converted, convert
     from alphabc.types import Correction, Trace
@@ -58,13 +58,13 @@ _HOMES = {
     "detect_regions": "api",
     "Dictionaries": "classical.sparse",
     "read": "io.reading",
-    "Areas": "results.areas",
-    "integrate": "results.areas",
+    "Areas": "peaks.areas",
+    "integrate": "peaks.areas",
     "write": "results.export",
     "Map": "results.maps",
     "read_map": "results.maps",
-    "Peak": "results.peaks",
-    "find_peaks": "results.peaks",
+    "Peak": "peaks.finding",
+    "find_peaks": "peaks.finding",
     "Recipe": "results.recipe",
     "Converted": "results.transmittance",
     "convert": "results.transmittance",

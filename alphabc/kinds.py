@@ -21,6 +21,8 @@ KINDS = (
     Kind("region", "a window cut round its bands, as in XPS, DSC or one infrared band"),
 )
 NAMES = ("auto", *(kind.name for kind in KINDS))
+#: How wide humps are taken: as the model judges, as signal, or as background.
+HUMPS = ("auto", "keep", "remove")
 
 
 def check_kind(kind: object) -> None:

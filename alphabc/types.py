@@ -81,6 +81,7 @@ class Abilities(NamedTuple):
     series: bool = False
     both_signs: bool = False
     kinds: bool = False  # makes use of the kind of measurement
+    humps: bool = False  # can be told whether wide humps are signal
 
 
 class Anchors(NamedTuple):

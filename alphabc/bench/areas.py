@@ -11,8 +11,8 @@ from scipy import ndimage, stats
 
 from alphabc.api import correct
 from alphabc.bench.measures import gaussian, show
-from alphabc.results.areas import integrate
-from alphabc.results.peaks import Peak, find_peaks
+from alphabc.peaks.areas import integrate
+from alphabc.peaks.finding import Peak, find_peaks
 from alphabc.types import Floats
 
 #: A window reaches this many full widths to each side of its peak, as a user might draw it.

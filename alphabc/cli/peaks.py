@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
     from alphabc.cli.paths import Destination
     from alphabc.io.document import TextDialect
+    from alphabc.peaks.finding import Peak
     from alphabc.results.applying import Applied
-    from alphabc.results.peaks import Peak
 
 #: A longer table is only written, and not shown too.
 MOST_SHOWN = 40
@@ -113,8 +113,8 @@ def peaks(
     from alphabc.cli.inputs import expand, title_of
     from alphabc.cli.run import Run
     from alphabc.io.write.writing import TABLE_SUFFIXES
+    from alphabc.peaks.table import FilePeaks, peak_table
     from alphabc.results.combined import common_dialect, short_names
-    from alphabc.results.peak_table import FilePeaks, peak_table
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())
     sources = expand(files, recursive, aside=output == "-" or Path("-") in files)

@@ -9,7 +9,7 @@ from alphabc.results.transmittance import convert_traces, corrected_traces
 from alphabc.types import Correction
 
 if TYPE_CHECKING:
-    from alphabc.results.peaks import Peak
+    from alphabc.peaks.finding import Peak
     from alphabc.results.recipe import Recipe
 
 
@@ -49,8 +49,8 @@ class Applied:
     def peaks(self) -> "tuple[list[list[Peak]], list[str]]":
         """Each trace's peaks, or its windows if the recipe has some, and what the user must be told of them."""
         # Imported here: SciPy's signal module is slow to load, and correcting does not need it.
-        from alphabc.results.peak_table import trace_peaks
-        from alphabc.results.windows import window_cautions, window_peaks
+        from alphabc.peaks.table import trace_peaks
+        from alphabc.peaks.windows import window_cautions, window_peaks
 
         traces, recipe = self.document.traces, self.recipe
         if len(recipe.windows):

@@ -26,7 +26,7 @@ from alphabc.settings import ModelName, Settings
 from alphabc.types import Trace
 
 if TYPE_CHECKING:
-    from alphabc.results.peaks import Peak
+    from alphabc.peaks.finding import Peak
 
 #: Where `alphabc serve` keeps fine-tuned models, which the page's recipes know only by name.
 PAGE_MODELS = Path("models")
@@ -238,7 +238,7 @@ class Recipe:
 def _as_windows(windows: Any) -> Ranges:
     if not np.size(windows):
         return ()
-    from alphabc.results.areas import checked_windows
+    from alphabc.peaks.areas import checked_windows
 
     return tuple((start, end) for start, end in checked_windows(windows).tolist())
 

@@ -11,10 +11,10 @@ from fastapi import APIRouter, Response
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.write.writing import TABLE_SUFFIXES, write_stream, write_table
+from alphabc.peaks.table import FilePeaks, peak_table
 from alphabc.results.applying import Applied
 from alphabc.results.batch import References
 from alphabc.results.combined import combine, common_dialect, short_names
-from alphabc.results.peak_table import FilePeaks, peak_table
 from alphabc.results.recipe import Recipe
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, attachment

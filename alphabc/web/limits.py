@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
-from alphabc.results.areas import Ascending
-from alphabc.results.peaks import Peak, with_percentages
+from alphabc.peaks.areas import Ascending
+from alphabc.peaks.finding import Peak, with_percentages
+from alphabc.peaks.windows import window_peaks
 from alphabc.results.transmittance import from_baseline
-from alphabc.results.windows import window_peaks
 from alphabc.types import Correction, Floats, Trace
 
 #: A range is a found peak, moved, if the two share one limit or this much of their joint length.

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Body, Query, Response
 from pydantic import FiniteFloat
 
 from alphabc.errors import InputError
+from alphabc.peaks import areas
+from alphabc.peaks.finding import Peak
+from alphabc.peaks.table import trace_peaks
+from alphabc.peaks.windows import window_cautions, window_peaks
 from alphabc.prepare import grid_for
-from alphabc.results import areas
 from alphabc.results.maps import Map
-from alphabc.results.peak_table import trace_peaks
-from alphabc.results.peaks import Peak
-from alphabc.results.windows import window_cautions, window_peaks
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer

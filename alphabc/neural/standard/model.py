@@ -34,6 +34,8 @@ class StandardModel:
     model: ModelFolder
     device: str = "cpu"
     kind: str = "auto"
+    humps: str = "auto"
+    span: float | None = None  # of x, in cm-1, where that unit is plain
     abilities = Abilities(band=True, series=True, both_signs=True, kinds=True)
 
     @cached_property

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from alphabc import prepare
 from alphabc.errors import InputError, unknown
-from alphabc.results.areas import NINETY_PERCENT, checked_band, like_corrected
-from alphabc.results.peak_layers import outline_peaks
-from alphabc.results.peak_limits import Outline, guide, reach
-from alphabc.results.peak_search import LEAST_NOISE, Noise, find_summits, join_dark_summits
-from alphabc.results.peak_steps import is_crest
+from alphabc.peaks.areas import NINETY_PERCENT, checked_band, like_corrected
+from alphabc.peaks.layers import outline_peaks
+from alphabc.peaks.limits import Outline, guide, reach
+from alphabc.peaks.search import LEAST_NOISE, Noise, find_summits, join_dark_summits
+from alphabc.peaks.steps import is_crest
 from alphabc.types import SIGNS, Floats, Polarity
 
 #: A baseline takes this share of the trace to stray by its band. Between feet that are closer it strays less,

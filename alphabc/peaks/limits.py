@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.results.peak_search import Noise, Summit, smoothed, smoothing_gain
+from alphabc.peaks.search import Noise, Summit, smoothed, smoothing_gain
 from alphabc.types import Floats, Ints
 
 #: A tail that has fallen to this share of the height has ended, however little noise there is.

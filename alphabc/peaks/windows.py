@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from alphabc.errors import InputError
 from alphabc.io.document import same_axis
 from alphabc.numerics.noise import white_noise
-from alphabc.results import areas
-from alphabc.results.areas import Ascending
-from alphabc.results.peaks import Peak
+from alphabc.peaks import areas
+from alphabc.peaks.areas import Ascending
+from alphabc.peaks.finding import Peak
 from alphabc.results.transmittance import from_baseline
 from alphabc.types import SIGNS, Correction, Floats, Ints, Trace
 

@@ -5,7 +5,7 @@ The two are told apart on the measured trace: a peak comes down on both sides, a
 
 import numpy as np
 
-from alphabc.results.peak_search import Noise, Summit, smoothed, smoothing_gain
+from alphabc.peaks.search import Noise, Summit, smoothed, smoothing_gain
 from alphabc.types import Floats
 
 #: A baseline has a step if the lines along its two sides miss each other by this share of the summit's height,

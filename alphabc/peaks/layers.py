@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.results.peak_limits import Outline, guide, outlines_of
-from alphabc.results.peak_search import Noise, Summit, find_summits, smoothing_gain
+from alphabc.peaks.limits import Outline, guide, outlines_of
+from alphabc.peaks.search import Noise, Summit, find_summits, smoothing_gain
 from alphabc.types import Floats
 
 #: A background is straight if it keeps within this share of the height of the peak that stands on it ...

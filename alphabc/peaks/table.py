@@ -8,8 +8,8 @@ import numpy as np
 
 from alphabc.io.document import Document
 from alphabc.io.write.writing import Lines
+from alphabc.peaks.finding import Peak, find_peaks
 from alphabc.results.maps import map_of
-from alphabc.results.peaks import Peak, find_peaks
 from alphabc.results.transmittance import Converted, from_baseline, is_logarithm
 from alphabc.types import Correction, Floats, Trace
 
