@@ -14,14 +14,17 @@ from alphabc.io.files import atomic_folder, bundled
 FORMAT_VERSION = 1
 CARD = "card.json"
 WEIGHTS = "weights.safetensors"
-FIRST_STANDARD = "standard"
+FIRST_STANDARD, SECOND_STANDARD, STANDARD = "standard", "standard-2", "standard-3"
 #: Each architecture's graphs, in the order in which they run.
 GRAPHS = {
-    "standard-2": ("draft.onnx", "model.onnx"),
+    STANDARD: ("draft.onnx", "model.onnx"),
+    SECOND_STANDARD: ("draft.onnx", "model.onnx"),
     FIRST_STANDARD: ("draft.onnx", "model.onnx"),
     "paper": ("model.onnx",),
 }
-SHIPPED = ("standard", "paper")
+#: The models to choose from, and those that stay in the package because stored recipes name them by hash.
+CURRENT, RETIRED = ("standard", "paper"), ("standard-2",)
+SHIPPED = (*CURRENT, *RETIRED)
 DEFAULT = "standard"
 
 
@@ -86,6 +89,11 @@ def _read(path: Path) -> ModelFolder:
 @lru_cache(maxsize=len(SHIPPED))
 def _shipped(name: str) -> ModelFolder:
     return _read(bundled("checkpoints") / name)
+
+
+def shipped_with_hash(sha256: str) -> str | None:
+    """The name of the model in the package that has this fingerprint."""
+    return next((name for name in SHIPPED if _shipped(name).fingerprint == sha256), None)
 
 
 @lru_cache(maxsize=8)
