@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from alphabc.cli.paths import Destination
     from alphabc.io.document import TextDialect
-    from alphabc.peaks.finding import Peak
+    from alphabc.peaks import Peak
     from alphabc.results.applying import Applied
 
 #: A longer table is only written, and not shown too.
@@ -113,8 +113,9 @@ def peaks(
     from alphabc.cli.inputs import expand, title_of
     from alphabc.cli.run import Run
     from alphabc.io.write.writing import TABLE_SUFFIXES
-    from alphabc.peaks.table import FilePeaks, peak_table
+    from alphabc.peaks.table import FilePeaks, peak_table, unit_cautions
     from alphabc.results.combined import common_dialect, short_names
+    from alphabc.results.peaks import file_peaks
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())
     sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
@@ -134,7 +135,7 @@ def peaks(
         if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
             for line in _listing(found[0]):
                 outputs.say(line)
-        table, dialect = FilePeaks.of(applied.document, found, names[path]), applied.document.layout.dialect
+        table, dialect = file_peaks(applied.corrected(), found, names[path]), applied.document.layout.dialect
         if not whole:
             outputs.table(place.main, peak_table([table]), dialect)
         picture = place.beside("peaks", ".png")
@@ -149,6 +150,8 @@ def peaks(
     run.each(inputs, finish)
     if whole and tables:
         outputs.say(f"One table from {len(tables):,} of {len(inputs):,} files")
+        for caution in unit_cautions(tables):
+            warn(whole.main, caution)
         outputs.table(whole.main, peak_table(tables, file_column=True), common_dialect(dialects))
         outputs.point_out_stale(whole, [whole.beside("peaks", ".png")])
     run.close()

@@ -1,13 +1,14 @@
 """The table of peaks in a corrected trace."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc import prepare
 from alphabc.errors import InputError, unknown
+from alphabc.peaks import Peak
 from alphabc.peaks.areas import NINETY_PERCENT, checked_band, like_corrected
 from alphabc.peaks.layers import outline_peaks
 from alphabc.peaks.limits import Outline, guide, reach
@@ -21,41 +22,6 @@ BASELINE_BEND = 0.2
 #: The doubt in a line other than the baseline, as a multiple of the area between the two, and that in a vertical
 #: cut, as a multiple of its height times the peak's width. Both were set on runs like those of `bench areas`.
 LINE_DOUBT, OVERLAP_DOUBT = 1.5, 0.8
-
-
-@dataclass(frozen=True)
-class Peak:
-    """One peak. Lengths are in x units; height and area are negative where the peak points down.
-
-    Attributes
-    ----------
-    position, height
-        Of the top, above the line that the peak stands on.
-    width
-        Full width at half height, or between the valleys where those are higher.
-    start, end
-        Where the trace returns to the baseline or levels off, or the valley towards the next peak.
-    area, area_percent
-        Between `start` and `end`, less any peaks that ride on this one; and as a share of all peaks' areas.
-    snr
-        Height over the standard deviation of the noise.
-    area_uncertainty
-        Half the width of a 90% interval around `area`.
-    start_level, end_level
-        The ends of the straight line that the peak stands on; 0 where that is the baseline.
-    """
-
-    position: float
-    height: float
-    width: float
-    start: float
-    end: float
-    area: float
-    area_percent: float
-    snr: float
-    area_uncertainty: float = math.nan
-    start_level: float = 0.0
-    end_level: float = 0.0
 
 
 def _top(y: Floats, smooth: Floats, width: float) -> tuple[float, float]:

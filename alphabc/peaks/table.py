@@ -1,35 +1,29 @@
-"""The peaks of a file's traces, and the table that lists those of one file or of many."""
+"""The table that lists the peaks of one file or of many."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from itertools import groupby
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from alphabc.io.document import Document
 from alphabc.io.write.writing import Lines
-from alphabc.peaks.finding import Peak, find_peaks
-from alphabc.results.maps import map_of
-from alphabc.results.transmittance import Converted, from_baseline, is_logarithm
-from alphabc.types import Correction, Floats, Trace
+from alphabc.peaks import Peak
+from alphabc.types import Floats
 
-COLUMNS = tuple(field.name for field in fields(Peak))
-
-
-def trace_peaks(
-    trace: Trace, result: Correction, threshold: float = 5.0, min_area: float = 0.0
-) -> list[Peak]:
-    """`find_peaks` with the correction's polarity, band and baseline. Transmittance counts from 100%."""
-    return find_peaks(
-        from_baseline(result),
-        trace.x,
-        polarity=result.polarity,
-        threshold=threshold,
-        min_area=min_area,
-        uncertainty=result.uncertainty,
-        baseline=None if isinstance(result, Converted) else result.baseline,  # whose units differ
-        absorbance=is_logarithm(result),
-    )
+FLAGS = tuple(field.name for field in fields(Peak) if field.type is bool)
+COLUMNS = tuple(field.name for field in fields(Peak) if field.name not in FLAGS)
+#: Spellings that must not pass for different units.
+SAME_UNITS = {
+    "s": "s|secs?|seconds?",
+    "min": "mins?|minutes?",
+    "nm": "nm|nanomet(er|re)s",
+    "cm-1": r"1/cm|cm\^?-1|cm⁻¹|wavenumbers?|raman shift",
+    "deg": "°|deg|degrees?|2 ?theta",
+    "counts": "counts?|cnts?|cts",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +32,67 @@ class FilePeaks:
 
     file: str
     names: Sequence[str]
+    labels: Sequence[tuple[str, str]]  # of each trace's x and y
     peaks: Sequence[Sequence[Peak]]
     coordinates: dict[str, Floats]  # of a map: each stage axis's value for each trace
 
-    @classmethod
-    def of(cls, document: Document, peaks: Sequence[Sequence[Peak]], file: str = "") -> "FilePeaks":
-        stage = map_of(document)
-        coordinates = dict(zip(stage.names, stage.coordinates.T, strict=True)) if stage else {}
-        return cls(file, [trace.name for trace in document.traces], peaks, coordinates)
+    @staticmethod
+    def of(*given: Any) -> "FilePeaks":
+        """Moved to `results.peaks.file_peaks`."""
+        from alphabc.results.peaks import file_peaks
+
+        return file_peaks(*given)
+
+
+def trace_peaks(*given: Any) -> list[Peak]:
+    """Moved to `results.peaks`."""
+    from alphabc.results.peaks import trace_peaks
+
+    return trace_peaks(*given)
+
+
+def flags_of(peak: Peak) -> str:
+    return " ".join(flag for flag in FLAGS if getattr(peak, flag))
+
+
+def unit_of(label: str) -> str:
+    """What a label has in brackets at its end, or else all of it."""
+    bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", label)
+    unit = (bracketed[1] if bracketed else label).strip()
+    return next((name for name, forms in SAME_UNITS.items() if re.fullmatch(forms, unit, re.I)), unit)
+
+
+def unit_cautions(files: Sequence[FilePeaks]) -> list[str]:
+    """What the user must be told of one table whose files are not in the same units."""
+    cautions = []
+    for axis, name, measures in ((0, "x", "positions, widths and areas"), (1, "y", "heights and areas")):
+        examples: dict[str, str] = {}  # by the units that a file has, the first such file
+        for file in files:
+            units = " and ".join(sorted({unit_of(pair[axis]) for pair in set(file.labels)} - {""}))
+            examples.setdefault(units.casefold(), f"{units or 'not named'} in {file.file}")
+        if len(examples) > 1:
+            differ = "differ" if len(examples.keys() - {""}) > 1 else "may differ"
+            cautions.append(
+                f"the units of {name} {differ} ({'; '.join(examples.values())}) and are not converted; "
+                f"see the column {name}_unit before you compare {measures}"
+            )
+    return cautions
 
 
 def peak_table(files: Sequence[FilePeaks], file_column: bool = False) -> Iterator[Lines]:
-    """A line for each peak. Stage coordinates come last, so that every other column has a fixed place."""
+    """A line for each peak. Columns keep their places from release to release, so new ones go last."""
     stage_axes = list(dict.fromkeys(name for file in files for name in file.coordinates))
     values_of = attrgetter(*COLUMNS)
-    yield Lines([*(["file"] if file_column else []), "trace", *COLUMNS, *stage_axes])
+    first = ["file", "trace"] if file_column else ["trace"]
+    yield Lines([*first, *COLUMNS, *stage_axes, "x_unit", "y_unit", "flags"])
     for file in files:
+        units = {pair: [unit_of(label) for label in pair] for pair in set(file.labels)}
         for number, (name, peaks) in enumerate(zip(file.names, file.peaks, strict=True)):
-            if not peaks:
-                continue
             place = [
                 file.coordinates[axis][number] if axis in file.coordinates else np.nan for axis in stage_axes
             ]
-            values = np.array([[*values_of(peak), *place] for peak in peaks])
-            yield Lines([file.file, name] if file_column else [name], values)
+            for flags, alike in groupby(peaks, flags_of):
+                values = np.array([[*values_of(peak), *place] for peak in alike])
+                yield Lines(
+                    [file.file, name] if file_column else [name], values, [*units[file.labels[number]], flags]
+                )

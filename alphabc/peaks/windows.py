@@ -1,27 +1,15 @@
 """Rows of a peak table for limits that the user set: fixed windows on every trace, or limits moved on one."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc.errors import InputError
 from alphabc.io.document import same_axis
 from alphabc.numerics.noise import white_noise
-from alphabc.peaks import areas
+from alphabc.peaks import Peak, areas
 from alphabc.peaks.areas import Ascending
-from alphabc.peaks.finding import Peak
-from alphabc.results.transmittance import from_baseline
-from alphabc.types import SIGNS, Correction, Floats, Ints, Trace
-
-#: Traces measured at once, which bounds the memory that a large map takes.
-BLOCK = 1000
-
-
-def _stacked(x: Floats, results: Sequence[Correction]) -> Ascending:
-    has_band = all(result.uncertainty is not None for result in results)
-    band = np.array([result.uncertainty for result in results]) if has_band else None
-    return Ascending.of(np.array([from_baseline(result) for result in results]), x, band)
+from alphabc.types import Floats, Ints, Trace
 
 
 def _half_height_width(x: Floats, y: Floats, top: Ints) -> Floats:
@@ -41,7 +29,8 @@ def _half_height_width(x: Floats, y: Floats, top: Ints) -> Floats:
     return crossing(after, after - 1) - crossing(before, before + 1)
 
 
-def _measure(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Peak]]:
+def window_rows(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Peak]]:
+    """For each trace, a row for each window. Position and height are those of its highest reading."""
     found = areas.window_areas(traces, windows)
     total = np.nansum(np.abs(found.area), axis=1)
     noise = np.maximum(white_noise(traces.y)[:, 0], 1e-300)
@@ -91,16 +80,8 @@ def window_cautions(traces: list[Trace], windows: ArrayLike) -> list[str]:
     return cautions
 
 
-def window_peaks(traces: list[Trace], results: Sequence[Correction], windows: ArrayLike) -> list[list[Peak]]:
-    """For each trace, a row for each window, in the order given. Position and height are its highest reading's."""
-    pairs, groups = areas.checked_windows(windows), same_axis(traces)
-    for start, end in pairs:
-        if all(areas.lies_outside(traces[members[0]].x, start, end) for members in groups):
-            raise InputError(areas.outside_message(traces[0].x, start, end))
-    table = []
-    for members in groups:
-        for first in range(members.start, members.stop, BLOCK):
-            block = results[first : min(first + BLOCK, members.stop)]
-            signs = np.array([SIGNS[result.polarity] for result in block])
-            table += _measure(_stacked(traces[first].x, block), signs, pairs)
-    return table
+def window_peaks(*given: Any) -> list[list[Peak]]:
+    """Moved to `results.areas`."""
+    from alphabc.results.areas import window_peaks
+
+    return window_peaks(*given)

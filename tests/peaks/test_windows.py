@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.bench.measures import gaussian
-from alphabc.peaks.windows import window_cautions, window_peaks
+from alphabc.peaks.windows import window_cautions
+from alphabc.results.areas import window_peaks
 from alphabc.types import Correction, Trace
 
 X = np.linspace(0, 100, 1001)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.bench.measures import gaussian
-from alphabc.peaks.table import trace_peaks
+from alphabc.results.peaks import trace_peaks
 from alphabc.results.plot import correction_figure
 from alphabc.results.transmittance import convert_traces
 from alphabc.types import Correction, Trace
