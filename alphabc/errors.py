@@ -2,6 +2,7 @@
 
 import difflib
 import importlib.util
+import re
 from collections.abc import Iterable
 
 #: More names than this would not fit on the one line of a message.
@@ -45,10 +46,22 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {what} {name!r}; choose from {', '.join(choices)}"
 
 
+def install_advice(extra: str) -> str:
+    """How to add an extra. It names the packages themselves, which is right wherever AlphaBC came from."""
+    from importlib import metadata
+
+    try:
+        requirements = [line.partition(";") for line in metadata.requires("alphabc") or ()]
+    except metadata.PackageNotFoundError:  # run from a checkout
+        requirements = []
+    wanted = [name.strip() for name, _, marker in requirements if re.search(f"extra == .{extra}.", marker)]
+    if not wanted:
+        return f'in the AlphaBC folder, run  pip install ".[{extra}]"'
+    return f"for the {extra} extra, run  pip install " + " ".join(f'"{name}"' for name in wanted)
+
+
 def require_extra(extra: str, *modules: str) -> None:
     """Say what to install if one of `modules` is absent, without importing any."""
     for module in modules:
         if importlib.util.find_spec(module) is None:
-            raise MissingExtraError(
-                f'this needs {module}: in the AlphaBC folder, run  pip install ".[{extra}]"'
-            )
+            raise MissingExtraError(f"this needs {module}: {install_advice(extra)}")

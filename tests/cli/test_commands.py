@@ -138,7 +138,12 @@ def test_peaks_compare_methods_version_and_help(cli, copy):
     assert "alphabc correct spectrum.csv --plot" in cli("correct", "--help").out
 
 
-def test_a_missing_extra_says_what_to_install():
+def test_a_missing_extra_says_what_to_install_wherever_alphabc_came_from(monkeypatch):
+    listed = ["numpy>=2", "a[b]>=1; extra == 'web'", 'c; extra == "web"', "d; extra == 'dask'"]
+    monkeypatch.setattr("importlib.metadata.requires", lambda _: listed)  # a mock of a wheel's metadata
+    with pytest.raises(alphabc.MissingExtraError, match=r'pip install "a\[b\]>=1" "c"$'):
+        require_extra("web", "a_module_that_is_absent")
+    listed.clear()
     with pytest.raises(alphabc.MissingExtraError, match=r'pip install "\.\[web\]"'):
         require_extra("web", "a_module_that_is_absent")
 
