@@ -21,6 +21,9 @@ _AXIS = re.compile(
     r"(?:[\s_/]*[(\[]?(?:[nuµμmc]m|microns?|px|pixels?)[)\]]?)?\s*",
     re.IGNORECASE,
 )
+#: WITec ends each spectrum's name with its column and row: "Scan_000_Spec.Data 1(12/3)".
+_PIXEL = re.compile(r"(?P<map>.*)\((?P<x>\d{1,9})/(?P<y>\d{1,9})\)\s*")
+_NO_COORDINATES = "it holds no stage coordinates, such as columns X and Y"
 #: A stage returns to a row or column to within this share of its step.
 JITTER = 0.25
 #: Points that fill less than this share of their rows and columns are scattered, not a grid.
@@ -147,29 +150,58 @@ def _numbers(cells: list[str]) -> Floats | None:
     return values if np.isfinite(values).all() else None
 
 
-def map_of(document: Document) -> Map | None:
-    """The document as a map, if its traces' labels hold stage coordinates."""
-    names, labels = document.layout.label_names, document.layout.labels
-    if len(labels) != len(document.traces) or len(labels) < 2:
+def _from_names(traces: list[Trace]) -> Map | None:
+    found = [_PIXEL.fullmatch(trace.name) for trace in traces]
+    places = [match for match in found if match]
+    if len(places) < len(traces) or len({match["map"] for match in places}) > 1:
         return None
+    coordinates = np.array([(match["x"], match["y"]) for match in places], float)
+    if coordinates.min(axis=0).any() or len(np.unique(coordinates, axis=0)) < len(traces):
+        return None  # such as "scan (1/5)", or a date: pixels count from 0
+    return Map(traces, ("X (pixel)", "Y (pixel)"), coordinates)
+
+
+def _map_or_reason(document: Document) -> Map | str:
+    names, labels = document.layout.label_names, document.layout.labels
+    if len(document.traces) < 2:
+        return "it holds one trace"
+    if len(labels) != len(document.traces):
+        return _from_names(document.traces) or _NO_COORDINATES
     unnamed = len(names) in (2, 3) and not any(names)
     if unnamed:
         names = ("stage X", "stage Y", "stage Z")[: len(names)]
     axes: dict[str, tuple[str, Floats]] = {}
+    reason = ""
     for column, name in enumerate(names):
-        match = _AXIS.fullmatch(name)
-        if match and (values := _numbers([cells[column] for cells in labels])) is not None:
+        if not (match := _AXIS.fullmatch(name)):
+            continue
+        if (values := _numbers([cells[column] for cells in labels])) is None:
+            reason = _NO_COORDINATES if unnamed else f"its column {name!r} lacks a number for some trace"
+        else:
             axes.setdefault(match["axis"].lower(), (name.lstrip("# "), values))
     if len(axes) < (len(names) if unnamed else 2):
-        return None
+        lone = [f"it has the stage coordinate {name!r}, but no second one" for name, _ in axes.values()]
+        return _from_names(document.traces) or reason or (lone[0] if lone else _NO_COORDINATES)
     found_names, columns = zip(*(axes[axis] for axis in sorted(axes)), strict=True)
     coordinates = np.column_stack(columns)
     # Unnamed numbers are a map only if they look like one: no place twice, and rows or columns that recur.
     if unnamed:
         distinct = len(np.unique(coordinates, axis=0)) == len(coordinates)
         if not distinct or all(len(_lines(values)[0]) == len(values) for values in columns):
-            return None
+            return "its unnamed columns form no grid; if they are stage coordinates, head them X and Y"
     return Map(document.traces, found_names, coordinates)
+
+
+def map_of(document: Document) -> Map | None:
+    """The document as a map, if its traces' labels or names hold stage coordinates."""
+    found = _map_or_reason(document)
+    return found if isinstance(found, Map) else None
+
+
+def why_no_map(document: Document) -> str:
+    """The reason that `map_of` gives None; else ""."""
+    found = _map_or_reason(document)
+    return found if isinstance(found, str) else ""
 
 
 def read_map(path: str | os.PathLike[str]) -> Map:
@@ -186,5 +218,5 @@ def read_map(path: str | os.PathLike[str]) -> Map:
     for caution in document.cautions:
         warnings.warn(f"{path}: {caution}", AlphaBCWarning, stacklevel=2)
     if (found := map_of(document)) is None:
-        raise ReadError(f"{path}: holds no stage coordinates, such as columns X and Y")
+        raise ReadError(f"{path}: is no map: {why_no_map(document)}")
     return found

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
-from alphabc.results.maps import Map
+from alphabc.io.document import Document, Layout
+from alphabc.results.maps import Map, map_of, why_no_map
 from alphabc.results.plot import map_figure
 
 GRID = np.array([(x, y) for y in (0, 5, 10) for x in (-2, 0, 2, 4)], float)
@@ -49,6 +50,33 @@ def test_only_a_map_is_read_as_one(root):
         image_of(GRID, [1, 2])
 
 
+def document_of(trace_names, label_names=(), labels=()):
+    traces = [alphabc.Trace(np.arange(20), np.ones(20), name) for name in trace_names]
+    return Document(traces, "", Layout(label_names=label_names, labels=labels))
+
+
+def test_pixels_in_the_traces_names_make_a_map():
+    stage = map_of(document_of([f"Scan_Spec.Data 1_F({x}/{y})" for y in range(2) for x in range(3)]))
+    assert_allclose(stage.image(np.arange(6)).values, [[0, 1, 2], [3, 4, 5]])
+
+
+@pytest.mark.parametrize(
+    ("document", "reason"),
+    [
+        (document_of("a"), "one trace"),
+        (document_of(["scan (1/2)", "scan (2/2)"]), "no stage coordinates"),
+        (document_of(["one(0/0)", "other(1/0)"]), "no stage coordinates"),
+        (document_of("ab", ("X", "well"), (("0", "a"), ("1", "b"))), "'X', but no second"),
+        (document_of("ab", ("X", "Y"), (("0", "0"), ("1", ""))), "'Y' lacks a number"),
+        (document_of("ab", ("", ""), (("0", "0"), ("0", "0"))), "form no grid"),
+    ],
+)
+def test_a_file_that_is_no_map_says_why(document, reason):
+    assert map_of(document) is None
+    assert reason in why_no_map(document)
+
+
+@pytest.mark.slow
 def test_a_maps_table_ends_with_its_coordinates(cli, root):
     path = root / "examples/maps/grain.csv"
     assert cli("peaks", path, "--window", "1065:1105", "-o", "out.csv", "--plot").status == 0
