@@ -49,7 +49,7 @@ FITTING = " --method --model --option -O --kind --polarity --mask --anchor --ser
 FITTING += " --despike --no-despike --as"
 FILES = " -o --output --plot --recursive --keep-dialect --record --recipe"
 FLAGS = {
-    "correct": "--baseline --scheduler" + FILES + READING + FITTING,
+    "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
     "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,
     "compare": "-o --output --trace --kind" + READING,
     "methods": "",

@@ -72,6 +72,14 @@ def correct(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler, for arrays that are streamed.")
     ] = None,
+    axis: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|NUMBER",
+            help="The dimension, counted from 0, that a streamed array's traces run along. "
+            "By default, the one that its names and units show, or else the last.",
+        ),
+    ] = None,
 ) -> None:
     """Subtract the baseline from every trace in each file.
 
@@ -94,11 +102,11 @@ def correct(
 
     recipe = recipe_of(reading, fitting, keeping)
     sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
-    plan, streamed = stream.plan(sources, output, scheduler)
+    plan, streamed = stream.plan(sources, output, scheduler, axis)
     run = Run(plan, recipe, keeping)
     stores = set(streamed)
     _correct_tables(run, [path for path in plan.places if path not in stores], baseline, plot)
     for path in streamed:
         with run.attempt(path):
-            stream.correct(run, path, baseline, plot, scheduler)
+            stream.correct(run, path, baseline, plot, scheduler, axis)
     run.close()

@@ -24,7 +24,7 @@ def _is_store(path: Path) -> bool:
 
 
 def plan(
-    sources: Sequence[InputFile], output: str | None, scheduler: str | None
+    sources: Sequence[InputFile], output: str | None, scheduler: str | None, axis: str | None
 ) -> tuple[paths.Plan, list[Path]]:
     """Where each input's results go, and which inputs are streamed."""
     files = [source.path for source in sources]
@@ -47,6 +47,8 @@ def plan(
         if scheduler or any(file.suffix.lower() == ".zarr" for file in streamed):
             raise InputError(f"{output}: a streamed result must be .zarr or .npy")
         streamed = []  # cubes are read whole, to go into the table that was asked for
+    if axis is not None and not streamed:
+        raise InputError("--axis is for arrays that are streamed; for a table, pass --orientation")
     made = paths.plan(sources, output, "corrected", SUFFIXES)
     for file in streamed:
         made.places[file] = made.places[file].with_suffix(
@@ -55,7 +57,9 @@ def plan(
     return made, streamed
 
 
-def correct(run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | None) -> None:
+def correct(
+    run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | None, axis: str | None
+) -> None:
     from alphabc.scale.streaming import correct_store
 
     recipe, outputs, place = run.recipe, run.outputs, run.plan.places[path]
@@ -74,6 +78,7 @@ def correct(run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | N
             outputs.say,
             record=outputs.record,
             reading=recipe.reading,
+            axis=axis,
         )
     written = place.beside("baseline", place.main.suffix) if baseline else None
     outputs.point_out_stale(place, [*other_baselines(place, written), place.beside("corrected", ".png")])

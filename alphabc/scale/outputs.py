@@ -42,10 +42,11 @@ class NpyOutput:
     dtype: np.dtype[Any]
 
     def write(self, region: Region, values: Floats) -> None:
-        # Only along the last two axes do a block's values follow one another in the file.
+        # A block's values follow one another in the file only from the last axis that it does not fill.
+        cut = max((axis for axis, size in enumerate(values.shape) if size < self.shape[axis]), default=0)
         corner = np.array([part.start for part in region])
         with self.path.open("r+b") as stream:
-            for outer in np.ndindex(values.shape[:-2]):
+            for outer in np.ndindex(values.shape[:cut]):
                 start = corner + np.pad(np.array(outer, int), (0, len(corner) - len(outer)))
                 place = int(np.ravel_multi_index(tuple(start), self.shape))
                 stream.seek(self.first_trace + place * self.dtype.itemsize)
@@ -63,7 +64,7 @@ def _is_zarr(path: Path) -> bool:
 
 def _create_npy(path: Path, contents: Contents) -> None:
     """In the source's arrangement. Traces in columns are stored in Fortran order, so each is in one piece."""
-    source, dtype, shape = contents.source, np.dtype(contents.result_type), contents.shape
+    source, dtype, shape = contents.source, np.dtype(contents.result_type), contents.stored_shape
     if source.x_first:
         shape = shape[0] + 1, shape[1]
     header = {
@@ -94,9 +95,9 @@ def _create_zarr(path: Path, contents: Contents, record: str) -> None:
 
     source = contents.source
     layout: dict[str, Any] = {
-        "shape": contents.shape,
+        "shape": contents.stored_shape,
         "dtype": contents.result_type,
-        "chunks": contents.block,
+        "chunks": source.as_stored(contents.block),
         "fill_value": np.nan,
     }
     if source.member:
@@ -137,7 +138,7 @@ def open_output(path: Path, contents: Contents) -> Output:
         return ZarrOutput(path, contents.source.member)
     dtype = np.dtype(contents.result_type)
     first_trace = path.stat().st_size - math.prod(contents.shape) * dtype.itemsize
-    return NpyOutput(path, first_trace, contents.shape, dtype)
+    return NpyOutput(path, first_trace, contents.stored_shape, dtype)
 
 
 def check_target(source: Path, target: Path) -> None:

@@ -4,7 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +14,18 @@ from alphabc.io.document import UNDECLARED, Declared, ReadOptions
 from alphabc.io.formats import envi
 from alphabc.io.formats.arrays import arrangement
 from alphabc.scale.coding import Coding
+from alphabc.scale.dimensions import Dimension, spectral_axis
 from alphabc.scale.lazy import axis_from_labels
 from alphabc.types import Floats
 
+T = TypeVar("T")
 Region = tuple[slice, ...]
 #: Values in a block: enough to hide the cost of a task, and few enough for a worker's memory.
 BLOCK_VALUES = 2**21
 #: A source's own chunks are kept whole unless they hold more than this many blocks.
 LARGEST_CHUNK = 4
+#: The attributes by which the CF conventions name the arrays that describe another.
+COMPANIONS = ("coordinates", "bounds", "climatology", "ancillary_variables", "grid_mapping")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,7 @@ class Source:
     coding: Coding = field(default_factory=Coding)
     in_columns: bool = False  # the stored array is (points, traces)
     x_first: bool = False  # its first row, or column, is x
+    axis: int = -1  # of the stored array, along which the traces run; results keep it there
 
     def open(self) -> Any:
         """The array as it is stored."""
@@ -45,6 +50,11 @@ class Source:
 
         return zarr.open_array(self.path, path=self.member, mode="r")
 
+    def as_stored(self, parts: tuple[T, ...]) -> tuple[T, ...]:
+        """A shape or a region whose last part is along the traces, with that part moved to `axis`."""
+        place = self.axis % len(parts)
+        return (*parts[:place], parts[-1], *parts[place:-1])
+
     def read(self, region: Region) -> NDArray[Any]:
         """Decoded traces, along the last axis."""
         if self.format == "envi":
@@ -54,12 +64,10 @@ class Source:
             rows, points = region
             region = slice(rows.start + 1, rows.stop + 1), points
         try:
-            stored = (
-                np.array(self.open()[region[::-1]]).T if self.in_columns else np.array(self.open()[region])
-            )
+            stored = np.array(self.open()[region[::-1] if self.in_columns else self.as_stored(region)])
         except (ValueError, RuntimeError) as problem:
             raise ReadError(f"{self.path}: is damaged ({problem})") from None
-        return self.coding.decode(stored)
+        return self.coding.decode(stored.T if self.in_columns else np.moveaxis(stored, self.axis, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +81,18 @@ class Contents:
     result_type: type[np.floating[Any]]
     x: Floats | None
     declared: Declared = UNDECLARED
-    along: str = ""  # the last dimension's name
+    along: str = ""  # the name of the traces' dimension
     cautions: tuple[str, ...] = ()
+
+    @property
+    def stored_shape(self) -> tuple[int, ...]:
+        return self.source.as_stored(self.shape)
 
     def describe(self) -> str:
         count, source = math.prod(self.shape[:-1]), self.source
         traces = "1 trace" if count == 1 else f"{count:,} traces"
-        where = "in columns" if source.in_columns else f"along {self.along or 'the last axis'}"
+        axis = "the last axis" if source.axis == -1 else f"axis {source.axis}"
+        where = "in columns" if source.in_columns else f"along {self.along or axis}"
         words = [f"{traces} of {self.shape[-1]:,} points {where}", "no x" if self.x is None else "with x"]
         if source.x_first:
             words[-1] = f"x in the first {'column' if source.in_columns else 'row'}"
@@ -130,8 +143,8 @@ def _contents(source: Source, x: Floats | None, bare: ReadOptions | None = None)
         source = replace(source, in_columns=found.in_columns, x_first=found.has_x)
     elif bare is not None and bare.orientation == "columns":
         raise InputError("only a streamed array of two dimensions can have its traces in columns")
-    if source.in_columns:
-        shape, chunks = shape[::-1], chunks[::-1]
+    along = 0 if source.in_columns else source.axis % array.ndim
+    shape, chunks = ((*sizes[:along], *sizes[along + 1 :], sizes[along]) for sizes in (shape, chunks))
     if source.x_first:
         x = source.coding.decode(np.array(array[:, 0] if source.in_columns else array[0])).astype(float)
         shape = shape[0] - 1, shape[1]
@@ -141,11 +154,12 @@ def _contents(source: Source, x: Floats | None, bare: ReadOptions | None = None)
 
 
 def _main_array(members: dict[str, Any]) -> str:
-    """The name of a group's traces: the array of the most dimensions that is no coordinate."""
+    """The name of a group's traces: the array of the most dimensions that describes no other."""
     coordinates = {"x"}
     for array in members.values():
         coordinates.update(name for name in dimensions_of(array) if name)
-        coordinates.update(str(array.attrs.get("coordinates", "")).split())
+        for attribute in COMPANIONS:
+            coordinates.update(str(array.attrs.get(attribute, "")).split())
     others = {name: array.ndim for name, array in members.items() if name not in coordinates}
     names = [name for name, dimensions in others.items() if dimensions == max(others.values())]
     if len(names) != 1:
@@ -153,30 +167,60 @@ def _main_array(members: dict[str, Any]) -> str:
     return names[0]
 
 
-def _zarr_axis(array: Any, members: dict[str, Any]) -> Floats | None:
-    last = dimensions_of(array)[-1:]
-    for name in (*last, "x"):
-        axis = members.get(name or "")
+def _zarr_x(array: Any, members: dict[str, Any], axis: int) -> Floats | None:
+    own = dimensions_of(array)[axis:][:1]
+    for name in (*own, "x"):
+        labels = members.get(name or "")
         # A map's stage coordinate is often named x too, and may by chance be as long as its traces.
         if (
-            axis is not None
-            and axis.shape == array.shape[-1:]
-            and (not last or dimensions_of(axis) in ((), last))
+            labels is not None
+            and labels.shape == array.shape[axis:][:1]
+            and (not own or dimensions_of(labels) in ((), own))
         ):
-            return axis_from_labels(Coding.of_zarr(axis).decode(axis[:]))
+            return axis_from_labels(Coding.of_zarr(labels).decode(labels[:]))
     return np.asarray(array.attrs["x"], float) if "x" in array.attrs else None
 
 
-def _open_zarr(path: Path, reading: ReadOptions) -> Contents:
+def _trace_axis(array: Any, members: dict[str, Any], asked: str | None) -> int:
+    """The axis that was asked for, or that the dimensions' names and units give; -1 for the last."""
+    names = [name or "" for name in dimensions_of(array)] if hasattr(array, "attrs") else []
+    numbers = {str(number): number % array.ndim for number in range(-array.ndim, array.ndim)}
+    if asked is None and any(names):
+        attributes = [dict(members[name].attrs) if name in members else {} for name in names]
+        axis = spectral_axis(list(map(Dimension, names, array.shape, attributes)), "choose one with --axis")
+    elif asked is None:
+        return -1
+    elif asked and asked in names:
+        axis = names.index(asked)
+    elif asked in numbers:
+        axis = numbers[asked]
+    else:
+        choices = ", ".join([*filter(None, names), f"a number from 0 to {array.ndim - 1}"])
+        raise InputError(f"has no axis {asked!r}; --axis takes {choices}")
+    return -1 if axis == array.ndim - 1 else axis
+
+
+def _open_bare(source: Source, reading: ReadOptions, asked: str | None) -> Contents:
+    array = source.open()
+    axis = _trace_axis(array, {}, asked)
+    if asked is not None and reading.orientation:
+        raise InputError("give either --axis or --orientation")
+    if asked is not None and array.ndim == 2:  # a table, whose first row or column may be x
+        return _contents(source, None, replace(reading, orientation="rows" if axis else "columns"))
+    return _contents(replace(source, axis=axis), None, reading)
+
+
+def _open_zarr(path: Path, reading: ReadOptions, asked: str | None) -> Contents:
     members = members_of(path)
     source = Source(path, "zarr", "" if members is None else _main_array(members))
     array = source.open()
-    source, x = replace(source, coding=Coding.of_zarr(array)), _zarr_axis(array, members or {})
-    names = dimensions_of(array)
-    if members is None and x is None and not names:
-        return _contents(source, None, reading)
+    source, names = replace(source, coding=Coding.of_zarr(array)), dimensions_of(array)
+    if members is None and "x" not in array.attrs and not names:
+        return _open_bare(source, reading, asked)
     _refuse_reading_flags(reading)
-    return replace(_contents(source, x), along=(names[-1] or "") if names else "")
+    axis = _trace_axis(array, members or {}, asked)
+    contents = _contents(replace(source, axis=axis), _zarr_x(array, members or {}, axis))
+    return replace(contents, along=(names[axis] or "") if names else "")
 
 
 def _open_envi(path: Path, reading: ReadOptions) -> Contents:
@@ -198,18 +242,21 @@ def _refuse_reading_flags(reading: ReadOptions) -> None:
         raise InputError("these flags for reading do not apply to a streamed array")
 
 
-def open_source(path: Path, reading: ReadOptions) -> Contents:
+def open_source(path: Path, reading: ReadOptions, axis: str | None = None) -> Contents:
+    """`axis` is the name or number of the dimension that the traces run along."""
     if not path.exists():
         raise ReadError(f"{path}: No such file or directory")
     # A bare array's arrangement can be set, and nothing else.
     x_column = None if reading.no_x else reading.x_column
     _refuse_reading_flags(replace(reading, orientation=None, x_column=x_column))
     if path.suffix.lower() not in (".zarr", ".npy"):
+        if axis is not None:
+            raise InputError("--axis does not apply to an ENVI cube, whose traces run along its bands")
         return _open_envi(path, reading)
     try:
         if path.suffix.lower() == ".zarr":
-            return _open_zarr(path.resolve(), reading)
-        return _contents(Source(path.resolve(), "npy"), None, reading)
+            return _open_zarr(path.resolve(), reading, axis)
+        return _open_bare(Source(path.resolve(), "npy"), reading, axis)
     except (ReadError, InputError) as problem:
         raise type(problem)(f"{path}: {problem}") from None
     except (ValueError, OSError, KeyError, TypeError, EOFError) as problem:

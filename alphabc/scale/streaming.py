@@ -71,7 +71,7 @@ def _correct(
         values = source.read(block.region)
         result = job.run_along(values, values.ndim - 1, reference)
         for field, output in targets.items():
-            output.write(block.region, getattr(result, field))
+            output.write(source.as_stored(block.region), np.moveaxis(getattr(result, field), -1, source.axis))
     counts = Counter(np.ravel(result.polarity).tolist())
     counts["spikes"] = 0 if result.spikes is None else int(np.sum(result.spikes))
     if block.marker.parent.is_dir():  # else this worker does not share the client's disk
@@ -184,12 +184,13 @@ def correct_store(
     *,
     record: str = "",
     reading: ReadOptions = AS_FOUND,
+    axis: str | None = None,
 ) -> None:
     """`record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`."""
     require_extra("dask", "dask", "distributed", "zarr")
     if target.suffix.lower() not in (".zarr", ".npy"):
         raise InputError(f"{target}: a streamed result must be .zarr or .npy")
-    contents, targets = open_source(path, reading), {}
+    contents, targets = open_source(path, reading, axis), {}
     if baseline:  # moved into place first, so that OUT's presence means that all is there
         targets["baseline"] = target.with_stem(target.stem.removesuffix(".corrected") + ".baseline")
     targets["corrected"] = target

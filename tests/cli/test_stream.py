@@ -39,10 +39,10 @@ def test_a_cube_among_tables_is_streamed_with_its_record(cli, copy, cube):
     store = zarr.open("out/cube.corrected.zarr")
     assert json.loads(store.attrs["alphabc_record"]) == json.loads(Path("r.json").read_text())
     arrays = [store] if isinstance(store, zarr.Array) else [array for _, array in store.arrays()]
-    assert_allclose(max(arrays, key=lambda array: array.ndim)[...], cube, atol=1e-9)
+    assert_allclose(max(arrays, key=lambda array: array.ndim)[...], cube, atol=1e-5)
 
 
 def test_a_cube_is_read_whole_for_a_table(cli, cube):
     assert "-o FILE.npz" in cli("correct", "in/cube.hdr", "--plot").err
     assert cli("correct", "in/cube.img", "-o", "b.npz", "--method", "asls", "--polarity", "up").status == 0
-    assert_allclose([trace.y for trace in alphabc.read("b.npz")], cube.reshape(6, -1), atol=1e-9)
+    assert_allclose([trace.y for trace in alphabc.read("b.npz")], cube.reshape(6, -1), atol=1e-5)

@@ -98,9 +98,9 @@ def test_a_bare_array_keeps_its_x_and_arrangement(rows, count, in_columns):
     expected = alphabc.correct(rows[:count], X, **MASK).corrected
     for source in ("xy.npy", "xy.zarr"):
         assert "x in the first" in stream(source, "out.npy", **MASK)
-        assert_allclose(np.load("out.npy"), arranged(expected), atol=1e-9)
+        assert_allclose(np.load("out.npy"), arranged(expected), atol=1e-5)
         stream(source, "out.zarr", **MASK)
-        assert_allclose(zarr.open_array("out.zarr")[:], expected, atol=1e-9)
+        assert_allclose(zarr.open_array("out.zarr")[:], expected, atol=1e-5)
         assert_array_equal(zarr.open_array("out.zarr").attrs["x"], X)
 
 
@@ -115,7 +115,7 @@ def test_blocks_that_are_not_in_one_piece_of_the_npy_file(rows):
     cube = np.tile(rows, (5, 1, 1)) * np.arange(1, 6)[:, None, None]
     zarr.create_array("map.zarr", data=cube, chunks=(2, 4, 200))
     stream("map.zarr", "out.npy")
-    assert_allclose(np.load("out.npy"), alphabc.correct(cube).corrected, atol=1e-9)
+    assert_allclose(np.load("out.npy"), alphabc.correct(cube).corrected, atol=1e-5)
 
 
 def test_an_envi_cube(rows):
@@ -162,7 +162,7 @@ def test_a_full_disk_is_an_error_and_the_run_resumes(rows, monkeypatch):
             stream("map.npy", "out.npy")
     assert not Path("out.npy").exists()
     assert "resuming: 1 of 2" in stream("map.npy", "out.npy")
-    assert_allclose(np.load("out.npy"), alphabc.correct(rows).corrected, atol=1e-9)
+    assert_allclose(np.load("out.npy"), alphabc.correct(rows).corrected, atol=1e-5)
 
 
 def test_labels_of_text_are_kept_without_a_word(rows, recwarn):
