@@ -35,7 +35,7 @@ def compare(
     from alphabc.cli import inputs, paths
     from alphabc.kinds import check_kind
     from alphabc.methods import choose
-    from alphabc.neural.folder import SHIPPED
+    from alphabc.neural.folder import CURRENT
     from alphabc.results import plot
     from alphabc.results.batch import correct_traces
 
@@ -51,7 +51,7 @@ def compare(
     chosen = document.traces[trace - 1 : trace]
     if kind == "auto" and chosen[0].kind != "auto" and choose(Settings()).abilities.kinds:
         say(f"  kind {chosen[0].kind}, as the file declares; --kind overrides it")
-    contenders = {f"{name} model": Settings(model=name, kind=kind) for name in SHIPPED}
+    contenders = {f"{name} model": Settings(model=name, kind=kind) for name in CURRENT}
     contenders |= {name: Settings(method=name) for name in REFERENCES}
     results = {}
     for name, settings in contenders.items():

@@ -20,7 +20,7 @@ from alphabc.results.recipe_format import holds_recipe
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from alphabc.peaks.finding import Peak
+    from alphabc.peaks import Peak
 
 STREAMED_SUFFIXES = (".zarr", ".npy")
 

@@ -1,4 +1,4 @@
-"""One table from the results of many files. Tables of peaks are joined in peak_table.py."""
+"""One table from the results of many files. Tables of peaks are joined in peaks/table.py."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from alphabc.io.files import atomic_file
 from alphabc.numerics.resampling import outline
-from alphabc.peaks.finding import Peak
+from alphabc.peaks import Peak
 from alphabc.results.maps import Image
 from alphabc.results.transmittance import Converted
 from alphabc.types import Correction, Floats, Ints, Trace

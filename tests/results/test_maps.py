@@ -77,11 +77,11 @@ def test_a_file_that_is_no_map_says_why(document, reason):
 
 
 @pytest.mark.slow
-def test_a_maps_table_ends_with_its_coordinates(cli, root):
+def test_a_maps_table_has_its_coordinates(cli, root):
     path = root / "examples/maps/grain.csv"
     assert cli("peaks", path, "--window", "1065:1105", "-o", "out.csv", "--plot").status == 0
     header, *rows = csv.reader(Path("out.csv").read_text().splitlines())
     stage = alphabc.read_map(path)
-    assert tuple(header[-2:]) == stage.names
-    assert_allclose(np.array(rows)[:, -2:].astype(float), stage.coordinates)
+    assert tuple(header[-5:-3]) == stage.names
+    assert_allclose(np.array(rows)[:, -5:-3].astype(float), stage.coordinates)
     assert Path("out.peaks.png").read_bytes().startswith(b"\x89PNG")
