@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from alphabc.api import correct, detect_regions
     from alphabc.classical.sparse import Dictionaries
     from alphabc.io.reading import read
+    from alphabc.peaks import Peak
     from alphabc.peaks.areas import Areas, integrate
-    from alphabc.peaks.finding import Peak, find_peaks
+    from alphabc.peaks.finding import find_peaks
     from alphabc.results.export import write
     from alphabc.results.maps import Map, read_map
     from alphabc.results.recipe import Recipe
@@ -63,7 +64,7 @@ _HOMES = {
     "write": "results.export",
     "Map": "results.maps",
     "read_map": "results.maps",
-    "Peak": "peaks.finding",
+    "Peak": "peaks",
     "find_peaks": "peaks.finding",
     "Recipe": "results.recipe",
     "Converted": "results.transmittance",

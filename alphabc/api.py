@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.methods import choose, signs_of
-from alphabc.pipeline import correct_array, warn_of_unused_kind
+from alphabc.pipeline import correct_array, warn_of_unused
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Polarity
 
@@ -36,6 +36,7 @@ def correct(
     axis: int | str = ...,
     polarity: Polarity = ...,
     kind: str = ...,
+    humps: str = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
     series: bool = ...,
@@ -52,6 +53,7 @@ def correct(
     axis: int | str = ...,
     polarity: Polarity = ...,
     kind: str = ...,
+    humps: str = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
     series: bool = ...,
@@ -67,6 +69,7 @@ def correct(
     axis: int | str = -1,
     polarity: Polarity = "auto",
     kind: str = "auto",
+    humps: str = "auto",
     mask: ArrayLike | None = None,
     anchors: ArrayLike | None = None,
     series: bool = False,
@@ -92,9 +95,12 @@ def correct(
         The axis of `y` along which the traces run; for xarray also a dimension's name.
     polarity : {"auto", "up", "down", "both"}
         Which way peaks point. "auto" decides for each trace, and takes up where there is no evidence.
+        The standard model chooses "both" where clear peaks point both ways.
     kind : {"auto", "raman", "infrared", "chromatogram", "diffraction", "nmr", "lines", "region"}
         The kind of measurement: a hint to the standard model. "lines" is for MALDI, LIBS, gamma and XRF
         spectra, and "region" for a window cut round its bands, as in XPS or DSC.
+    humps : {"auto", "keep", "remove"}
+        Whether wide humps are signal ("keep") or background ("remove"), where the trace leaves that open.
     mask : array_like, optional
         Points to leave out of the fit: booleans along `axis` or like `y`, or (start, end) pairs in x units.
     anchors : array_like, optional
@@ -120,6 +126,7 @@ def correct(
         model=model,
         polarity=polarity,
         kind=kind,
+        humps=humps,
         mask=mask,
         anchors=anchors,
         series=series,
@@ -127,7 +134,7 @@ def correct(
         threads=method_options.pop("threads", None),
         options=method_options,
     )
-    warn_of_unused_kind(settings)
+    warn_of_unused(settings)
     if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 

@@ -21,6 +21,9 @@ CURVE_DEGREE, CURVE_POINTS, CURVE_STRETCH = 5, 100, 5
 FINE_STEP = 0.2
 #: A step is a hole in the measurement if it is this many times longer than this quantile of the steps.
 HOLE, COARSE_STEP = 10, 0.9
+#: An x comes back if it runs this share of its range each way. Steps of over `JUMP` of it are not part of a run,
+#: and an x with more than `MOST_JUMPS` of them is merely out of order.
+SWEEP, JUMP, MOST_JUMPS = 0.25, 0.2, 0.05
 #: Grids of up to this many points are remembered, since callers pass the same x again and again.
 REMEMBERED_POINTS = 2**16
 
@@ -97,6 +100,17 @@ class Grid:
     @property
     def resamples(self) -> bool:
         return self.place is not None
+
+    @cached_property
+    def comes_back(self) -> bool:
+        """Whether x is swept one way and then the other, as in a cyclic voltammogram."""
+        if isinstance(self.order, slice):
+            return False
+        steps = np.diff(self.x) / (self.distinct[-1] - self.distinct[0])
+        jumps = np.abs(steps) > JUMP
+        path = np.cumsum(np.append(0, np.where(jumps, 0, steps)))
+        rise, fall = (path - np.minimum.accumulate(path)).max(), (np.maximum.accumulate(path) - path).max()
+        return bool(jumps.mean() <= MOST_JUMPS and min(rise, fall) > SWEEP)
 
     def locate(self, x: Floats) -> Floats:
         """Positions in x units, as grid steps."""

@@ -28,3 +28,8 @@ HUMPS = ("auto", "keep", "remove")
 def check_kind(kind: object) -> None:
     if not isinstance(kind, str) or kind not in NAMES:
         raise InputError(unknown("kind", kind, NAMES))
+
+
+def check_humps(humps: object) -> None:
+    if not isinstance(humps, str) or humps not in HUMPS:
+        raise InputError(unknown("humps", humps, HUMPS))

@@ -1,22 +1,24 @@
 """From a method's name and options to something that fits rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from alphabc.errors import InputError, unknown
-from alphabc.kinds import check_kind
-from alphabc.neural.folder import FIRST_STANDARD, ModelFolder, open_model
+from alphabc.kinds import check_humps, check_kind
+from alphabc.neural.folder import FIRST_STANDARD, open_model
 from alphabc.neural.paper.model import PaperModel
 from alphabc.neural.runtime import check_device
 from alphabc.neural.standard.first import FirstModel
 from alphabc.neural.standard.model import StandardModel
-from alphabc.settings import ModelName, Settings
+from alphabc.settings import Settings
 from alphabc.types import SIGNS, Abilities, Fit, Floats, Ints, Rows
 
 ONE_SIGN = Abilities()
+#: Chooses the polarity for the methods that cannot. It never changes, as their stored recipes do not name it.
+POLARITY_MODEL = "standard-2"
 
 
 class Method(Protocol):
@@ -37,12 +39,6 @@ def signs_of(method: Method, rows: Rows, polarity: str) -> Ints:
     return np.where(method.lean(rows) > 0, -1, 1).astype(np.int8)
 
 
-def _standard(folder: ModelFolder, device: str = "cpu", kind: str = "auto") -> Method:
-    if folder.architecture == FIRST_STANDARD:
-        return FirstModel(folder, device)
-    return StandardModel(folder, device, kind)
-
-
 @dataclass(frozen=True)
 class Upright:
     """Gives every polarity to a method that expects peaks to point up."""
@@ -51,7 +47,7 @@ class Upright:
     abilities: Abilities = ONE_SIGN
 
     def lean(self, rows: Rows) -> Floats:
-        return _standard(open_model("standard")).lean(rows)
+        return StandardModel(open_model(POLARITY_MODEL)).lean(rows)
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         signs = signs_of(self, rows, polarity)
@@ -59,8 +55,8 @@ class Upright:
         return Fit(turn * self.baselines(turn * rows.y), signs)
 
 
-def _neural(model: ModelName, kind: str, options: Mapping[str, Any]) -> Method:
-    folder = open_model(model)
+def _neural(settings: Settings, span: float | None) -> Method:
+    folder, options = open_model(settings.model), settings.options
     standard = folder.architecture != "paper"
     known = ("device",) if standard else ("device", "resample")
     if strange := [option for option in options if option not in known]:
@@ -68,18 +64,23 @@ def _neural(model: ModelName, kind: str, options: Mapping[str, Any]) -> Method:
         raise InputError(unknown(noun, strange[0], known))
     if not isinstance(options.get("resample", True), bool):
         raise InputError("resample must be true or false")
-    check_device(options.get("device", "cpu"))
-    return _standard(folder, kind=kind, **options) if standard else Upright(PaperModel(folder, **options))
+    check_device(device := options.get("device", "cpu"))
+    if not standard:
+        return Upright(PaperModel(folder, **options))
+    if folder.architecture == FIRST_STANDARD:
+        return FirstModel(folder, device)
+    return StandardModel(folder, device, settings.kind, settings.humps, span)
 
 
-def choose(settings: Settings) -> Method:
-    """Check that the settings go together, before any data is touched."""
+def choose(settings: Settings, span: float | None = None) -> Method:
+    """Check that the settings go together, before any data is touched. `span` is from `wavenumbers.span_of`."""
     polarity = settings.polarity
     if not isinstance(polarity, str) or polarity not in ("auto", *SIGNS):
         raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
     check_kind(settings.kind)
+    check_humps(settings.humps)
     if settings.method == "neural":
-        method = _neural(settings.model, settings.kind, settings.options)
+        method = _neural(settings, span)
     else:
         from alphabc.classical.catalogue import configure
 

@@ -10,8 +10,9 @@ from alphabc.neural.folder import ModelFolder
 from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _SETTINGS = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
+_SETTINGS += ("humps", "x_label")  # from version 2
 
 
 class Fitted(NamedTuple):
@@ -20,11 +21,13 @@ class Fitted(NamedTuple):
     settings: Settings  # its model is a ModelFolder, or None for a classical method
     x: Floats | None
     reference: Rows | None  # the mean trace of a series
+    columns: Floats | None  # what a table's labels must be: those of the table that it was fitted on, or x
 
 
 def to_plain(fitted: Fitted) -> dict[str, Any]:
     settings, model, reference = fitted.settings, fitted.settings.model, fitted.reference
-    plain = {"format_version": FORMAT_VERSION, "x": fitted.x, "options": dict(settings.options)}
+    plain: dict[str, Any] = {"format_version": FORMAT_VERSION, "x": fitted.x, "columns": fitted.columns}
+    plain["options"] = dict(settings.options)
     plain |= {name: getattr(settings, name) for name in _SETTINGS}
     if isinstance(model, ModelFolder):
         plain["model"] = {"name": model.name, "card": model.card, "files": model.files}
@@ -33,14 +36,16 @@ def to_plain(fitted: Fitted) -> dict[str, Any]:
     return plain
 
 
-def from_plain(plain: dict[str, Any]) -> Fitted:
+def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
     if (version := plain["format_version"]) > FORMAT_VERSION:
         raise ModelError(
             f"this BaselineCorrector has format {version}, newer than this AlphaBC reads; upgrade AlphaBC"
         )
     model = ModelFolder(**plain["model"]) if "model" in plain else None
-    settings = Settings(model=model, options=plain["options"], **{name: plain[name] for name in _SETTINGS})
-    return Fitted(settings, plain["x"], Rows(**plain["reference"]) if "reference" in plain else None)
+    stored = {name: plain[name] for name in _SETTINGS if name in plain}
+    settings = Settings(model=model, options=plain["options"], **stored)
+    columns = plain.get("columns", None if x_was_given else plain["x"])  # version 1 kept them only as x
+    return Fitted(settings, plain["x"], Rows(**plain["reference"]) if "reference" in plain else None, columns)
 
 
 def from_unversioned(job: Any, reference: Rows | None) -> Fitted:
@@ -76,4 +81,4 @@ def from_unversioned(job: Any, reference: Rows | None) -> Fitted:
         threads=job.threads,
         options=options,
     )
-    return Fitted(settings, x, reference)
+    return Fitted(settings, x, reference, None)

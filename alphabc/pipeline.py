@@ -1,5 +1,6 @@
 """`correct`: choose the method and run it in chunks."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from alphabc.grid import Grid
 from alphabc.methods import Method, Upright, choose, signs_of
 from alphabc.settings import Settings
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Rows, RowsCorrection, TraceCorrection
+from alphabc.wavenumbers import span_of
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
 CHUNK_ROWS = 70
@@ -50,14 +52,37 @@ def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tu
             if "baseline_points" in settings.options:
                 return _Drawn(placed.run, method.abilities), grid
             return Upright(placed, method.abilities), grid
-    return method, prepare.grid_for(x, points)
+    grid = prepare.grid_for(x, points)
+    span = span_of(None if x is None else grid.distinct, settings.kind, settings.x_label)
+    return method if span is None else choose(settings, span), grid
 
 
-def warn_of_unused_kind(settings: Settings) -> None:
-    """For a kind that the caller gave. One that a file declares is passed over in silence."""
+def warn(text: str) -> None:
+    """An `AlphaBCWarning` that points at the caller's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("alphabc."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, AlphaBCWarning, stacklevel=level)
+
+
+def warn_of_unused(settings: Settings) -> None:
+    """For a kind or `humps` that the caller gave. A kind that a file declares is passed over in silence."""
+    user = "this model" if settings.method == "neural" else settings.method
     if settings.kind != "auto" and not choose(settings).abilities.kinds:
-        user = "this model" if settings.method == "neural" else settings.method
-        warnings.warn(f"{user} makes no use of the kind {settings.kind!r}", AlphaBCWarning, stacklevel=3)
+        warn(f"{user} makes no use of the kind {settings.kind!r}")
+    if settings.humps != "auto" and not choose(settings).abilities.humps:
+        warn(f"{user} makes no use of humps {settings.humps!r}; the standard model does")
+
+
+warn_of_unused_kind = warn_of_unused
+
+
+def warn_of_sweeps(grid: Grid) -> None:
+    if grid.comes_back:
+        warn(
+            "x goes one way and comes back, and its sweeps are fitted as one trace; "
+            "if they differ, as in a cyclic voltammogram, correct each on its own"
+        )
 
 
 class _Chunk(NamedTuple):
@@ -116,6 +141,11 @@ class Job:
             yield from pool.map(work, parts)
         finally:
             pool.shutdown(cancel_futures=True)
+
+    def leans(self, y: NDArray[Any]) -> Floats:
+        """For each of some rows, the evidence in logits that its peaks point down."""
+        parts = self._each_part(len(y), lambda part: self.method.lean(self._chunk(y, part).rows))
+        return np.concatenate([np.empty(0), *parts])
 
     def totals(self, y: NDArray[Any]) -> Floats:
         """What `reference` needs of some rows. The totals of separate blocks add up."""
@@ -208,5 +238,6 @@ def correct_array(
     array = prepare.numbers(y, "y")
     axis = prepare.checked_axis(axis, array.ndim)
     job = Job.of(array.shape, x, axis, settings)
+    warn_of_sweeps(job.grid)
     reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
     return job.run_along(array, axis, reference)

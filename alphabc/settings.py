@@ -27,12 +27,14 @@ class Settings:
     despike: bool = False
     threads: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # the method's own
+    humps: str = "auto"
+    x_label: str = ""  # as the data declare it; no keyword sets it, and nothing stores it but a pickle
 
     @classmethod
     def of(cls, **keywords: Any) -> "Settings":
         """From keywords among which the method's options are mixed, as `alphabc.correct` takes them."""
-        named = {name: keywords.pop(name) for name in _NAMED & keywords.keys()}
+        named = {name: keywords.pop(name) for name in KEYWORDS & keywords.keys()}
         return cls(**named, options=keywords)
 
 
-_NAMED = {entry.name for entry in fields(Settings)} - {"options"}
+KEYWORDS = {entry.name for entry in fields(Settings)} - {"options", "x_label"}

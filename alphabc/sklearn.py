@@ -1,7 +1,6 @@
 """A scikit-learn transformer."""
 
 import copy
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc import pickles
-from alphabc.errors import AlphaBCWarning, require_extra
-from alphabc.grid import MIN_POINTS
+from alphabc.errors import InputError, require_extra
+from alphabc.grid import MIN_POINTS, ROUNDING
 from alphabc.neural.folder import open_model
 from alphabc.numerics.resampling import stretch
-from alphabc.pipeline import Job, warn_of_unused_kind
-from alphabc.scale.lazy import axis_from_labels
+from alphabc.pipeline import Job, warn, warn_of_sweeps, warn_of_unused
+from alphabc.scale.lazy import axis_from_labels, with_label_of
 from alphabc.settings import Settings
 from alphabc.types import Floats
 
@@ -23,6 +22,19 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin  
 from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
 
 __all__ = ["BaselineCorrector"]
+
+
+def _check_columns(found: Floats | None, fitted: Floats) -> None:
+    """scikit-learn compares column labels only if they are text."""
+    if found is None or np.array_equal(found, np.arange(len(fitted))):  # as pandas numbers unlabelled columns
+        return
+    if np.allclose(found, fitted, rtol=0, atol=ROUNDING * np.ptp(fitted) / len(fitted)):
+        return
+    point = np.nan_to_num(np.abs(found - fitted), nan=np.inf).argmax()
+    raise InputError(
+        f"the columns' x is not the one that was fitted: column {point} is at {found[point]:g}, "
+        f"not {fitted[point]:g}; reorder or interpolate them, or fit again"
+    )
 
 
 class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -43,6 +55,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         model: str | None = None,
         polarity: str = "auto",
         kind: str = "auto",
+        humps: str = "auto",
         mask: ArrayLike | None = None,
         anchors: ArrayLike | None = None,
         series: bool = False,
@@ -54,6 +67,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.model = model
         self.polarity = polarity
         self.kind = kind
+        self.humps = humps
         self.mask = mask
         self.anchors = anchors
         self.series = series
@@ -69,34 +83,42 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: object = None) -> "BaselineCorrector":
         """Check the settings against `X`, (traces, points), and for a series learn its operator."""
         rows = self._rows(X, reset=True)
-        x = axis_from_labels(X.columns) if self.x is None and hasattr(X, "columns") else self.x
+        columns = getattr(X, "columns", None)
+        labels = None if columns is None else axis_from_labels(columns)
+        x = labels if self.x is None else self.x
         if rows.shape[1] < MIN_POINTS:  # scikit-learn expects a transformer to take any width
-            message = f"rows of {rows.shape[1]} points are too short, and are interpolated to {MIN_POINTS}"
-            warnings.warn(message, AlphaBCWarning, stacklevel=2)
+            warn(f"rows of {rows.shape[1]} points are too short, and are interpolated to {MIN_POINTS}")
             rows, x = stretch(rows, MIN_POINTS), None
         settings = Settings.of(
             method=self.method,
             model=self.model,
             polarity=self.polarity,
             kind=self.kind,
+            humps=self.humps,
             mask=copy.deepcopy(self.mask),
             anchors=copy.deepcopy(self.anchors),
             series=self.series,
             despike=self.despike,
             **copy.deepcopy(self.options or {}),
         )
-        warn_of_unused_kind(settings)
+        if self.x is None and hasattr(columns, "name"):
+            settings = with_label_of(columns, settings)
+        warn_of_unused(settings)
         job = Job.of((1, rows.shape[1]), x, 1, settings)
+        warn_of_sweeps(job.grid)
         if self.method == "neural":
             settings = replace(settings, model=open_model(self.model))
         reference = job.reference(job.totals(rows)) if self.series else None
-        self._fitted = pickles.Fitted(settings, None if x is None else job.grid.x.copy(), reference)
+        x = None if x is None else job.grid.x.copy()
+        self._fitted = pickles.Fitted(settings, x, reference, x if labels is None else labels)
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
         """The corrected rows."""
         check_is_fitted(self)
         rows, fitted = self._rows(X, reset=False), self._fitted
+        if fitted.columns is not None and hasattr(X, "columns"):
+            _check_columns(axis_from_labels(X.columns), fitted.columns)
         points = max(MIN_POINTS, rows.shape[1])
         result = Job.of((1, points), fitted.x, 1, fitted.settings).run(
             stretch(rows, points), fitted.reference
@@ -119,7 +141,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if "_job" in state:
             state["_fitted"] = pickles.from_unversioned(state.pop("_job"), state.pop("_reference"))
         elif "_fitted" in state:
-            state["_fitted"] = pickles.from_plain(state["_fitted"])
+            state["_fitted"] = pickles.from_plain(state["_fitted"], state["x"] is not None)
         super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Any:

@@ -22,7 +22,7 @@ from alphabc import pickles
 from alphabc.sklearn import BaselineCorrector
 
 FIXTURES = Path(__file__).parent / "fixtures"
-ARCHIVES = {version: FIXTURES / f"correctors-v{version}.zip" for version in range(pickles.FORMAT_VERSION + 1)}
+ARCHIVES = {version: FIXTURES / f"correctors-v{version}.zip" for version in range(2)}
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
 

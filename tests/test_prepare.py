@@ -80,6 +80,7 @@ def test_threads_do_not_change_the_answer(make_known):
 
 
 @pytest.mark.parametrize("settings", [{}, {"model": "paper"}, {"method": "arpls"}])
+@pytest.mark.slow
 def test_ten_million_points(settings):
     t = np.linspace(0, 1, 10_000_000)
     y = (
@@ -91,6 +92,7 @@ def test_ten_million_points(settings):
     assert np.abs(alphabc.correct(y, **settings).baseline - 1 - t).mean() < 0.01
 
 
+@pytest.mark.slow
 def test_correcting_never_imports_torch(python):
     code = "import alphabc, sys; [alphabc.correct(range(50), model=m) for m in ('standard', 'paper')]"
     loaded = python("-c", code + "; print(*sys.modules)").split()
@@ -123,3 +125,25 @@ def test_results_share_no_memory_with_the_inputs_or_each_other(known):
     assert not any(np.shares_memory(*pair) for pair in itertools.combinations(arrays, 2))
     x += 100  # a remembered grid must not follow it
     assert_array_equal(alphabc.correct(y, known.x, anchors=[900]).baseline, first.baseline)
+
+
+UP = np.linspace(0, 1, 300)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [np.append(UP, UP[::-1]), np.abs(np.linspace(-1, 2, 600) % 2 - 1) + 0.003 * np.sin(np.arange(600) ** 2)],
+)
+def test_an_x_that_comes_back_is_warned_of(known, x):
+    with pytest.warns(alphabc.AlphaBCWarning, match="comes back"):
+        alphabc.correct(known.y, x)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "x",
+    [np.append(UP, UP), np.repeat(UP, 2), np.append(UP, UP + 0.8), np.random.default_rng(0).permutation(600)],
+    ids=["repeated scans", "repeated readings", "stitched", "shuffled"],
+)
+def test_other_orders_of_x_are_not(known, x):
+    assert np.isfinite(alphabc.correct(known.y, x).baseline).all()

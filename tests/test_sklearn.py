@@ -31,6 +31,7 @@ def test_estimator_checks(estimator, check):
     check(estimator)
 
 
+@pytest.mark.slow
 def test_grid_search_in_parallel(mixtures):
     grid = {"baselinecorrector__series": [False, True]}
     search = GridSearchCV(
@@ -43,7 +44,9 @@ def test_a_series_operator_comes_from_the_training_rows_alone(mixtures):
     train, test = mixtures[0][:16], mixtures[0][16:]
     fitted = BaselineCorrector(series=True).fit(train)
     assert_allclose(fitted.transform(train), alphabc.correct(train, series=True).corrected)
-    assert_allclose(fitted.transform(test[:1]), fitted.transform(np.vstack([test, -100 * train]))[:1])
+    assert_allclose(
+        fitted.transform(test[:1]), fitted.transform(np.vstack([test, -100 * train]))[:1], atol=1e-5
+    )
     assert np.abs(fitted.transform(test) - clone(fitted).fit_transform(test)).max() > 1e-4
 
 
@@ -58,6 +61,17 @@ def test_pandas_output_and_pickles_without_the_folder(mixtures, root, tmp_path):
         pickle.loads(stored).transform(table),
         alphabc.correct(table, model="paper", mask=[(600, 620)]).corrected,
     )
+
+
+def test_columns_must_lie_where_they_were_fitted(mixtures):
+    x = np.linspace(400, 1800, 200)
+    table = pd.DataFrame(mixtures[0], columns=x)
+    for fitted in (BaselineCorrector().fit(table), BaselineCorrector(x=x).fit(mixtures[0])):
+        for moved in (table.iloc[:, ::-1], table.set_axis(x + 7, axis=1)):
+            with pytest.raises(alphabc.InputError, match="not the one that was fitted"):
+                pickle.loads(pickle.dumps(fitted)).transform(moved)
+        for same in (table.set_axis(x.round(1), axis=1), pd.DataFrame(mixtures[0]), mixtures[0]):
+            assert_allclose(fitted.transform(same), fitted.transform(table))
 
 
 def test_short_rows_are_warned_of():

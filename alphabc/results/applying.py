@@ -1,16 +1,31 @@
 """From a file's traces and a recipe to what is written. The command, the page and Python all come through here."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from alphabc.io.document import Document
+from alphabc.peaks import Peak
 from alphabc.results.batch import References, correct_traces
-from alphabc.results.transmittance import convert_traces, corrected_traces
+from alphabc.results.recipe_format import Ranges
+from alphabc.results.transmittance import Quantity, convert_traces, corrected_traces
+from alphabc.settings import Settings
 from alphabc.types import Correction
 
-if TYPE_CHECKING:
-    from alphabc.peaks.finding import Peak
-    from alphabc.results.recipe import Recipe
+
+class Instructions(Protocol):
+    """What is needed here of a `Recipe`, which itself calls on this module."""
+
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def convert(self) -> Quantity | None: ...
+    @property
+    def threshold(self) -> float: ...
+    @property
+    def min_area(self) -> float: ...
+    @property
+    def windows(self) -> Ranges: ...
+    def to_json(self) -> str: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +33,13 @@ class Applied:
     """One file, corrected by a recipe."""
 
     document: Document  # as it was read
-    recipe: "Recipe"
+    recipe: Instructions
     fits: list[Correction]  # in the input's units: for doubt and cautions
     results: list[Correction]  # the same, or converted if the recipe says so
     cautions: list[str]  # of the conversion
 
     @classmethod
-    def of(cls, document: Document, recipe: "Recipe", fits: list[Correction]) -> "Applied":
+    def of(cls, document: Document, recipe: Instructions, fits: list[Correction]) -> "Applied":
         """From baselines that are already fitted, perhaps to a user's marks."""
         if recipe.convert is None:
             return cls(document, recipe, fits, fits, [])
@@ -46,22 +61,15 @@ class Applied:
     def baselines(self) -> Document:
         return self.document.with_values([fit.baseline for fit in self.fits])
 
-    def peaks(self) -> "tuple[list[list[Peak]], list[str]]":
+    def peaks(self) -> tuple[list[list[Peak]], list[str]]:
         """Each trace's peaks, or its windows if the recipe has some, and what the user must be told of them."""
         # Imported here: SciPy's signal module is slow to load, and correcting does not need it.
-        from alphabc.peaks.table import trace_peaks
-        from alphabc.peaks.windows import window_cautions, window_peaks
+        from alphabc.results.peaks import list_peaks
 
         traces, recipe = self.document.traces, self.recipe
-        if len(recipe.windows):
-            return window_peaks(traces, self.results, recipe.windows), window_cautions(traces, recipe.windows)
-        found = [
-            trace_peaks(trace, result, recipe.threshold, recipe.min_area)
-            for trace, result in zip(traces, self.results, strict=True)
-        ]
-        return found, []
+        return list_peaks(traces, self.results, recipe.threshold, recipe.min_area, recipe.windows)
 
 
-def apply_recipe(document: Document, recipe: "Recipe", references: References | None = None) -> Applied:
+def apply_recipe(document: Document, recipe: Instructions, references: References | None = None) -> Applied:
     """`document` must have been read with `recipe.reading`. `references` are those of a series of several files."""
     return Applied.of(document, recipe, correct_traces(document.traces, recipe.settings, references))

@@ -3,19 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from alphabc import prepare
 from alphabc.io.document import same_axis
 from alphabc.pipeline import Job, one_of
 from alphabc.settings import Settings
-from alphabc.types import Correction, Floats, Rows, Trace, TraceCorrection
+from alphabc.types import Bools, Correction, Floats, Rows, Trace, TraceCorrection
 
 #: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
 #: A plain spectrum typically has 25 or so.
 STRONG = 14.0
+#: A trace is doubtful when the uncertainty's area is more than this share of the corrected trace's. On measured
+#: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
+DOUBTFUL = 0.6
 
 
 class Alike(NamedTuple):
@@ -41,12 +45,13 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
     for members in same_axis(traces):
         x, by_declared = traces[members[0]].x, defaultdict(list)
         for number in members:
-            polarity = traces[number].polarity if settings.polarity == "auto" else settings.polarity
-            kind = traces[number].kind if settings.kind == "auto" else settings.kind
-            by_declared[polarity, kind].append(number)
-        for (polarity, kind), numbers in by_declared.items():
+            trace = traces[number]
+            polarity = trace.polarity if settings.polarity == "auto" else settings.polarity
+            kind = trace.kind if settings.kind == "auto" else settings.kind
+            by_declared[polarity, kind, trace.x_label or settings.x_label].append(number)
+        for (polarity, kind, x_label), numbers in by_declared.items():
             y = np.array([traces[number].y for number in numbers])
-            job = Job.of(y.shape, x, 1, replace(settings, polarity=polarity, kind=kind))
+            job = Job.of(y.shape, x, 1, replace(settings, polarity=polarity, kind=kind, x_label=x_label))
             yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y)
 
 
@@ -64,48 +69,56 @@ def _run(group: _Group, reference: Rows | None) -> dict[int, TraceCorrection]:
     return {number: one_of(fit, row) for row, number in enumerate(group.numbers)}
 
 
-def _leans(group: _Group) -> Floats:
-    job, each = group.job, max(1, 2**17 // group.job.grid.size)
-    chunks = (slice(start, start + each) for start in range(0, len(group.y), each))
-    leans = [
-        job.method.lean(prepare.to_rows(group.y[part], job.grid, job.mask, None, part)) for part in chunks
-    ]
-    return np.concatenate(leans)
+def _only(group: _Group, chosen: Bools) -> _Group:
+    return group._replace(numbers=list(compress(group.numbers, chosen)), y=group.y[chosen])
 
 
 def _in_agreement(groups: list[_Group], results: dict[int, TraceCorrection]) -> dict[int, TraceCorrection]:
-    """New results for the traces that point against the rest of their file on less than strong evidence."""
-    found = [np.array([results[number].polarity for number in group.numbers]) for group in groups]
-    if len({way for ways in found for way in ways}) < 2:
+    """New results for the traces that point against the rest of their file on less than strong evidence.
+
+    A trace with peaks of both signs has no say, and is left as it is.
+    """
+
+    def ways(group: _Group) -> NDArray[np.str_]:
+        return np.array([results[number].polarity for number in group.numbers], str)
+
+    if not {"up", "down"} <= {way for group in groups for way in ways(group)}:
         return {}
-    leans = [_leans(group).clip(-STRONG, STRONG) for group in groups]
+    groups = [_only(group, ways(group) != "both") for group in groups]
+    leans = [group.job.leans(group.y).clip(-STRONG, STRONG) for group in groups]
     common, against = ("down", -STRONG) if np.concatenate(leans).sum() > 0 else ("up", STRONG)
     refitted: dict[int, TraceCorrection] = {}
-    for group, ways, lean in zip(groups, found, leans, strict=True):
-        if len(rows := np.flatnonzero((ways != common) & (lean != against))):
-            numbers, job = [group.numbers[row] for row in rows], replace(group.job, polarity=common)
-            refitted |= _run(_Group(numbers, group.alike, job, group.y[rows]), None)
+    for group, lean in zip(groups, leans, strict=True):
+        if (yielding := (ways(group) != common) & (lean != against)).any():
+            refitted |= _run(_only(group, yielding)._replace(job=replace(group.job, polarity=common)), None)
     return refitted
 
 
 def correct_traces(
-    traces: list[Trace], settings: Settings, references: References | None = None
+    traces: list[Trace], settings: Settings, references: References | None = None, *, related: bool = True
 ) -> list[TraceCorrection]:
-    """One result for each trace. A series takes its operator from `references`, or else from these traces."""
+    """One result for each trace. A series takes its operator from `references`, or else from these traces.
+
+    `related` traces are one file's, and agree on their polarity unless one has strong evidence of its own.
+    """
     if settings.series and references is None:
         references = series_references([traces], settings)
     results, undeclared = dict[int, TraceCorrection](), []
     for group in _groups(traces, settings):
         results |= _run(group, references[group.alike] if references else None)
-        if group.alike.polarity == "auto" and not references:
+        if related and group.alike.polarity == "auto" and not references:
             undeclared.append(group)
     results |= _in_agreement(undeclared, results)
     return [results[number] for number in range(len(traces))]
 
 
 def doubt(result: Correction) -> float | None:
-    """The band's area over the corrected trace's: the larger, the more a trace is worth a look."""
+    """The uncertainty's area over the corrected trace's: the larger, the more a trace is worth a look."""
     if result.uncertainty is None:
         return None
     signal = np.nansum(np.abs(result.corrected))
     return float(np.nansum(result.uncertainty) / signal) if signal else 0.0
+
+
+def is_doubtful(result: Correction) -> bool:
+    return (doubt(result) or 0.0) > DOUBTFUL

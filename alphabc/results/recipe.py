@@ -2,31 +2,29 @@
 
 import json
 import os
-import warnings
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from alphabc._version import __version__
-from alphabc.errors import AlphaBCWarning, InputError, ModelError, ReadError, unknown
+from alphabc.errors import InputError, ModelError, ReadError, unknown
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file
 from alphabc.io.reading import read_document
 from alphabc.methods import choose
-from alphabc.neural.folder import DEFAULT, SHIPPED, ModelFolder, open_model
+from alphabc.neural.folder import DEFAULT, SHIPPED, ModelFolder, open_model, shipped_with_hash
+from alphabc.peaks import Peak
+from alphabc.pipeline import warn, warn_of_unused
 from alphabc.results import recipe_format
 from alphabc.results.applying import Applied, apply_recipe
 from alphabc.results.cautions import cautions
 from alphabc.results.recipe_format import ENTRIES, Ranges
 from alphabc.results.transmittance import QUANTITIES, Quantity
-from alphabc.settings import ModelName, Settings
+from alphabc.settings import KEYWORDS, ModelName, Settings
 from alphabc.types import Trace
-
-if TYPE_CHECKING:
-    from alphabc.peaks.finding import Peak
 
 #: Where `alphabc serve` keeps fine-tuned models, which the page's recipes know only by name.
 PAGE_MODELS = Path("models")
@@ -74,7 +72,7 @@ class Recipe:
         except OSError as problem:
             raise ReadError(f"{path}: {problem.strerror}") from None
         if stored.version != __version__:
-            _warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
+            warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
         if keywords.get("model") is not None:
             keywords.setdefault("method", "neural")
         recipe = stored._changed(keywords)
@@ -87,7 +85,7 @@ class Recipe:
             if keywords.get("model") is None or model.name == stored.settings.model:
                 stored.check_model(model)
             elif stored.model_hash not in ("", model.fingerprint):
-                _warn(f"{path}: was made with the model {stored.settings.model}, not {model.name}")
+                warn(f"{path}: was made with the model {stored.settings.model}, not {model.name}")
         except ModelError as problem:
             raise ModelError(f"{path}: {problem}") from None
         return recipe.checked()
@@ -96,11 +94,11 @@ class Recipe:
         """Read a file, and return the traces that `alphabc correct` would write."""
         return self._applied(Path(path)).corrected().traces
 
-    def peaks(self, path: str | os.PathLike[str]) -> "list[list[Peak]]":
+    def peaks(self, path: str | os.PathLike[str]) -> list[list[Peak]]:
         """Read a file, and return each trace's rows in the table of `alphabc peaks`."""
-        found, of_windows = self._applied(Path(path)).peaks()
-        for caution in of_windows:
-            _warn(f"{path}: {caution}")
+        found, reservations = self._applied(Path(path)).peaks()
+        for caution in reservations:
+            warn(f"{path}: {caution}")
         return found
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -115,7 +113,7 @@ class Recipe:
 
     @classmethod
     def parse(cls, content: bytes, name: str) -> "Recipe":
-        """Read a recipe's bytes. Its model is only a name, and nothing is opened."""
+        """Read a recipe's bytes. Its model is only a name, and no folder that it names is opened."""
         try:
             entries = recipe_format.load(content)
             model = entries.get("model", {})
@@ -125,6 +123,8 @@ class Recipe:
                 raise ReadError("damaged recipe: its model's name is a path")
             if PureWindowsPath(folder).anchor:
                 raise ReadError("damaged recipe: its model's folder must be relative to the recipe")
+            if model_name in SHIPPED and not folder and (same := shipped_with_hash(model.get("sha256", ""))):
+                model["name"] = same  # an earlier `standard` stays in the package, under another name
             return cls(
                 Settings(model=model.get("name"), **entries.get("fitting", {})),
                 ReadOptions(**entries.get("reading", {})),
@@ -193,11 +193,12 @@ class Recipe:
         return self
 
     def _applied(self, path: Path) -> Applied:
+        warn_of_unused(self.settings)
         document = read_document(path, self.reading)
         applied = apply_recipe(document, self)
         doubts = cautions(document.traces, applied.fits, self.settings)
         for caution in (*document.cautions, *doubts, *applied.cautions):
-            _warn(f"{path}: {caution}", depth=4)
+            warn(f"{path}: {caution}")
         return applied
 
     def _model(self) -> ModelFolder | None:
@@ -225,7 +226,7 @@ class Recipe:
             reading["x_range"] = tuple(reading["x_range"])
         if isinstance(columns := reading.get("y_columns"), str | int):
             reading["y_columns"] = (columns,)
-        fitting = take(each.name for each in fields(Settings) if each.name != "options")
+        fitting = take(KEYWORDS)
         settings = self.settings
         if fitting.get("method", settings.method) != settings.method:
             settings = replace(settings, model=None, options={})  # they belong to the other method
@@ -248,10 +249,6 @@ def _in_x_units(marks: Any, name: str) -> Any:
     if values.size and values.dtype.kind == "b":
         raise InputError(f"a recipe holds {name} in x units, not as booleans")
     return values.astype(float)
-
-
-def _warn(text: str, depth: int = 3) -> None:
-    warnings.warn(text, AlphaBCWarning, stacklevel=depth)
 
 
 def parse_option(text: str) -> tuple[str, Any]:

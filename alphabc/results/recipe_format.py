@@ -14,7 +14,7 @@ import numpy as np
 from alphabc.errors import InputError, ReadError
 from alphabc.io.document import ReadOptions
 
-FORMAT, FORMAT_VERSION = "alphabc recipe", 1
+FORMAT, FORMAT_VERSION = "alphabc recipe", 2
 #: Far more than any recipe, and little enough to parse unasked.
 MOST_BYTES = 2**22
 #: JSON opens its brace within these, after any byte-order mark.
@@ -25,7 +25,8 @@ Ranges = tuple[tuple[float, float], ...]
 _NOT_RECORDED = ("most_traces", "most_values")
 _READING = get_type_hints(ReadOptions)
 
-#: Each entry's type, by section. Any entry but the first two may be absent.
+#: Each entry's type, by section. Any entry but the first two may be absent, as those that version 2 added
+#: are from version 1: their defaults give its numbers.
 ENTRIES: dict[str, Any] = {
     "format": str,
     "format_version": int,
@@ -36,6 +37,7 @@ ENTRIES: dict[str, Any] = {
         "options": dict,
         "polarity": str,
         "kind": str,
+        "humps": str,
         "mask": Ranges,
         "anchors": tuple[float, ...] | Ranges,
         "series": bool,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
-from alphabc.pipeline import POLARITY_NAMES, Job, correct_array
+from alphabc.pipeline import POLARITY_NAMES, Job, correct_array, warn_of_sweeps
 from alphabc.scale.allocator import keeping_memory
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows
@@ -38,6 +38,11 @@ def axis_from_labels(labels: Any) -> Floats | None:
         return values.astype(float)
     except (TypeError, ValueError):
         return None
+
+
+def with_label_of(index: Any, settings: Settings) -> Settings:
+    """A pandas index may name its unit."""
+    return replace(settings, x_label=str(index.name or ""))
 
 
 def _is_lazy(array: Any) -> bool:
@@ -87,6 +92,7 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
         raise InputError("y's chunk sizes are unknown; call its compute_chunk_sizes() first")
     prepare.numbers(np.empty(0, y.dtype), "y")
     job, rows = block_job(y.shape, x, axis, settings), da.moveaxis(y, axis, -1)
+    warn_of_sweeps(job.grid)
     if rows.numblocks[-1] > 1:
         rows = rows.rechunk(("auto",) * (y.ndim - 1) + (-1,), block_size_limit=BLOCK_BYTES)
     # One node of the graph, so that the model crosses the network once for each worker.
@@ -137,6 +143,8 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str, settings: Sett
     dimension = y.dims[number]
     if x is None and dimension in y.coords:
         x = axis_from_labels(y.indexes.get(dimension, y[dimension].values))
+        said = y[dimension].attrs
+        settings = replace(settings, x_label=f"{said.get('long_name', dimension)} ({said.get('units', '')})")
     correct = _correct_dask if _is_lazy(y.data) else correct_array
 
     def like_y(values: Any) -> Any:
@@ -162,7 +170,9 @@ def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str, settings: Sett
         values = y.to_numpy(dtype=complex if np.iscomplexobj(y) else float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError("y has columns that are not numbers; move labels into the index") from None
-    result = correct_array(values, axis_from_labels(y.axes[number]) if x is None else x, number, settings)
+    if x is None:
+        x, settings = axis_from_labels(y.axes[number]), with_label_of(y.axes[number], settings)
+    result = correct_array(values, x, number, settings)
     if y.ndim == 1:
         return _relabelled(
             result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), None

@@ -10,7 +10,7 @@ from alphabc.results import batch
 from alphabc.results.batch import correct_traces
 from alphabc.results.cautions import cautions
 from alphabc.settings import Settings
-from alphabc.types import Correction, Trace
+from alphabc.types import SIGNS, Correction, Fit, Trace
 
 
 def test_what_a_trace_declares_is_used_unless_the_settings_say_otherwise(known):
@@ -43,6 +43,35 @@ def test_weak_evidence_yields_to_the_file(known, monkeypatch):
     monkeypatch.setattr(StandardModel, "lean", lambda *_: np.array([-np.inf, -np.inf, batch.STRONG - 1]))
     results = correct_traces([Trace(known.x, sign * known.y) for sign in (1, 1, -1)], Settings())
     assert_allclose(results[2].baseline, alphabc.correct(-known.y, polarity="up").baseline)
+
+
+def test_unrelated_traces_keep_their_own_polarity(known, monkeypatch):
+    monkeypatch.setattr(StandardModel, "lean", lambda *_: pytest.fail("the traces were compared"))
+    results = correct_traces(
+        [Trace(known.x, sign * known.y) for sign in (1, 1, -1)], Settings(), related=False
+    )
+    assert [result.polarity for result in results] == ["up", "up", "down"]
+
+
+@pytest.mark.parametrize(
+    ("found", "agreed", "refits"),
+    [([1, 1, 0], "up up both", 0), ([0, 0, 0, 1, -1, -1], "both " * 3 + "down " * 3, 1)],
+)
+def test_both_signs_neither_vote_nor_yield(known, monkeypatch, found, agreed, refits):
+    """The model is mocked: each row's level is its sign, on weak evidence."""
+    told = []
+
+    def fit(self, rows, polarity, reference=None):
+        told.append(polarity)
+        return Fit(
+            rows.y, rows.y[:, 0].astype(int) if polarity == "auto" else np.full(len(rows.y), SIGNS[polarity])
+        )
+
+    monkeypatch.setattr(StandardModel, "fit", fit)
+    monkeypatch.setattr(StandardModel, "lean", lambda _, rows: np.where(rows.y[:, 0] < 0, 3.0, -3.0))
+    results = correct_traces([Trace(known.x, np.full(600, float(sign))) for sign in found], Settings())
+    assert [result.polarity for result in results] == agreed.split()
+    assert len(told) == 1 + refits
 
 
 @pytest.mark.parametrize("page", [False, True])

@@ -7,6 +7,8 @@ import pytest
 
 from alphabc import AlphaBCWarning, InputError, ModelError, ReadError
 from alphabc.io.document import ReadOptions
+from alphabc.neural.folder import open_model
+from alphabc.results import recipe_format
 from alphabc.results.recipe import Recipe
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
@@ -29,6 +31,16 @@ def test_version_1_opens_whole():
     )
     assert (recipe.convert, recipe.threshold, recipe.min_area) == ("absorbance", 8, 0.5)
     assert recipe.windows == ((1650, 1800), (2800, 3000))
+
+
+def test_an_earlier_standard_model_is_found_by_its_hash(tmp_path):
+    earlier = open_model(FIXTURES / "model-v1-standard-2").fingerprint
+    (path := tmp_path / "r.json").write_bytes(altered(model={"name": "standard", "sha256": earlier}))
+    for recipe in (Recipe.load(path), Recipe.parse(path.read_bytes(), "r.json")):
+        assert open_model(recipe.settings.model).fingerprint == earlier
+    path.write_bytes(altered(model={"name": "standard", "sha256": "0" * 64}))
+    with pytest.raises(ModelError, match="has the hash"):
+        Recipe.load(path)
 
 
 def test_what_is_saved_comes_back(tmp_path):
@@ -81,7 +93,7 @@ def test_another_release_is_pointed_out(tmp_path):
         (b"PK\x03\x04\x14\0\0\0\x08\0\xc7", "not JSON; --record writes one"),
         (b"[" * 100_000, "not JSON"),
         (b"{}", "not a recipe"),
-        (altered(format_version=2), "upgrade"),
+        (altered(format_version=recipe_format.FORMAT_VERSION + 1), "upgrade"),
         (altered(format_version="1"), "no format_version"),
         (altered(fitting={"smooth": 3}), "unknown entry 'smooth'"),
         (altered(fitting={"series": "no"}), '"series" cannot be "no"'),
