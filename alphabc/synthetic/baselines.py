@@ -18,6 +18,11 @@ def wave(rng: Rng, t: Floats) -> Floats:
     return unit_range(random_field(rng, len(t), log_uniform(rng, 0.05, 0.4)))
 
 
+def swell(rng: Rng, t: Floats) -> Floats:
+    """A wave too slow to pass for bands."""
+    return unit_range(random_field(rng, len(t), log_uniform(rng, 0.12, 0.4)))
+
+
 def polynomial(rng: Rng, t: Floats) -> Floats:
     terms = rng.integers(2, 8)
     weights = rng.standard_normal(terms) * rng.uniform(0.4, 0.9) ** np.arange(terms)
@@ -39,12 +44,27 @@ def decay(rng: Rng, t: Floats) -> Floats:
     return unit_range(np.exp(-np.minimum((t / log_uniform(rng, 0.04, 0.9)) ** power, 60)))
 
 
-def hump(rng: Rng, t: Floats) -> Floats:
+def hump(rng: Rng, t: Floats, narrowest: float = 0.1) -> Floats:
     """A fluorescence band, often lopsided."""
-    u = (t - rng.uniform(-0.15, 1.1)) / log_uniform(rng, 0.1, 0.6)
+    u = (t - rng.uniform(-0.15, 1.1)) / log_uniform(rng, narrowest, 0.6)
     if chance(rng, 0.5):
         u = u / (1 + rng.uniform(-0.5, 0.5) * np.tanh(u))
     return unit_range(np.exp(-0.5 * u * u))
+
+
+def glow(rng: Rng, t: Floats) -> Floats:
+    """A hump too wide to have feet in the trace, which is how it is told from a band where no peak is clear."""
+    return hump(rng, t, narrowest=0.16)
+
+
+def bowl(rng: Rng, t: Floats) -> Floats:
+    """One deep, wide dip."""
+    return 1 - hump(rng, t)
+
+
+def sine(rng: Rng, t: Floats) -> Floats:
+    """Up to three cycles of a fringe, a pump or a thermostat."""
+    return 0.5 + 0.5 * np.sin(2 * np.pi * (log_uniform(rng, 0.6, 3) * t + rng.random()))
 
 
 def halo(rng: Rng, t: Floats) -> Floats:

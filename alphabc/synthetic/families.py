@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from alphabc.synthetic import baselines as shapes
+from alphabc.synthetic import techniques
 from alphabc.synthetic.draw import Rng, chance, either_sign, log_count, log_uniform, random_field, unit_range
 from alphabc.synthetic.peaks import (
     bands,
@@ -129,7 +130,7 @@ def infrared(rng: Rng, t: Floats) -> Scene:
         signal = tallest_is_one(1 - 10 ** (-log_uniform(rng, 0.3, 6) * signal))
     if chance(rng, 0.35):  # carbon dioxide that the background scan did not cancel
         doublet = (np.array([2338.0, 2362.0]) - low) / (high - low)
-        size = either_sign(rng) * log_uniform(rng, 0.003, 0.08)
+        size = either_sign(rng) * log_uniform(rng, 0.003, 0.08 if chance(rng, 0.8) else 0.6)
         signal = signal + size * bands(t, doublet, np.full(2, 22 / (high - low)), np.ones(2), 0)
     if chance(rng, 0.2):  # and water vapour
         places = (np.concatenate([rng.normal(1620, 130, 50), rng.normal(3750, 90, 50)]) - low) / (high - low)
@@ -148,7 +149,7 @@ def infrared(rng: Rng, t: Floats) -> Scene:
     else:
         curve = _fluorescence(rng, t)
     baseline = log_uniform(rng, 0.03, 2.5) * curve
-    return Scene(signal, baseline, log_uniform(rng, 1e-4, 0.02), counting=0.05)
+    return Scene(signal, baseline, log_uniform(rng, 1e-4, 0.02), counting=0.05, span=high - low)
 
 
 def bio_raman(rng: Rng, t: Floats) -> Scene:
@@ -157,7 +158,7 @@ def bio_raman(rng: Rng, t: Floats) -> Scene:
     high = rng.uniform(1750, 2700) if chance(rng, 0.55) else rng.uniform(3100, 3700)
     signal = _organic_bands(rng, t, low, high, 0.4, log_uniform(rng, 8, 40))
     curve = _fluorescence(rng, t) if chance(rng, 0.7) else shapes.decay(rng, t)
-    scene = Scene(signal, log_uniform(rng, 0.2, 40) * curve, log_uniform(rng, 1e-3, 0.08), 0.5)
+    scene = Scene(signal, log_uniform(rng, 0.2, 40) * curve, log_uniform(rng, 1e-3, 0.08), 0.5, high - low)
     return _behind_filter(rng, t, scene) if chance(rng, 0.4) else scene
 
 
@@ -209,6 +210,8 @@ def chromatogram(rng: Rng, t: Floats) -> Scene:
         blips = log_count(rng, 1, 4)
         place = rng.uniform(0.02, 0.2) + rng.uniform(0, 0.04, blips)
         sizes = log_uniform(rng, 0.003, 0.2) * rng.normal(-0.2, 1, blips).clip(-1.5, 1.5)
+        if chance(rng, 0.25):  # the solvent's upset can rival the peaks
+            sizes = sizes * log_uniform(rng, 0.1, 0.8) / np.abs(sizes).max()
         signal = signal + bands(t, place, width * rng.uniform(0.5, 1.5, blips), sizes, 0)
     kinds = (shapes.gradient,) * 5 + (
         shapes.wave,
@@ -321,7 +324,14 @@ def textbook(rng: Rng, t: Floats) -> Scene:
     centres = rng.uniform(0.02, 0.98, count) if chance(rng, 0.5) else positions(rng, count)
     lorentzian = 0.0 if chance(rng, 0.6) else min(1.0, rng.uniform(0, 1.4))
     signal = bands(t, centres, widths, heights(rng, count, rng.uniform(0.2, 1)), lorentzian)
-    kinds = (shapes.polynomial, shapes.decay, shapes.hump, shapes.sigmoid, shapes.wave)
+    kinds: tuple[shapes.Shape, ...] = (
+        shapes.polynomial,
+        shapes.decay,
+        shapes.hump,
+        shapes.sigmoid,
+        shapes.wave,
+    )
+    kinds = kinds if chance(rng, 0.88) else (shapes.bowl, shapes.sine)
     curve = shapes.blend(rng, t, kinds, most=1 if chance(rng, 0.75) else 3)
     drift = 0.0 if chance(rng, 0.05) else log_uniform(rng, 0.1, 20)
     return Scene(tallest_is_one(signal), drift * curve, log_uniform(rng, 5e-4, 0.08), counting=0.1)
@@ -375,13 +385,14 @@ class Family(NamedTuple):
     make: Callable[[Rng, Floats], Scene]
     share: float  # of the whole spectra in training
     kinds: tuple[str, ...]  # what a user or a file might call it
+    spans: tuple[float, float] = (700, 4000)  # in cm-1, when it is called Raman or infrared
 
 
 FAMILIES = {
     "raman": Family(raman, 0.35, ("raman",)),
     "infrared": Family(infrared, 0.2, ("infrared",)),
     "bio_raman": Family(bio_raman, 0.04, ("raman",)),
-    "solution": Family(solution, 0.015, ("raman", "raman", "infrared")),
+    "solution": Family(solution, 0.015, ("raman", "raman", "infrared"), (700, 1700)),
     "diffraction": Family(diffraction, 0.12, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
     "isocratic": Family(isocratic, 0.035, ("chromatogram",)),
@@ -389,11 +400,19 @@ FAMILIES = {
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.07, ("lines", "auto", "auto")),
     "textbook": Family(textbook, 0.14, ("auto",)),
-    "glass": Family(glass, 0.05, ("infrared", "raman")),
-    "near_infrared": Family(near_infrared, 0.01, ("infrared",)),
+    "glass": Family(glass, 0.05, ("infrared", "raman"), (900, 4500)),
+    "near_infrared": Family(near_infrared, 0.01, ("infrared",), (600, 6500)),
     "blank": Family(blank, 0.015, ("raman", "chromatogram", "infrared")),
-    # Windows, which `framing` draws at lengths of their own.
-    "region": Family(region, 0, ("region", "region", "region", "region", "infrared", "raman")),
-    "massif": Family(massif, 0, ("infrared", "raman", "region")),
-    "on_a_wing": Family(on_a_wing, 0, ("infrared", "infrared", "raman", "lines", "region")),
+    # Windows and other techniques, which `framing` draws at lengths of their own.
+    "region": Family(region, 0, ("region", "region", "region", "region", "infrared", "raman"), (30, 700)),
+    "massif": Family(massif, 0, ("infrared", "raman", "region"), (150, 1000)),
+    "on_a_wing": Family(on_a_wing, 0, ("infrared", "infrared", "raman", "lines", "region"), (150, 1500)),
+    "coarse": Family(techniques.coarse, 0, ("auto", "raman", "chromatogram", "lines")),
+    "voltammogram": Family(techniques.voltammogram, 0, ("auto", "auto", "region")),
+    "ultraviolet": Family(techniques.ultraviolet, 0, ("auto",)),
+    "mound": Family(techniques.mound, 0, ("auto", "auto", "chromatogram", "raman"), (400, 1500)),
+    "injections": Family(techniques.injections, 0, ("auto", "chromatogram")),
+    # These have peaks of both signs by nature.
+    "derivative": Family(techniques.derivative, 0, ("auto",)),
+    "dichroism": Family(techniques.dichroism, 0, ("auto",)),
 }

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft, ndimage
 
 from alphabc.numerics.resampling import stretch
-from alphabc.synthetic.draw import Rng, chance, log_count, log_uniform, random_field
+from alphabc.synthetic import baselines as shapes
+from alphabc.synthetic.draw import Rng, chance, log_count, log_uniform, random_field, unit_range
 from alphabc.synthetic.families import FAMILIES
 from alphabc.synthetic.scene import Scene
 from alphabc.types import Floats
@@ -17,6 +18,8 @@ class Framed(NamedTuple):
     kind: str  # what its user might call it
     spectra: float = 1.0  # how many whole spectra's worth of baseline it holds
     sharp: bool = False  # plainly a whole spectrum, even if it is called a region
+    family: str = ""
+    needs_kind: bool = False  # without its kind it would pass for a band, and should
 
 
 class Framing(NamedTuple):
@@ -25,16 +28,27 @@ class Framing(NamedTuple):
 
 
 FRAMINGS = {
-    "whole": Framing(0.72, ((0.01, 100, 300), (0.10, 300, 800), (0.82, 800, 5500), (0.07, 5500, 50000))),
+    "whole": Framing(0.62, ((0.015, 100, 300), (0.11, 300, 800), (0.81, 800, 5500), (0.065, 5500, 50000))),
+    "faint": Framing(0.15, ((0.05, 150, 400), (0.35, 400, 800), (0.53, 800, 2500), (0.07, 2500, 8000))),
     "region": Framing(0.09, ((0.06, 16, 50), (0.70, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
     "on_a_wing": Framing(0.035, ((1.0, 60, 1500),)),
     "solution": Framing(0.025, ((1.0, 200, 1300),)),
     "massif": Framing(0.055, ((0.6, 100, 800), (0.4, 800, 1800))),
     "close_up": Framing(0.055, ((0.04, 16, 40), (0.8, 40, 500), (0.16, 500, 1500))),
-    "long": Framing(0.055, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
+    "long": Framing(0.05, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
+    "coarse": Framing(0.03, ((0.1, 50, 100), (0.9, 100, 450))),
+    "voltammogram": Framing(0.017, ((1.0, 60, 1000),)),
+    "ultraviolet": Framing(0.02, ((1.0, 150, 1200),)),
+    "mound": Framing(0.025, ((1.0, 250, 4000),)),
+    "injections": Framing(0.01, ((1.0, 1000, 6000),)),
+    "derivative": Framing(0.008, ((1.0, 200, 4500),)),
+    "dichroism": Framing(0.005, ((1.0, 60, 1000),)),
 }
 _WHOLE = [name for name, family in FAMILIES.items() if family.share]
 _WITH_NARROW_PEAKS = ("raman", "diffraction", "chromatogram", "line_spectrum", "nmr", "isolated")
+#: Families with bare baseline between their peaks, against which peaks of the other sign show.
+PEAKS_PART = (*_WITH_NARROW_PEAKS, "isocratic", "textbook", "infrared", "bio_raman", "coarse", "injections")
+_WITH_WIDE_BANDS = ("solution", "glass", "near_infrared")
 #: The fewest points in which one spectrum of a long trace is drawn.
 SHORTEST_PIECE = 500
 
@@ -64,7 +78,25 @@ def of_family(rng: Rng, name: str, points: int) -> Framed:
     if name != "blank" and family.share and chance(rng, 0.05):  # flat already, and to be left so
         scene = scene._replace(baseline=scene.baseline * log_uniform(rng, 0.002, 0.1))
     kind = family.kinds[rng.integers(len(family.kinds))]
-    return Framed(scene, kind, sharp=points > 800 and name in _WITH_NARROW_PEAKS)
+    if scene.span is None:
+        scene = scene._replace(span=log_uniform(rng, *family.spans))
+    return Framed(scene, kind, sharp=points > 800 and name in _WITH_NARROW_PEAKS, family=name)
+
+
+def _faint(rng: Rng, points: int) -> Framed:
+    """A whole spectrum whose peaks barely clear the noise, on a drift that dwarfs both."""
+    name = "blank" if chance(rng, 0.1) else _family(rng)
+    framed, t = of_family(rng, name, points), np.linspace(0, 1, points)
+    scene, noise = framed.scene, log_uniform(rng, 0.02, 0.35)
+    if name in _WITH_WIDE_BANDS:  # noise alone must not turn a wide band into background
+        return framed._replace(scene=scene._replace(noise=0.5 * noise))
+    curve = unit_range(scene.baseline)
+    if chance(rng, 0.3 if framed.kind == "chromatogram" else 0.65):
+        kinds = (*[shapes.glow] * 4, shapes.polynomial, shapes.swell, shapes.sigmoid, shapes.ramps)
+        curve = shapes.blend(rng, t, kinds, most=2)
+        curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.55) else curve
+    scene = scene._replace(baseline=curve * noise * log_uniform(rng, 8, 600), noise=noise)
+    return framed._replace(scene=scene, needs_kind=name == "blank")
 
 
 def _close_up(rng: Rng, points: int) -> Framed:
@@ -84,7 +116,8 @@ def _close_up(rng: Rng, points: int) -> Framed:
         high = low + length
     scene = scene.part(slice(max(0, int(min(low, top - 8))), int(max(high, top + 8))))
     signal, baseline = stretch(np.array([scene.signal, scene.baseline]), points)
-    return Framed(scene._replace(signal=signal, baseline=baseline), kind)
+    span = scene.span and scene.span * len(scene.signal) / 6000
+    return Framed(scene._replace(signal=signal, baseline=baseline, span=span), kind, family="close_up")
 
 
 def _wander(rng: Rng, points: int, spectra: float) -> Floats:
@@ -129,12 +162,15 @@ def _long(rng: Rng, points: int) -> Framed:
         baseline = ndimage.uniform_filter1d(
             baseline, 1 + 2 * log_count(rng, 1, lengths[0] // 30), mode="nearest"
         )
-    return Framed(drawn[0].scene._replace(signal=signal, baseline=baseline), drawn[0].kind, spectra)
+    scene = drawn[0].scene._replace(signal=signal, baseline=baseline, span=None)
+    return Framed(scene, drawn[0].kind, spectra, family=name)
 
 
 def draw_scene(rng: Rng, framing: str, points: int) -> Framed:
     if framing == "close_up":
         return _close_up(rng, points)
+    if framing == "faint":
+        return _faint(rng, points)
     if framing == "long":
         return _long(rng, points)
     return of_family(rng, _family(rng) if framing == "whole" else framing, points)

@@ -12,6 +12,7 @@ class Scene(NamedTuple):
     baseline: Floats
     noise: float  # standard deviation
     counting: float = 0.2  # the chance that noise grows with intensity
+    span: float | None = None  # in cm-1, where the bands stand at true wavenumbers
 
     def part(self, where: slice) -> "Scene":
         return self._replace(signal=self.signal[where], baseline=self.baseline[where])

@@ -67,8 +67,16 @@ def _counted(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
 def with_both_signs(rng: Rng, scene: Scene, other: Scene) -> Scene:
     """Either a difference of two like spectra, or unrelated peaks of each sign."""
     t = np.linspace(0, 1, len(scene.signal))
-    against = np.interp(t + rng.normal(0, 0.01), t, scene.signal) if chance(rng, 0.25) else other.signal
-    return scene._replace(signal=either_sign(rng) * (scene.signal - log_uniform(rng, 0.2, 1) * against))
+    against = other.signal[:: int(either_sign(rng))]
+    if chance(rng, 0.2):
+        against = np.interp(t + rng.normal(0, 0.01), t, scene.signal)
+    return scene._replace(signal=either_sign(rng) * (scene.signal - log_uniform(rng, 0.15, 1) * against))
+
+
+def minor_sign(scene: Scene) -> float:
+    """Above 1, the lesser way's peaks have an eighth of the greater's height, and are clear of the noise."""
+    lesser, greater = sorted([scene.signal.max(), -scene.signal.min()])
+    return lesser / max(greater / 8, 4 * scene.noise, 1e-9)
 
 
 def _like(rng: Rng, scene: Scene) -> Scene:

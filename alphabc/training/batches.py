@@ -8,15 +8,17 @@ import numpy as np
 from scipy import ndimage
 
 from alphabc.grid import bridge
-from alphabc.kinds import NAMES
+from alphabc.kinds import HUMPS, NAMES
 from alphabc.neural.paper.windows import scale_windows
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.bins import BINS, split, to_bins
 from alphabc.neural.standard.features import Evidence, bins_per_point, context_of, gather_evidence, high_pass
-from alphabc.synthetic.draw import Rng, chance, log_uniform
-from alphabc.synthetic.framing import Framed, draw_framing, draw_scene
+from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
+from alphabc.synthetic.framing import PEAKS_PART, Framed, draw_framing, draw_scene
 from alphabc.synthetic.paper import PaperRanges, draw_windows
-from alphabc.synthetic.traces import Sample, measure_twins, with_both_signs
+from alphabc.synthetic.readings import humps_kept, humps_removed
+from alphabc.synthetic.scene import Scene
+from alphabc.synthetic.traces import Sample, measure_twins, minor_sign, with_both_signs
 from alphabc.types import Bools, Floats
 
 #: Named float32 arrays whose first axis is the sample.
@@ -24,6 +26,8 @@ Batch: TypeAlias = dict[str, Floats]
 
 SAME_LENGTH = 8  # traces that are binned together
 POOL = 16384
+HUMP_SHARES = (0.79, 0.09, 0.12)  # of the traces, for each of `HUMPS`
+BOTH_SIGNS = 0.075
 
 
 def joined(parts: list[Batch]) -> Batch:
@@ -45,22 +49,33 @@ def paper_batches(rng: Rng, size: int, ranges: PaperRanges) -> Iterator[Batch]:
         yield paper_batch(*draw_windows(rng, size, ranges))
 
 
+class Told(NamedTuple):
+    """What the file or the user says of a trace."""
+
+    kind: str = "auto"
+    humps: str = "auto"
+    span: float | None = None
+
+
 class Lesson(NamedTuple):
     """Traces of one length whose peaks point up, and what is known of each. Arrays have a row for each."""
 
     y: Floats
     baseline: Floats
-    kinds: list[str]  # as the network is told them
+    told: list[Told]
     both_signs: Bools
+    told_both: Bools
     upright: Bools  # the others are shown upside down
     spectra: Floats  # how many whole spectra's worth of baseline each holds
     valid: Bools | None = None
     trusted: Bools | None = None
 
     @classmethod
-    def plain(cls, y: Floats, baseline: Floats, kind: str = "auto", both_signs: bool = False) -> "Lesson":
-        rows = len(y)
-        return cls(y, baseline, [kind] * rows, np.full(rows, both_signs), np.ones(rows, bool), np.ones(rows))
+    def plain(
+        cls, y: Floats, baseline: Floats, told: Told | None = None, both_signs: bool = False
+    ) -> "Lesson":
+        rows, both = len(y), np.full(len(y), both_signs)
+        return cls(y, baseline, [told or Told()] * rows, both, both, np.ones(rows, bool), np.ones(rows))
 
 
 @cache
@@ -79,8 +94,8 @@ def _edges(truth: Floats, seen: Evidence, area: Floats) -> Bools:
 def standard_batch(lesson: Lesson) -> Batch:
     signs, points = np.where(lesson.upright, 1.0, -1.0)[:, None], lesson.y.shape[1]
     bins, frame = to_bins(lesson.y * signs, lesson.valid)
-    context = np.concatenate([context_of(points, kind) for kind in lesson.kinds], axis=1)
-    both_signs = lesson.both_signs[:, None].astype(np.float32)
+    context = np.concatenate([context_of(points, *told) for told in lesson.told], axis=1)
+    both_signs = lesson.told_both[:, None].astype(np.float32)
     seen = gather_evidence(bins, high_pass(bins.mean), both_signs, context, bins_per_point(points))
     truth = frame.enter(lesson.baseline * signs, np.arange(points, dtype=float)).astype(np.float32)
     truth = split(truth).mean(axis=1)
@@ -94,22 +109,49 @@ def standard_batch(lesson: Lesson) -> Batch:
         "edges": _edges(truth, seen, area),
         "trusted": bins.cover if lesson.trusted is None else split(1.0 - lesson.trusted).max(axis=1) == 0,
         "upright": lesson.upright,
-        "one_sign": ~lesson.both_signs,
+        "both_signs": lesson.both_signs,
+        "told_both": lesson.told_both,
         "zoom": np.log2(lesson.spectra),
         "twin_of_next": np.zeros(len(truth)),
     }
     return {name: values.astype(np.float32, copy=False) for name, values in batch.items()}
 
 
-def _told_kind(rng: Rng, framed: Framed) -> str:
+def _told(rng: Rng, framed: Framed, humps: str, with_span: bool) -> Told:
     """Half of the traces come with no kind, and a few with a wrong one, so that it does little harm."""
-    if chance(rng, 0.5):
-        return "auto"
+    span = framed.scene.span if with_span and chance(rng, 0.75) else None
+    if chance(rng, 0.5) and not (framed.needs_kind and humps == "auto"):
+        return Told("auto", humps)
     if chance(rng, 0.94):
-        return framed.kind
+        return Told(framed.kind, humps, span)
     wrong = NAMES[rng.integers(1, len(NAMES))]
     # Told "region", a network must keep the main band, unless narrow peaks all along say otherwise.
-    return wrong if wrong != "region" or framed.sharp else "auto"
+    return Told(wrong if wrong != "region" or framed.sharp else "auto", humps)
+
+
+def _signed(rng: Rng, framed: Framed, framing: str, untold: bool) -> tuple[Scene, bool, bool]:
+    """The scene, whether its peaks plainly point both ways, and whether the networks are told that they do."""
+    scene, by_nature = framed.scene, framed.family in ("derivative", "dichroism")
+    if not by_nature:
+        if not chance(rng, BOTH_SIGNS):
+            return scene, False, chance(rng, 0.007)  # a user says "both" of a whole file
+        scene = with_both_signs(rng, scene, draw_scene(rng, framing, len(scene.signal)).scene)
+    # Wide bands of both signs look like bands of one sign on a lower baseline: only a user can know.
+    plain = (by_nature or framed.family in PEAKS_PART) and minor_sign(scene) > 1
+    return scene, plain, not (untold and plain and chance(rng, 0.55))
+
+
+def _read(rng: Rng, framed: Framed, both_signs: bool) -> tuple[Framed, str]:
+    """Most scenes as they are, and some as a user has asked for them."""
+    scene, word = framed.scene, rng.choice(HUMPS, p=HUMP_SHARES)
+    if word == "keep":
+        return framed._replace(scene=humps_kept(scene, both_signs), spectra=1.0), word
+    if word == "remove":
+        if chance(rng, 0.35):  # those who ask have more in their background than most
+            lumps = random_field(rng, len(scene.signal), log_uniform(rng, 0.03, 0.12) / framed.spectra)
+            scene = scene._replace(baseline=scene.baseline + log_uniform(rng, 0.02, 0.6) * lumps)
+        return framed._replace(scene=scene if framed.spectra > 1 else humps_removed(scene, both_signs)), word
+    return framed, word
 
 
 def _gaps(rng: Rng, points: int) -> Bools:
@@ -119,38 +161,39 @@ def _gaps(rng: Rng, points: int) -> Bools:
     return valid
 
 
-def _twins(rng: Rng, scenes: int) -> Batch:
+def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
     """Scenes of one framing and length, each measured twice, in neighbouring rows."""
     framing, points = draw_framing(rng)
-    both_signs, samples, kinds, spectra = rng.random(scenes) < 0.04, list[Sample](), [], []
-    valid = np.ones((2 * scenes, points), bool)
-    for number, both in enumerate(both_signs):
+    samples, facts, valid = list[Sample](), [], np.ones((2 * scenes, points), bool)
+    for number in range(scenes):
         framed = draw_scene(rng, framing, points)
-        scene = framed.scene
-        if both:
-            scene = with_both_signs(rng, scene, draw_scene(rng, framing, points).scene)
-        samples += measure_twins(rng, scene)
-        kinds += [_told_kind(rng, framed)] * 2
-        spectra.append(framed.spectra)
+        scene, both_signs, told_both = _signed(rng, framed, framing, untold=told)
+        framed, humps = framed._replace(scene=scene), "auto"
+        if told:
+            framed, humps = _read(rng, framed, both_signs or told_both)
+        samples += measure_twins(rng, framed.scene)
+        upright = both_signs or told_both or chance(rng, 0.93)
+        facts += [(_told(rng, framed, humps, told), both_signs, told_both, upright, framed.spectra)] * 2
         if points > 100 and chance(rng, 0.05):
             valid[2 * number : 2 * number + 2] = _gaps(rng, points)
     y, baseline = (np.array(field) for field in zip(*samples, strict=True))
     bridge(y, valid)
-    upright = both_signs | (rng.random(scenes) > 0.07)
-    lesson = Lesson(y, baseline, kinds, both_signs.repeat(2), upright.repeat(2), np.repeat(spectra, 2))
+    words, *others = zip(*facts, strict=True)
+    lesson = Lesson(y, baseline, list(words), *map(np.array, others))
     return standard_batch(lesson if valid.all() else lesson._replace(valid=valid))
 
 
-def standard_batches(rng: Rng, size: int, reuse: int) -> Iterator[Batch]:
+def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iterator[Batch]:
     """Draw batches from a pool that is renewed as it goes, each trace serving about `reuse` times.
 
     A trace costs more to make than to learn from, and a few repeats teach nearly as well as new ones.
-    About half of a batch is pairs of twins.
+    About half of a batch is pairs of twins. Without `told` there are no spans or `humps`, and both signs
+    are always declared, as `standard-2` needs.
     """
     pool, made, served, pairs = dict[str, Floats](), 0, 0, size // 4
     while True:
         while made < 2 * size + served / reuse:
-            fresh = _twins(rng, SAME_LENGTH // 2)
+            fresh = _twins(rng, SAME_LENGTH // 2, told)
             pool = pool or {
                 name: np.empty((POOL, *rows.shape[1:]), np.float32) for name, rows in fresh.items()
             }

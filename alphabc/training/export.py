@@ -97,12 +97,12 @@ def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> di
 
 
 def load_weights(module: BaselineModule, model: folder.ModelFolder) -> None:
-    if not isinstance(module, MODULES[model.architecture]):
+    if (model.architecture == "paper") != (module.architecture == "paper"):
         raise ModelError(f"{model.name}: is a {model.architecture} model, not a {module.architecture} one")
     try:
         weights = safetensors.torch.load(model.files[folder.WEIGHTS])
         module.network.load_state_dict(
-            upgraded(weights) if model.architecture == folder.FIRST_STANDARD else weights
+            weights if model.architecture == "paper" else upgraded(weights, module.network)
         )
     except (RuntimeError, LookupError, safetensors.SafetensorError):
         raise ModelError(f"{model.name}: damaged model: {folder.WEIGHTS} does not fit the network") from None

@@ -27,7 +27,7 @@ FEWEST_TO_HOLD_OUT = 4
 #: The held-out error must fall at least to this share of what it was.
 REAL_GAIN = 0.98
 RECIPES: dict[str, dict[str, Any]] = {
-    "standard-2": {"steps": 600, "batch_size": 36, "learning_rate": 1.5e-3},
+    "standard": {"steps": 600, "batch_size": 36, "learning_rate": 1.5e-3},
     "paper": {"steps": 1500, "batch_size": 128, "learning_rate": 1e-3},
 }
 
@@ -109,7 +109,7 @@ def finetune(
     check_replaceable(output)
     if output.resolve() in (Path(str(model)).resolve(), *bundled("checkpoints").iterdir()):
         raise InputError(f"{output}: is a base model, and would be overwritten; choose another folder")
-    recipe = dict(RECIPES[MODULES[base.architecture].architecture])
+    recipe = dict(RECIPES["paper" if base.architecture == "paper" else "standard"])
     usual = recipe.pop("steps")
     count, measurable = steps or usual, len(labels) >= FEWEST_TO_HOLD_OUT
     inherited = base.card.get("config", {}).get("model", {}).get("init_args", {})

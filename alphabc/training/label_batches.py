@@ -18,7 +18,7 @@ from alphabc.neural.standard.steps import find_steps, staircase
 from alphabc.numerics.noise import white_noise
 from alphabc.numerics.resampling import shrink, stretch
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
-from alphabc.training.batches import Batch, Lesson, joined, paper_batch, standard_batch
+from alphabc.training.batches import Batch, Lesson, Told, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats, Rows
 
@@ -81,7 +81,7 @@ def _standard(rng: Rng, example: Example, rows: int) -> Batch:
     )
     # A file may declare a kind that the label lacks, or the reverse: the convention must hold either way.
     told = rng.choice([example.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2])
-    lesson = Lesson.plain(y, baseline, str(told), example.both_signs)
+    lesson = Lesson.plain(y, baseline, Told(str(told)), example.both_signs)
     spectra = points / example.window if points > 1.2 * example.window else 1.0
     return standard_batch(lesson._replace(trusted=trusted, spectra=np.full(rows, spectra)))
 

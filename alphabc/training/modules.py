@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from alphabc.neural.folder import FIRST_STANDARD
+from alphabc.neural.folder import FIRST_STANDARD, SECOND_STANDARD, STANDARD
 from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.paper import PaperRanges
@@ -30,6 +30,7 @@ Graphs = dict[str, tuple[nn.Module, Tensors]]
 #: generator does not, so it takes more than 90% here to come near 90% there.
 BAND_SHARE = 0.95
 TWIN_WEIGHT = 0.55
+SIGNS_WEIGHT = 2.0
 #: Twins' errors that differ by less than this share of the signal's area count for little: removing such
 #: differences takes a stiffness that costs accuracy.
 TWINS_APART = 0.08
@@ -188,6 +189,7 @@ class Answer(NamedTuple):
     gate: Tensor  # logits
     upright: Tensor  # (rows,) logits
     zoom: Tensor  # (rows, ZOOMS) logits
+    both_signs: Tensor  # (rows, 1) logits; (rows, 0) in standard-2
 
 
 def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tensor, Tensor]:
@@ -227,6 +229,13 @@ def _zoom_loss(answer: Answer, batch: Tensors) -> Tensor:
     return functional.cross_entropy(answer.zoom, wanted)
 
 
+def _signs_loss(answer: Answer, batch: Tensors) -> Tensor:
+    logits = answer.both_signs
+    wanted = batch["both_signs"][:, None].expand_as(logits)
+    losses = functional.binary_cross_entropy_with_logits(logits, wanted, reduction="none").sum(1)
+    return SIGNS_WEIGHT * _mean_over(losses, 1 - batch["told_both"])
+
+
 class StandardModule(BaselineModule):
     """The whole-trace model: two networks that pose a spline fit.
 
@@ -235,27 +244,29 @@ class StandardModule(BaselineModule):
         bfloat16: Run the convolutions in bfloat16, which is quicker on hardware that has it and slower elsewhere.
     """
 
-    architecture = "standard-2"
+    architecture = STANDARD
     network: StandardNetwork
 
     def __init__(self, reuse: int = 4, bfloat16: bool = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.reuse, self.reduced_precision = reuse, bfloat16
-        self.network = StandardNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.network = StandardNetwork(self.architecture)
+        self.network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        """A run begun with the first architecture goes on with today's, and a fresh optimiser."""
+        """A run begun with an older architecture goes on with this one, and a fresh optimiser."""
         state = checkpoint["state_dict"]
-        if "network.draft.body.survey.conv.weight" in state:
-            return
         weights = {
             name.removeprefix("network."): value for name, value in state.items() if name != "samples_seen"
         }
-        state.update({f"network.{name}": value for name, value in upgraded(weights).items()})
-        checkpoint["optimizer_states"] = []
+        if (fitting := upgraded(weights, self.network)) is not weights:
+            state.update({f"network.{name}": value for name, value in fitting.items()})
+            checkpoint["optimizer_states"] = []
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        return partial(batches.standard_batches, size=size, reuse=self.reuse)
+        return partial(
+            batches.standard_batches, size=size, reuse=self.reuse, told=self.architecture == STANDARD
+        )
 
     def graphs(self, batch: Tensors) -> Graphs:
         seen = _evidence(batch)
@@ -280,7 +291,10 @@ class StandardModule(BaselineModule):
         final = fit_spline(*pose(torch, seen, per_bin, per_knot, size, residual))
         final = final + gate(torch, per_bin) * seen.cover * (seen.mean - final)
         band = log_band(torch, per_knot, size)
-        return Answer(draft, final, band, per_bin[4], verdicts[0, :, 0], verdicts[1:, :, 0].T)
+        logits = verdicts[:, :, 0].T
+        return Answer(
+            draft, final, band, per_bin[4], logits[:, 0], logits[:, 1 : 1 + ZOOMS], logits[:, 1 + ZOOMS :]
+        )
 
     def curves(self, batch: Tensors) -> tuple[Tensor, Tensor]:
         return batch["mean"], self(batch).final
@@ -289,13 +303,16 @@ class StandardModule(BaselineModule):
         answer, upright = self(batch), batch["upright"]
         # A trace of more than two or three spectra's worth is not fitted whole.
         taught = upright * (1.7 - batch["zoom"]).clamp(0, 1)
+        # Nor is one with peaks of both signs, until the networks are told of them.
+        taught = taught * (1 - batch["both_signs"] * (1 - batch["told_both"]))
         loss, error = _baseline_loss(answer, batch, taught)
         pinball, covered = _band_loss(answer, batch, upright)  # a view too wide must at least say so
         edges = functional.binary_cross_entropy_with_logits(answer.gate, batch["edges"], reduction="none")
         # Upside-down traces are few, and weighted up so that a logit of 0 means no evidence.
-        balance = batch["one_sign"] * (1 + 12 * (1 - upright))
+        balance = (1 - batch["both_signs"]) * (1 - batch["told_both"]) * (1 + 12 * (1 - upright))
         turned = functional.binary_cross_entropy_with_logits(answer.upright, upright, reduction="none")
         loss = loss + 0.8 * pinball + 0.5 * _mean_over(turned, balance) + 0.5 * _zoom_loss(answer, batch)
+        loss = loss + _signs_loss(answer, batch)
         return loss + 4 * _mean_over(_mean_over(edges, batch["trusted"], 1), taught), {
             "error": _mean_over(error.clamp(min=0.005).log(), taught).exp(),
             "coverage": covered,
@@ -303,8 +320,15 @@ class StandardModule(BaselineModule):
         }
 
 
+class SecondStandardModule(StandardModule):
+    """For fine-tuning older folders, which a few hundred steps could not teach `humps` or both signs."""
+
+    architecture = SECOND_STANDARD
+
+
 MODULES: dict[str, type[BaselineModule]] = {
     PaperModule.architecture: PaperModule,
     StandardModule.architecture: StandardModule,
-    FIRST_STANDARD: StandardModule,  # its weights are upgraded as they load
+    SECOND_STANDARD: SecondStandardModule,
+    FIRST_STANDARD: SecondStandardModule,  # its weights are upgraded as they load
 }

@@ -10,10 +10,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from alphabc.neural.folder import STANDARD
 from alphabc.neural.standard.features import CONTEXT, DRAFT_INPUTS, REFINE_INPUTS, ZOOMS
 
 DRAFT_WIDTHS = (32, 48, 64, 64)  # at lengths 64, 32, 16, 8
 REFINE_WIDTHS = (32, 48, 48, 64, 64)  # at lengths 128 to 8
+#: Knots over which the uncertainty is averaged. Left to itself it is lumpy, which a spline's error never is.
+SMOOTHING = 7
 
 
 def _conv(inputs: int, outputs: int, kernel: int, stride: int = 1, gain: float = 1.0) -> nn.Conv2d:
@@ -31,6 +34,13 @@ def _doubled(x: Tensor) -> Tensor:
 def _head(layer: nn.Module, x: Tensor) -> Tensor:
     with torch.autocast(x.device.type, enabled=False):  # bfloat16 is too coarse for the offsets
         return layer(x.float())[0]
+
+
+def _smoothed(x: Tensor) -> Tensor:
+    """(channels, rows, length), by two moving means."""
+    for _ in range(2):
+        x = functional.avg_pool2d(x[None], (1, SMOOTHING), 1, (0, SMOOTHING // 2), count_include_pad=False)[0]
+    return x
 
 
 def _unfolded(x: Tensor, each: int) -> Tensor:
@@ -83,27 +93,28 @@ class UNet(nn.Module):
 
 
 class Draft(nn.Module):
-    """First pass: a coarse fit, whether the trace is the right way up, and whether it needs a closer look."""
+    """First pass: a coarse fit, which way the peaks point, and whether the trace needs a closer look."""
 
-    def __init__(self) -> None:
+    def __init__(self, verdicts: int) -> None:
         super().__init__()
         self.stem = _conv(DRAFT_INPUTS, DRAFT_WIDTHS[0], 12, 8, 1.4)
         self.body = UNet(DRAFT_WIDTHS)
         self.head = _conv(DRAFT_WIDTHS[0], 3 * 8 + 2 * 2, 1, gain=0.02)
-        self.upright_head = _conv(DRAFT_WIDTHS[-1], 1 + ZOOMS, 1, gain=0.1)
+        self.upright_head = _conv(DRAFT_WIDTHS[-1], verdicts, 1, gain=0.1)
 
     def forward(self, inputs: Tensor, context: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         state, overview = self.body(self.stem(inputs), context)  # (1, 32, rows, 64)
         outputs = _head(self.head, state)
-        verdicts = _head(self.upright_head, overview)  # (1 + ZOOMS, rows, 1) logits
+        verdicts = _head(self.upright_head, overview)  # (verdicts, rows, 1) logits
         return _unfolded(outputs[:24], 8), _unfolded(outputs[24:], 2), verdicts, state
 
 
 class Refine(nn.Module):
     """Second pass: the final fit and its uncertainty, from the draft's residual and features."""
 
-    def __init__(self) -> None:
+    def __init__(self, smooth: bool) -> None:
         super().__init__()
+        self.smooth = smooth
         self.stem = _conv(REFINE_INPUTS, REFINE_WIDTHS[0], 8, 4, 1.4)
         self.hint = _conv(DRAFT_WIDTHS[0], REFINE_WIDTHS[1], 1, gain=0.3)
         self.body = UNet(REFINE_WIDTHS)
@@ -113,11 +124,15 @@ class Refine(nn.Module):
     def forward(self, inputs: Tensor, context: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
         features, _ = self.body(self.stem(inputs), context, self.hint(state))  # (1, 32, rows, 128)
         outputs = _head(self.head, self.last(features))
-        return _unfolded(outputs[:20], 4), outputs[20:]
+        per_knot = torch.cat([outputs[20:22], _smoothed(outputs[22:])]) if self.smooth else outputs[20:]
+        return _unfolded(outputs[:20], 4), per_knot
 
 
 class StandardNetwork(nn.Module):
-    def __init__(self) -> None:
+    """`standard-3`; or `standard-2`, which has no verdict on both signs and leaves the uncertainty rough."""
+
+    def __init__(self, architecture: str = STANDARD) -> None:
         super().__init__()
-        self.draft = Draft()
-        self.refine = Refine()
+        newest = architecture == STANDARD
+        self.draft = Draft(verdicts=1 + ZOOMS + newest)
+        self.refine = Refine(smooth=newest)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.neural.folder import ModelFolder
+from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.runtime import run
-from alphabc.neural.standard import spline
+from alphabc.neural.standard import parts, spline
 from alphabc.neural.standard.bins import BINS, Bins, Frame, quantile, to_bins
 from alphabc.neural.standard.features import (
+    ZOOMS,
     Evidence,
     bins_per_point,
     context_of,
@@ -27,6 +28,8 @@ EVIDENCE = 2.0
 CLEAR_SIGMAS, CLEAR_SHARE = 5.5, 1e-3
 #: Within this many logits of `EVIDENCE`, the way up that lost still has one chance in ten.
 CLOSE_CALL = 2.2
+#: Peaks are taken to point both ways above this logit.
+BOTH_SIGNS = 0.0
 
 
 class Draft(NamedTuple):
@@ -35,13 +38,22 @@ class Draft(NamedTuple):
     signs: Floats  # (rows, 1), +1 or -1
     per_bin: Floats
     per_knot: Floats
-    verdicts: Floats  # (1 + ZOOMS, rows, 1): the logit of being upright, and those of the zooms
+    verdicts: Floats  # (verdicts, rows, 1) logits, which the properties below name
     state: Floats
     seen: Evidence
 
     @property
     def upright(self) -> Floats:
         return self.verdicts[0, :, 0]
+
+    @property
+    def zooms(self) -> Floats:
+        return self.verdicts[1 : 1 + ZOOMS, :, 0]
+
+    @property
+    def both_signs(self) -> Bools:
+        """Never, for the architectures that have no such verdict."""
+        return (self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).any(axis=0)
 
     def arrays(self) -> tuple[Floats, ...]:
         return (*self[:-1], *self.seen)
@@ -61,10 +73,15 @@ class Draft(NamedTuple):
 class Look(NamedTuple):
     draft: Draft
     frame: Frame  # its scale carries the sign
-    lean: (
-        Floats  # (rows,) logits by which down beats up, less `EVIDENCE`; infinite where one way was not tried
-    )
+    both: Bools  # (rows,) fitted with peaks of both signs
+    # (rows,) logits by which down beats up, less `EVIDENCE`; infinite where one way was not tried
+    lean: Floats
     rivals: Floats | None = None  # (rows, BINS): the other way's baseline after a close call, else NaN
+
+
+def _skew_signs(fast: Floats) -> Floats:
+    """Skew usually tells the way up, and turns a trace and its opposite into the very same input."""
+    return np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
 
 
 def _is_blank(draft: Draft, rough: Floats, points: int) -> Bools:
@@ -85,6 +102,8 @@ class Networks:
     model: ModelFolder
     device: str = "cpu"
     kind: str = "auto"
+    humps: str = "auto"
+    span: float | None = None
     #: `CERTAIN` for a trace first tried peaks up, and peaks down. Some look right both ways, so none is turned untried.
     certain: tuple[float, float] = (CERTAIN, np.inf)
     spans_readings = True  # the band reaches to the other way up, where that was a close call
@@ -94,7 +113,7 @@ class Networks:
         return to_bins(rows.y, rows.valid)
 
     def draft(self, bins: Bins, fast: Floats, signs: Floats, points: int, both: bool = False) -> Draft:
-        context, lag = context_of(points, self.kind), bins_per_point(points)
+        context, lag = context_of(points, self.kind, self.humps, self.span), bins_per_point(points)
         seen = gather_evidence(bins.turned(signs), fast * signs.astype(np.float32), float(both), context, lag)
         inputs = {"inputs": seen.inputs[None], "context": seen.context[None]}
         return Draft._make([signs, *run(self.model, "draft.onnx", self.device, inputs), seen])
@@ -110,15 +129,22 @@ class Networks:
         fast = high_pass(bins.mean)
         if polarity == "auto":
             draft, lean, rivals = self._either_way(bins, fast, points)
+            if (both := draft.both_signs).any():
+                numbers = np.flatnonzero(both)
+                draft.put(numbers, self.look(parts.some(rows, numbers), "both").draft)
+                lean[both] = 0.0
+                if rivals is not None:
+                    rivals[both] = np.nan
         else:
-            signs = np.full((count, 1), SIGNS[polarity] or 1.0)
-            draft = self.draft(bins, fast, signs, points, polarity == "both")
+            signs, both = np.full((count, 1), SIGNS[polarity] or 1.0), np.full(count, polarity == "both")
             lean, rivals = -np.inf * signs[:, 0], None
-        return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), lean, rivals)
+            if polarity == "both" and self.model.architecture == STANDARD:
+                signs = _skew_signs(fast)
+            draft = self.draft(bins, fast, signs, points, polarity == "both")
+        return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), both, lean, rivals)
 
     def _either_way(self, bins: Bins, fast: Floats, points: int) -> tuple[Draft, Floats, Floats | None]:
-        # Skew is usually right, and turns a trace and its opposite into the very same input.
-        signs = np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
+        signs = _skew_signs(fast)
         draft, lean, rivals = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
         doubtful = draft.upright < np.where(signs[:, 0] > 0, *self.certain)
         if not doubtful.any() and (signs > 0).all():

@@ -21,8 +21,10 @@ Array = Any  # an ndarray or a torch tensor
 
 DRAFT_INPUTS = 15
 REFINE_INPUTS = 12
-#: What is known of a trace as a whole: its length, and its kind, with places to spare for new kinds.
+#: What is known of a trace as a whole: its length, its kind, and from `standard-3` on the places below.
 CONTEXT = 12
+HAS_SPAN, SPAN = 8, 9
+HUMP_PLACES = {"keep": 10, "remove": 11}
 #: The draft network weighs the odds that a trace holds 1, 2, 4 ... whole spectra's worth of baseline.
 ZOOMS = 7
 #: Below this logit, `gate` is exactly 0.
@@ -65,12 +67,16 @@ def high_pass(mean: Floats) -> Floats:
     return mean - spline.at_bins(spline.solve(_stiff_factor(), spline.project(mean)))
 
 
-def context_of(points: int, kind: str) -> Floats:
-    """(CONTEXT, 1, 1). Few points make a narrow window likely, in which a hump is a band."""
+def context_of(points: int, kind: str, humps: str = "auto", span: float | None = None) -> Floats:
+    """(CONTEXT, 1, 1). Few points, or a short `span` in cm-1, make a window likely, in which a hump is a band."""
     context = np.zeros((CONTEXT, 1, 1), np.float32)
     context[0] = min(1.5, math.log2(points / 1024) / 3)
     if kind != "auto":
         context[NAMES.index(kind)] = 1
+    if humps != "auto":
+        context[HUMP_PLACES[humps]] = 2
+    if span and kind in ("raman", "infrared"):
+        context[HAS_SPAN], context[SPAN] = 1, np.clip(math.log2(span / 800), -3, 3)
     return context
 
 

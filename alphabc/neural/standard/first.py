@@ -56,5 +56,5 @@ class FirstModel:
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         networks = _FirstNetworks(self.model, self.device)
         if reference is None:
-            return view.fit(networks, networks.look(rows, polarity), rows, polarity)
-        return view.fit_series(networks, networks.look(reference, polarity), rows, polarity, reference)
+            return view.fit(networks, networks.look(rows, polarity), rows)
+        return view.fit_series(networks, networks.look(reference, polarity), rows, reference)

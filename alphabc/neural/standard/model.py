@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from alphabc.grid import bridge
-from alphabc.neural.folder import ModelFolder
+from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import padding, parts, steps, view, zoom
 from alphabc.neural.standard.draft import Look, Networks
 from alphabc.types import Abilities, Anchors, Fit, Floats, Ints, Rows
@@ -36,11 +36,17 @@ class StandardModel:
     kind: str = "auto"
     humps: str = "auto"
     span: float | None = None  # of x, in cm-1, where that unit is plain
-    abilities = Abilities(band=True, series=True, both_signs=True, kinds=True)
+
+    @property
+    def abilities(self) -> Abilities:
+        told = self.model.architecture == STANDARD
+        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=told)
 
     @cached_property
     def _networks(self) -> Networks:
-        return Networks(self.model, self.device, self.kind)
+        if not self.abilities.humps:  # it was never taught these places of its context
+            return Networks(self.model, self.device, self.kind)
+        return Networks(self.model, self.device, self.kind, self.humps, self.span)
 
     def lean(self, rows: Rows) -> Floats:
         """For each row, the logits by which its peaks are likelier to point down than is needed to turn it."""
@@ -94,11 +100,12 @@ class StandardModel:
 
     def _choose_windows(self, rows: Rows, look: Look, polarity: str) -> dict[int, zoom.Choice]:
         """For the rows that need more than one view."""
-        if self.kind == "region":  # a window on it might lie wholly within its band
+        if self.kind == "region" or self._networks.humps == "keep":  # a window might lie wholly within a band
             return {}
         spectra, very_long, choices = zoom.spectra_in(look), rows.y.shape[1] >= zoom.PROBED_FROM, {}
         for row in np.flatnonzero((spectra > 1) | very_long).tolist():
-            if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], polarity):
+            way = "both" if look.both[row] else polarity
+            if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], way):
                 choices[row] = choice
         return choices
 
@@ -107,29 +114,27 @@ class StandardModel:
         small = parts.reduced(guide)
         look, zoomed = self._networks.look(small, polarity), {}
         for row, choice in self._choose_windows(guide, look, polarity).items():
-            found = "down" if choice.lean > 0 else "up"
+            found = "both" if look.both[row] else "down" if choice.lean > 0 else "up"
             fit = partial(self._fit_in_one_view, found if polarity == "auto" else polarity)
             these = rows if reference else parts.one(rows, row)
             zoomed[row] = zoom.fit_in_windows(these, choice.window, reference, fit)
         if zoomed and len(guide.y) == 1:
             return zoomed[0]
-        whole = self._finish(look, rows, small, polarity, reference is not None)
+        whole = self._finish(look, rows, small, reference is not None)
         for row, part in zoomed.items():
             parts.place(whole, part, np.array([row]))
         return whole
 
     def _fit_in_one_view(self, polarity: str, rows: Rows, reference: Rows | None) -> Fit:
         small = parts.reduced(reference or rows)
-        return self._finish(
-            self._networks.look(small, polarity), rows, small, polarity, reference is not None
-        )
+        return self._finish(self._networks.look(small, polarity), rows, small, reference is not None)
 
-    def _finish(self, look: Look, rows: Rows, seen: Rows, polarity: str, series: bool) -> Fit:
+    def _finish(self, look: Look, rows: Rows, seen: Rows, series: bool) -> Fit:
         """`look` was taken at `seen`: the rows, or a series' reference, reduced."""
         if series:
-            fit = view.fit_series(self._networks, look, parts.reduced(rows), polarity, seen)
+            fit = view.fit_series(self._networks, look, parts.reduced(rows), seen)
         else:
-            fit = view.fit(self._networks, look, seen, polarity)
+            fit = view.fit(self._networks, look, seen)
         return parts.enlarged(fit, rows.y.shape[1])
 
 

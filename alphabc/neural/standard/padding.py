@@ -15,7 +15,8 @@ def _breaks_off(value: float, beside: Floats) -> bool:
     """Whether the points `beside` a run lie at another level from the first, as no peak's foot or lone count does."""
     offsets = beside[1:] - value  # the very first may be interpolated between the two
     jump = offsets[0]
-    return bool(jump and (offsets / jump > 0.5).all() and abs(jump) > 4 * np.median(np.abs(np.diff(offsets))))
+    stays_away = (offsets * np.sign(jump) > 0.5 * abs(jump)).all()
+    return bool(stays_away and abs(jump) > 4 * np.median(np.abs(np.diff(offsets))))
 
 
 def _is_noisy(beside: Floats) -> bool:

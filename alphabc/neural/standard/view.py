@@ -92,15 +92,16 @@ def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int)
     opened = gate(np, per_bin) * seen.cover if per_bin[4].max() > GATE_OPENS else None
     band = np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
     decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
-    return _sparing_main_band(decision, seen) if networks.kind == "region" else decision
+    if networks.kind == "region" and networks.humps != "remove":
+        return _sparing_main_band(decision, seen)
+    return decision
 
 
-def _reported(look: Look, polarity: str) -> Ints:
-    signs = look.draft.signs[:, 0].astype(np.int8)
-    return np.zeros_like(signs) if polarity == "both" else signs
+def _reported(look: Look) -> Ints:
+    return np.where(look.both, 0, look.draft.signs[:, 0]).astype(np.int8)
 
 
-def fit(networks: Networks, look: Look, rows: Rows, polarity: str) -> Fit:
+def fit(networks: Networks, look: Look, rows: Rows) -> Fit:
     points = rows.y.shape[1]
     decision = decide(networks, look, rows.anchors, points)
     coefficients = _solve(decision.problem, look.frame, rows.anchors, points)
@@ -111,10 +112,10 @@ def fit(networks: Networks, look: Look, rows: Rows, polarity: str) -> Fit:
     if look.rivals is not None and networks.spans_readings:
         apart = np.abs(look.rivals - spline.at_bins(coefficients))
         band = np.fmax(band, apart.reshape(*band.shape, -1).max(axis=2))
-    return Fit(baseline, _reported(look, polarity), _draw_band(band, look.frame.scale, points))
+    return Fit(baseline, _reported(look), _draw_band(band, look.frame.scale, points))
 
 
-def fit_series(networks: Networks, look: Look, rows: Rows, polarity: str, reference: Rows) -> Fit:
+def fit_series(networks: Networks, look: Look, rows: Rows, reference: Rows) -> Fit:
     """Fit every row with the one linear operator that the networks choose in their `look` at `reference`."""
     count, points = rows.y.shape
     decision, index = decide(networks, look, reference.anchors, points), np.arange(points, dtype=float)
@@ -141,4 +142,4 @@ def fit_series(networks: Networks, look: Look, rows: Rows, polarity: str, refere
     if decision.gate is not None:
         _follow_edges(baseline, decision.gate * (mean - spline.at_bins(coefficients, float)) * scale)
     band = _draw_band(decision.band * np.maximum(np.abs(shares[:, 1:]), 0.5), look.frame.scale, points)
-    return Fit(baseline, np.repeat(_reported(look, polarity), count), band)
+    return Fit(baseline, np.repeat(_reported(look), count), band)

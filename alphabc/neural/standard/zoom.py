@@ -30,7 +30,7 @@ class Choice(NamedTuple):
 
 def spectra_in(look: Look) -> Floats:
     """How many spectra's worth of baseline each row holds; exactly 1 where one view is the likelier."""
-    logits = look.draft.verdicts[1:, :, 0]
+    logits = look.draft.zooms
     odds = np.exp(np.minimum(logits[1:] - logits[0], 50))  # against one view's
     several = np.add.reduce(odds)
     zoomed = several > 1

@@ -1,0 +1,122 @@
+"""Traces that are neither a whole spectrum nor a window cut round bands. `framing` gives each its own lengths."""
+
+import numpy as np
+from scipy import ndimage
+
+from alphabc.synthetic import baselines as shapes
+from alphabc.synthetic.draw import Rng, chance, either_sign, log_count, log_uniform, random_field, unit_range
+from alphabc.synthetic.peaks import bands, heights, lines, positions, tailing
+from alphabc.synthetic.scene import Scene, tallest_is_one
+from alphabc.types import Floats
+
+
+def _nearly_level(rng: Rng, t: Floats, most: float) -> Floats:
+    curve = log_uniform(rng, 0.003, most) * shapes.blend(rng, t, (shapes.gentle, shapes.polynomial), most=1)
+    return curve + log_uniform(rng, 2e-4, 0.01) * random_field(rng, len(t), log_uniform(rng, 0.04, 0.2))
+
+
+def coarse(rng: Rng, t: Floats) -> Scene:
+    """Sharp peaks of a few points each, from a small detector, on any drift at all."""
+    count = log_count(rng, 2, max(3, min(16, len(t) // 14)))
+    width = log_uniform(rng, max(0.006, 2 / len(t)), max(0.035, 3 / len(t)))
+    widths = width * np.exp(rng.normal(0, 0.25, count))
+    tops = heights(rng, count, rng.uniform(0.3, 1))
+    signal = bands(t, rng.uniform(0.04, 0.96, count), widths, tops, rng.random() ** 2)
+    kinds = (shapes.sine, shapes.wave, shapes.sigmoid, shapes.hump, shapes.bowl, shapes.polynomial)
+    baseline = log_uniform(rng, 0.15, 12) * shapes.blend(rng, t, kinds, most=2)
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 1e-3, 0.12), counting=0.1)
+
+
+def voltammogram(rng: Rng, t: Floats) -> Scene:
+    """One to three peaks, on a bowl between the solvent's own reactions or on an S."""
+    count = log_count(rng, 1, 3)
+    widths = log_uniform(rng, 0.06, 0.2) / count**0.4 * np.exp(rng.normal(0, 0.15, count))
+    centres, skew = rng.uniform(0.25, 0.75, count), rng.normal(0, 0.1, count)
+    signal = bands(t, centres, widths, heights(rng, count, 0.7), rng.uniform(0, 0.3), skew)
+    first, last = (np.exp(-u / log_uniform(rng, 0.07, 0.5)) for u in (t, 1 - t))
+    curve = unit_range(first + rng.choice([1, 1, -1]) * log_uniform(rng, 0.05, 1) * last)
+    if chance(rng, 0.3):
+        curve = curve + log_uniform(rng, 0.03, 0.4) * shapes.polynomial(rng, t)
+    baseline = log_uniform(rng, 0.05, 8) * curve[:: int(either_sign(rng))]
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 3e-4, 0.06), counting=0)
+
+
+def ultraviolet(rng: Rng, t: Floats) -> Scene:
+    """Absorption bands that crowd into one edge, with level ground beyond them."""
+    count, reach = log_count(rng, 2, 6), rng.uniform(0.1, 0.6)
+    centres = np.append(rng.uniform(-0.04, 0.07), rng.uniform(0.05, reach, count - 1))
+    widths = np.minimum(log_uniform(rng, 0.05, 0.16) * np.exp(rng.normal(0, 0.3, count)), 0.22)
+    skew = rng.normal(-0.05, 0.12, count).clip(-0.4, 0.4)
+    signal = bands(
+        t, centres, widths * (0.8 + centres), heights(rng, count, 0.7), rng.random() ** 4 / 4, skew
+    )
+    baseline = _nearly_level(rng, t, 0.2)
+    if chance(rng, 0.4):  # the lamp and the cell do not quite cancel
+        baseline = baseline + log_uniform(rng, 0.005, 0.12) * random_field(
+            rng, len(t), rng.uniform(0.06, 0.2)
+        )
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 2e-4, 0.03), counting=0.2)
+
+
+def mound(rng: Rng, t: Floats) -> Scene:
+    """Peaks that merge into a mound beside level ground, as oligomers and disordered films give."""
+    start = rng.uniform(-0.05, 0.3)
+    length = rng.uniform(0.35, 0.9 - max(start, 0))
+    count, width = log_count(rng, 6, 40), log_uniform(rng, 0.015, 0.07)
+    if chance(rng, 0.5):  # a ladder whose rungs close up
+        along = np.log1p(np.arange(count) * (closing := log_uniform(rng, 0.05, 1))) / np.log1p(
+            count * closing
+        )
+        tops = np.exp(rng.uniform(0.3, 0.8) * random_field(rng, count, 0.15) + rng.normal(0, 0.2, count))
+        widths = np.full(count, width)
+    else:
+        along, tops = rng.random(count), heights(rng, count, 0.7)
+        widths = np.minimum(width * np.exp(rng.normal(0, 0.6, count)), 0.15)
+    signal = tallest_is_one(bands(t, start + length * along, widths, tops, rng.random() ** 2 / 2))
+    if chance(rng, 0.6):  # what is not resolved at all
+        signal = signal + rng.uniform(0.3, 2) * ndimage.gaussian_filter1d(
+            signal, rng.uniform(0.02, 0.05) * len(t)
+        )
+    return Scene(tallest_is_one(signal), _nearly_level(rng, t, 0.3), log_uniform(rng, 1e-4, 0.02), 0.1)
+
+
+def injections(rng: Rng, t: Floats) -> Scene:
+    """A train of like, tailing pulses, as in titration calorimetry or flow injection."""
+    count = log_count(rng, 6, 40)
+    along = np.linspace(rng.uniform(0.01, 0.08), rng.uniform(0.88, 0.98), count)
+    spent = 0.5 + 0.5 * np.tanh((along - rng.uniform(0, 1.2)) / log_uniform(rng, 0.08, 0.8))
+    tops = (1 - rng.uniform(0.5, 1) * spent) * np.exp(rng.normal(0, 0.06, count))
+    pulses = lines(len(t), along, tops, log_uniform(rng, 0.02, 0.15) / count, 1, 0)
+    signal = tailing(pulses, log_uniform(rng, 0.015, 0.12) / count)
+    if chance(rng, 0.5):  # a slow reaction follows the quick one
+        signal = signal + rng.uniform(0.1, 1) * tailing(pulses, rng.uniform(0.1, 0.3) / count)
+    curve = shapes.blend(rng, t, (shapes.polynomial, shapes.gentle, shapes.wave, shapes.decay), most=2)
+    curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.3) else curve
+    return Scene(tallest_is_one(signal), log_uniform(rng, 0.01, 20) * curve, log_uniform(rng, 2e-4, 0.03), 0)
+
+
+def derivative(rng: Rng, t: Floats) -> Scene:
+    """First derivatives of lines, as in EPR and Auger spectra."""
+    count = log_count(rng, 1, 24)
+    width = max(log_uniform(rng, 0.006, 0.14) / count**0.5, 4 / len(t))
+    centres = 0.15 + 0.7 * positions(rng, count).clip(0, 1)
+    if chance(rng, 0.6):  # a hyperfine multiplet
+        centres = (
+            rng.uniform(0.42, 0.58) + (np.arange(count) - (count - 1) / 2) * rng.uniform(0.2, 0.7) / count
+        )
+    widths = width * np.exp(rng.normal(0, 0.15, count))
+    signal = np.gradient(bands(t, centres, widths, heights(rng, count, 0.5), rng.random()))
+    curve = shapes.blend(rng, t, (shapes.gentle, shapes.polynomial, shapes.wave), most=2)
+    noise = log_uniform(rng, 5e-4, 0.08)
+    return Scene(signal / np.abs(signal).max(), log_uniform(rng, 0.01, 2) * curve, noise, counting=0)
+
+
+def dichroism(rng: Rng, t: Floats) -> Scene:
+    """Wide bands of both signs, which die away into level ground."""
+    count, start = log_count(rng, 2, 6), rng.uniform(0.04, 0.3)
+    along = np.linspace(start, rng.uniform(start + 0.2, 0.7), count)
+    widths = np.minimum((along[1] - along[0]) * rng.uniform(0.5, 1.3, count), 0.2)
+    signs = np.append([1, -1], rng.choice([1, -1], count - 2))
+    signal = bands(t, along + rng.normal(0, 0.2 * widths), widths, signs * heights(rng, count, 0.4), 0)
+    noise = log_uniform(rng, 1e-3, 0.05)
+    return Scene(signal / np.abs(signal).max(), _nearly_level(rng, t, 0.3), noise, counting=0)
