@@ -11,12 +11,12 @@ SHORTEST_RUN = 3
 WITNESSES = 12
 
 
-def _breaks_off(value: float, beside: Floats) -> bool:
-    """Whether the points `beside` a run lie at another level from the first, as no peak's foot or lone count does."""
-    offsets = beside[1:] - value  # the very first may be interpolated between the two
-    jump = offsets[0]
-    stays_away = (offsets * np.sign(jump) > 0.5 * abs(jump)).all()
-    return bool(stays_away and abs(jump) > 4 * np.median(np.abs(np.diff(offsets))))
+def _breaks_off(value: float, beside: Floats) -> Bools:
+    """Whether the points `beside` a run, (..., points), lie at another level, as no peak's foot or lone count does."""
+    offsets = beside[..., 1:] - value  # the very first may be interpolated between the two
+    jump = offsets[..., :1]
+    stays_away = (offsets * np.sign(jump) > 0.5 * np.abs(jump)).all(axis=-1)
+    return stays_away & (np.abs(jump[..., 0]) > 4 * np.median(np.abs(np.diff(offsets)), axis=-1))
 
 
 def _is_noisy(beside: Floats) -> bool:
@@ -56,10 +56,15 @@ def dropouts(y: Floats) -> Bools | None:
     zero = y == 0
     if not zero.any():
         return None
-    found = np.zeros(y.shape, bool)
     rows, places = np.nonzero(np.diff(zero, axis=1, prepend=False, append=False))
-    for row, start, end in zip(rows[::2], places[::2], places[1::2], strict=True):
-        if end - start >= SHORTEST_RUN and start >= WITNESSES and end <= y.shape[1] - WITNESSES:
-            sides = y[row, start - WITNESSES : start][::-1], y[row, end : end + WITNESSES]
-            found[row, start:end] = all(_breaks_off(0, side) for side in sides)
-    return found if found.any() else None
+    runs = np.column_stack([rows[::2], places[::2], places[1::2]])
+    _, starts, ends = runs.T
+    runs = runs[(ends - starts >= SHORTEST_RUN) & (starts >= WITNESSES) & (ends <= y.shape[1] - WITNESSES)]
+    (rows, starts, ends), outwards = runs.T[..., None], np.arange(WITNESSES)
+    runs = runs[_breaks_off(0, y[rows, starts - 1 - outwards]) & _breaks_off(0, y[rows, ends + outwards])]
+    if not len(runs):
+        return None
+    found = np.zeros(y.shape, bool)
+    for row, start, end in runs:
+        found[row, start:end] = True
+    return found

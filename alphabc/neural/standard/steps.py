@@ -4,13 +4,15 @@ No smooth curve can draw one at any zoom, so they are found here, taken out befo
 A step invented at a sharp peak would be far worse than one missed, so every test leans towards missing.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from alphabc.numerics.noise import white_noise
-from alphabc.types import Floats
+from alphabc.types import Floats, Ints
 
 #: Points that must lie on each side of a step for it to be judged.
 MARGIN = 12
@@ -28,10 +30,9 @@ MOST_STEPS = 6
 SIEVE = 4.0
 
 _NEAR = np.arange(-MARGIN, MARGIN + 1)
-#: Weights of the differences round a place: for the mean of those that a step leaves alone, to subtract that
-#: mean, and for the rise between the means of four points on each side.
+#: Weights of the differences round a place: for the mean of those that a step leaves alone,
+#: and for the rise between the means of four points on each side.
 _OTHERS = (np.abs(_NEAR) > 1) / (len(_NEAR) - 3)
-_LESS_TREND = np.eye(len(_NEAR)) - _OTHERS[:, None]
 _RISE = ((5 - np.abs(_NEAR)) / 4).clip(0, 1)
 
 
@@ -47,30 +48,36 @@ def _median(values: Floats) -> Floats:
     return 0.5 * (ordered[..., (count - 1) // 2] + ordered[..., count // 2])
 
 
+def _weighed(values: Floats, weights: Floats) -> Floats:
+    """As `values @ weights`, which would wake BLAS's own threads."""
+    return np.einsum("...i,i", values, weights)
+
+
 def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
     """The gap between two parallel lines fitted to `reach` points on each side. Linear in `y`, (..., points)."""
     left, right = y[..., before - reach + 1 : before + 1], y[..., after : after + reach]
     offsets = np.arange(reach) - (reach - 1) / 2
-    slope = (left + right) @ offsets / (2 * offsets @ offsets)
+    slope = _weighed(left + right, offsets) / (2 * offsets @ offsets)
     return right.mean(axis=-1) - left.mean(axis=-1) - slope * (after - before + reach - 1)
 
 
-def _candidates(y: Floats) -> list[tuple[int, int]]:
+def _candidates(y: Floats) -> tuple[Ints, Ints]:
     """Rows and places of differences that stand far out from those around them, and do not come straight back."""
     change = y[:, 1:] - y[:, :-1]
     sharp = np.abs(change[:, MARGIN:-MARGIN] - change[:, MARGIN - 2 : -MARGIN - 2])
     sampled = np.sort(sharp[:, :: max(1, sharp.shape[1] // 128)], axis=1)
-    rows, places = np.nonzero(sharp > SIEVE * sampled[:, sampled.shape[1] // 2, None])
+    sieved = np.flatnonzero(sharp > SIEVE * sampled[:, sampled.shape[1] // 2, None])
+    rows, places = np.divmod(sieved, sharp.shape[1])
     if not len(rows):
-        return []
-    places += MARGIN
-    near = change[rows[:, None], places[:, None] + _NEAR] @ _LESS_TREND
+        return rows, places
+    near = sliding_window_view(change, len(_NEAR), axis=1)[rows, places]
+    near -= _weighed(near, _OTHERS)[:, None]
     near *= np.sign(near[:, MARGIN, None])
-    least = CLEAR * np.sqrt((near * near) @ _OTHERS)
+    least = CLEAR * np.sqrt(_weighed(near * near, _OTHERS))
     jump = near[:, MARGIN] + np.maximum(near[:, MARGIN - 1], near[:, MARGIN + 1]).clip(min=0)
-    kept = (jump > least) & (near @ _RISE > 0.75 * least) & (near.argmax(axis=1) == MARGIN)
+    kept = (jump > least) & (_weighed(near, _RISE) > 0.75 * least) & (near.argmax(axis=1) == MARGIN)
     kept &= np.minimum(near[:, MARGIN - 1], near[:, MARGIN + 1]) < 0.15 * jump  # else it is a peak's flank
-    return list(zip(rows[kept].tolist(), places[kept].tolist(), strict=True))
+    return rows[kept], places[kept] + MARGIN
 
 
 def _levels_apart(y: Floats, before: int, after: int, reach: int) -> tuple[float, float]:
@@ -92,28 +99,45 @@ def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
     return not is_sinking or _levels_apart(y, before, after, 5 * reach)[1] / jump > 0.6
 
 
-def _wander(y: Floats, place: int) -> float:
-    """How far the trace typically strays over several points hereabouts. Smoothed noise hides from single ones."""
-    near = y[max(0, place - 64) : place + 64]
-    change = near[8:] - near[:-8]
-    return float(_median(np.abs(change - _median(change))))
+def _wander(y: Floats, rows: Ints, places: Ints) -> Floats:
+    """How far the trace typically strays over several points at each place. Smoothed noise hides from single ones."""
+    index = places[:, None] + np.arange(-64, 64)
+    inside = (index >= 0) & (index < y.shape[1])
+    near = np.where(inside, y[rows[:, None], index.clip(0, y.shape[1] - 1)], np.nan)
+    change, counts = near[:, 8:] - near[:, :-8], inside.sum(axis=1, keepdims=True) - 8
+    middle = np.hstack([(counts - 1) // 2, counts // 2])
+
+    def median(values: Floats) -> Floats:
+        return np.take_along_axis(np.sort(values), middle, axis=1).mean(
+            axis=1, keepdims=True
+        )  # NaN sorts last
+
+    return median(np.abs(change - median(change)))[:, 0]
 
 
-def _judge(y: Floats, place: int) -> Step | None:
-    change = np.diff(y[place - MARGIN : place + MARGIN + 2])
-    change -= _median(change)
-    jump, before, after = change[MARGIN], place, place + 1
-    scatter = np.sqrt(change**2 @ _OTHERS)
-    side = 1 if change[MARGIN + 1] * jump > change[MARGIN - 1] * jump else -1
-    if change[MARGIN + side] * np.sign(jump) > max(3 * scatter, 0.05 * abs(jump)):
-        jump, before, after = (
-            jump + change[MARGIN + side],
-            min(before, place + side),
-            max(after, after + side),
-        )
-    if abs(jump) <= max(CLEAR * scatter, OVER_WANDER * _wander(y, place)) or not _lasts(
-        y, before, after, jump
-    ):
+def _jumps(y: Floats) -> Iterator[tuple[int, int, int, int, float]]:
+    """The candidates that stand clear of the noise: row, place, the points before and after, and the jump.
+
+    All are weighed at once, since a loop in Python would keep other threads waiting.
+    """
+    rows, places = _candidates(y)
+    if not len(rows):
+        return iter(())
+    change = np.diff(y[rows[:, None], places[:, None] + np.arange(-MARGIN, MARGIN + 2)])
+    change -= _median(change)[:, None]
+    earlier, jump, later = change[:, MARGIN - 1 : MARGIN + 2].T
+    scatter = np.sqrt(_weighed(change**2, _OTHERS))
+    ends_later = later * jump > earlier * jump
+    beside = np.where(ends_later, later, earlier)
+    takes_two = beside * np.sign(jump) > np.maximum(3 * scatter, 0.05 * np.abs(jump))
+    jump = jump + beside * takes_two
+    before, after = places - (takes_two & ~ends_later), places + 1 + (takes_two & ends_later)
+    clear = np.abs(jump) > np.maximum(CLEAR * scatter, OVER_WANDER * _wander(y, rows, places))
+    return zip(*(values[clear].tolist() for values in (rows, places, before, after, jump)), strict=True)
+
+
+def _judge(y: Floats, place: int, before: int, after: int, jump: float) -> Step | None:
+    if not _lasts(y, before, after, jump):
         return None
     if np.ptp(y[before - 4 : before + 1]) == 0 or np.ptp(y[after : after + 5]) == 0:
         # Equal readings: a saturated top, or digits so coarse that one of them is the whole jump.
@@ -147,8 +171,8 @@ def find_steps(y: Floats) -> dict[int, list[Step]]:
     found: dict[int, list[Step]] = {}
     if y.shape[1] < 8 * MARGIN:
         return found
-    for row, place in _candidates(y):
-        if step := _judge(y[row], place):
+    for row, place, before, after, jump in _jumps(y):
+        if step := _judge(y[row], place, before, after, jump):
             found.setdefault(row, []).append(step)
     return {row: kept for row, steps in found.items() if (kept := _without_pulses(y[row], steps))}
 
