@@ -40,7 +40,7 @@ class StandardModel:
     @property
     def abilities(self) -> Abilities:
         told = self.model.architecture == STANDARD
-        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=told)
+        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=told, components=told)
 
     @cached_property
     def _networks(self) -> Networks:
