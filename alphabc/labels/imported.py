@@ -1,5 +1,7 @@
 """Labels from baselines that were drawn in other software."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from alphabc.errors import InputError
@@ -36,7 +38,9 @@ def _polarity(signal: Floats) -> str:
     return "up" if lean > 0 else "down"
 
 
-def imported_labels(raw: list[Trace], drawn: list[Trace], subtracted: bool, has_x: bool) -> list[Label]:
+def imported_labels(
+    raw: list[Trace], drawn: list[Trace], subtracted: bool, has_x: bool, humps: str = "auto"
+) -> list[Label]:
     """Pair raw traces with their baselines, or with their corrected forms: by name if those agree, else in order."""
     if len(raw) != len(drawn):
         raise InputError(f"has {len(drawn):,} traces, but the raw file has {len(raw):,}")
@@ -50,7 +54,6 @@ def imported_labels(raw: list[Trace], drawn: list[Trace], subtracted: bool, has_
         signal = trace.y - baseline
         if not np.isfinite(signal).any() or not np.nansum(np.abs(signal)):
             raise InputError(f"leaves no signal in {trace.name!r}")
-        labels.append(
-            Label(trace.name, trace.x, trace.y, baseline, "imported", _polarity(signal), kind=trace.kind)
-        )
+        label = Label(trace.name, trace.x, trace.y, baseline, "imported", _polarity(signal))
+        labels.append(replace(label, kind=trace.kind, humps=humps, x_label=trace.x_label))
     return labels

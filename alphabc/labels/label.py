@@ -1,14 +1,15 @@
 """A label: a trace, and the baseline that its user wants for it."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import numpy as np
 
-from alphabc.errors import InputError
+from alphabc.errors import InputError, unknown
 from alphabc.grid import Grid
-from alphabc.kinds import check_kind
+from alphabc.kinds import HUMPS, check_kind
 from alphabc.labels.marks import Marks, within
 from alphabc.types import SIGNS, Bools, Floats
 
@@ -17,6 +18,11 @@ VERDICTS = ("accepted", "fixed", "wrong", "imported")
 
 def _digest(*parts: bytes) -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
+
+
+def _as_stored(values: Floats) -> bytes:
+    """A file has one kind of gap, where an array has infinities and many kinds of NaN."""
+    return np.where(np.isfinite(values), values, np.nan).astype(float).tobytes()
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,8 @@ class Label:
     created: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="milliseconds"))
     stored_as: str = ""
     kind: str = "auto"  # as `alphabc.correct` takes it
+    humps: str = "auto"  # likewise
+    x_label: str = ""  # as the file declares it, which tells whether x is in cm-1
 
     def __post_init__(self) -> None:
         if self.y.ndim != 1 or self.baseline.shape != self.y.shape:
@@ -40,21 +48,30 @@ class Label:
         if self.verdict not in VERDICTS or self.polarity not in SIGNS:
             raise InputError("its verdict or polarity is unknown")
         check_kind(self.kind)
+        if self.humps not in HUMPS:
+            raise InputError(unknown("humps", self.humps, HUMPS))
 
     @property
     def trace_key(self) -> str:
         """Equal for two labels of the same trace."""
-        return _digest(self.x.tobytes(), self.y.tobytes())
+        return _digest(_as_stored(self.x), _as_stored(self.y))
 
     @property
     def identity(self) -> str:
         """The file's stem. Made from the content, so that saving never replaces different work."""
-        if self.stored_as:
-            return self.stored_as
-        # Work with no kind keeps the identity that it had before labels had kinds.
-        kind = "" if self.kind == "auto" else self.kind
+        return self.stored_as or self._content_identity()
+
+    @property
+    def is_altered(self) -> bool:
+        """Whether its file was changed after it was saved. One that its user renamed makes no claim."""
+        is_hash = re.fullmatch(r"[0-9a-f]{16}", self.stored_as)
+        return bool(is_hash) and self.stored_as != self._content_identity()
+
+    def _content_identity(self) -> str:
+        # Work with no kind or humps keeps the identity that it had before labels had those.
+        stated = "".join(word for word in (self.kind, self.humps) if word != "auto")
         return _digest(
-            self.trace_key.encode(), self.baseline.tobytes(), repr(self.marks).encode(), kind.encode()
+            self.trace_key.encode(), _as_stored(self.baseline), repr(self.marks).encode(), stated.encode()
         )
 
     def trusted(self) -> Bools:

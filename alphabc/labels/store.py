@@ -14,12 +14,14 @@ from alphabc.labels.imported import imported_labels  # noqa: F401
 from alphabc.labels.label import Label
 from alphabc.labels.marks import Marks, within  # noqa: F401
 
-FORMAT_VERSION = 2  # version 1 has no kind
+FORMAT_VERSION = 3
+#: The entries that earlier formats lack, each with the version that brought it.
+_ADDED = {"kind": 2, "humps": 3, "x_label": 3}
 _IDENTITY = re.compile(r"[\w-]{1,100}", re.A)
 
 
 def to_json(label: Label) -> bytes:
-    plain = {key: getattr(label, key) for key in ("name", "created", "verdict", "polarity", "kind", "model")}
+    plain = {key: getattr(label, key) for key in ("name", "created", "verdict", "polarity", *_ADDED, "model")}
     arrays = {key: np.ascontiguousarray(getattr(label, key), float) for key in ("x", "y", "baseline")}
     record = {"format_version": FORMAT_VERSION, **plain, "marks": asdict(label.marks), **arrays}
     return orjson.dumps(record, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
@@ -38,8 +40,18 @@ def _from_record(record: dict[str, Any], stem: str) -> Label:
         model=record["model"],
         created=str(record["created"]),
         stored_as=stem,
-        kind=record["kind"] if record["format_version"] >= 2 else "auto",
+        **{key: str(record[key]) for key, since in _ADDED.items() if record["format_version"] >= since},
     )
+
+
+def cautions(labels: list[Label]) -> list[str]:
+    """A line for each label that opens, but is not what was saved."""
+    return [
+        f"the label {label.identity} ({label.name}) no longer matches its ID: its file was changed after it "
+        "was saved; delete it, or give the file another name to accept the change"
+        for label in labels
+        if label.is_altered
+    ]
 
 
 @dataclass(frozen=True)

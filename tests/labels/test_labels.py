@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import alphabc
 from alphabc.labels.fixes import refit
 from alphabc.labels.label import Label
 from alphabc.labels.marks import Marks
-from alphabc.labels.store import LabelStore
+from alphabc.labels.store import FORMAT_VERSION, LabelStore, cautions
 from alphabc.settings import Settings
 
 
@@ -19,10 +20,19 @@ def label_of(known, **marks):
     return Label("a", known.x, known.y, known.baseline, marked.verdict, "up", marked)
 
 
-@pytest.mark.parametrize(("version", "kind"), [(1, "auto"), (2, "raman")])
-def test_every_format_opens_whole(root, version, kind):
-    label = LabelStore(root / f"tests/fixtures/labels-v{version}").load("example")
-    assert (label.identity, label.kind) == ("example", kind)
+@pytest.mark.parametrize(
+    ("version", "stated", "identity"),  # each identity as the release that wrote that version computes it
+    [
+        (1, ("auto", "auto", ""), "63b09c277b0e5ea4"),
+        (2, ("raman", "auto", ""), "8a275f8ddba6f022"),
+        (3, ("raman", "keep", "Raman shift (cm-1)"), "638c621c5e413999"),
+    ],
+)
+def test_every_format_opens_whole(root, tmp_path, version, stated, identity):
+    shutil.copy(root / f"tests/fixtures/labels-v{version}/example.json", tmp_path / f"{identity}.json")
+    label = LabelStore(tmp_path).load(identity)
+    assert (label.identity, label.is_altered) == (identity, False)
+    assert (label.kind, label.humps, label.x_label) == stated
     assert (label.name, label.verdict, label.polarity, label.model["name"]) == (
         "synthetic",
         "fixed",
@@ -35,13 +45,33 @@ def test_every_format_opens_whole(root, version, kind):
     assert_array_equal(label.baseline[[0, 4, 8]], [2, np.nan, 2])
 
 
-def test_the_kind_is_stored_and_only_a_stated_one_changes_the_identity(root, tmp_path):
-    old = replace(LabelStore(root / "tests/fixtures/labels-v1").load("example"), stored_as="")
-    assert old.identity == "63b09c277b0e5ea4"  # as the release that wrote version 1 computes it
-    store, new = LabelStore(tmp_path), replace(old, kind="region")
-    store.save(old)
-    store.save(new)
-    assert [store.load(label.identity).kind for label in (old, new)] == ["auto", "region"]
+def test_work_under_other_settings_is_another_label(known, tmp_path):
+    store, plain = LabelStore(tmp_path), replace(label_of(known), x_label="cm-1")
+    labels = [plain, replace(plain, kind="region"), replace(plain, humps="remove")]
+    for label in labels:
+        store.save(label)
+    loaded = [store.load(label.identity) for label in labels]
+    assert [(label.kind, label.humps, label.x_label) for label in loaded] == [
+        ("auto", "auto", "cm-1"),
+        ("region", "auto", "cm-1"),
+        ("auto", "remove", "cm-1"),
+    ]
+
+
+def test_a_label_that_no_longer_matches_its_id_opens_and_is_reported(known, tmp_path):
+    known.y[:3] = np.inf, -np.nan, np.nan  # all are stored as null
+    store, label = LabelStore(tmp_path), label_of(known, peak=((500.0, 600.0),))
+    store.save(label)
+    assert cautions(store.load_all()[0]) == []
+    path = tmp_path / f"{label.identity}.json"
+    record = json.loads(path.read_text())
+    record["baseline"][10] += 0.5
+    path.write_text(json.dumps(record))
+    labels, problems = store.load_all()
+    (caution,) = cautions(labels)
+    assert (problems, f"{label.identity} (a) no longer matches its ID" in caution) == ([], True)
+    path.rename(tmp_path / "mended.json")
+    assert cautions(store.load_all()[0]) == []
 
 
 def test_save_list_and_delete(known, tmp_path):
@@ -49,7 +79,7 @@ def test_save_list_and_delete(known, tmp_path):
     for label in (first, second, first):
         store.save(label)
     (tmp_path / "cut.json").write_text("{")
-    (tmp_path / "new.json").write_text(json.dumps({"format_version": 3}))
+    (tmp_path / "new.json").write_text(json.dumps({"format_version": FORMAT_VERSION + 1}))
     labels, problems = store.load_all()
     assert {label.identity for label in labels} == {first.identity, second.identity}
     assert_array_equal(store.load(second.identity).y, known.y)
