@@ -15,12 +15,13 @@ from alphabc.peaks.table import FilePeaks, peak_table
 from alphabc.results.applying import Applied
 from alphabc.results.batch import References
 from alphabc.results.combined import combine, common_dialect, short_names
+from alphabc.results.peaks import file_peaks
 from alphabc.results.recipe import Recipe
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, attachment
-from alphabc.web.correcting import fits_of, naming, numbered, references_of
-from alphabc.web.inputs import Allowance, reading_of
-from alphabc.web.measuring import all_peaks, listed
+from alphabc.web.correcting import fits_of, naming, references_of
+from alphabc.web.inputs import Allowance, marks_of, reading_of
+from alphabc.web.listing import edited_peaks
 from alphabc.web.workspace import Current
 
 router = APIRouter(prefix="/api", tags=["traces"])
@@ -42,16 +43,15 @@ class Done:
             fits = fits_of(document.traces, upload.fixes, recipe.settings, references)
             return cls(upload, Applied.of(document, recipe, fits))
 
+    @property
+    def fixed(self) -> list[int]:
+        """The traces whose baselines follow marks of their own."""
+        return [number for number, marks in self.upload.fixes.items() if marks_of(marks).verdict == "fixed"]
+
     def peaks(self, name: str) -> FilePeaks:
-        document, recipe = self.applied.document, self.applied.recipe
         with naming(self.upload.name):
-            found, _ = self.applied.peaks()
-            by_hand = {} if recipe.windows else self.upload.limits
-            for number, limits in by_hand.items():
-                trace = numbered(document.traces, number)
-                peaks = all_peaks(trace, self.applied.results[number], limits, recipe.threshold)
-                found[number] = listed(peaks, recipe.min_area)
-        return FilePeaks.of(document, found, name)
+            listed = edited_peaks(self.applied, self.upload.limits, self.fixed)
+        return file_peaks(self.applied.corrected(), listed.rows, name)
 
 
 def _record(files: list[Done], what: str) -> str:

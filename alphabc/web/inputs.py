@@ -1,5 +1,7 @@
 """From the parts of a request to AlphaBC's own records, within the server's limits."""
 
+from typing import Any
+
 import numpy as np
 
 from alphabc.errors import InputError
@@ -16,10 +18,15 @@ def marks_of(marks: schemas.Marks) -> Marks:
     return Marks(**{kind: tuple(pairs) for kind, pairs in marks.model_dump().items()})
 
 
+def declared_by(request: schemas.Declared) -> dict[str, Any]:
+    """As keywords for a `Trace`."""
+    y_label = f"{request.y_label} (%)" if request.percent else request.y_label
+    return {"x_label": request.x_label, "y_label": y_label}
+
+
 def trace_of(request: schemas.CorrectRequest) -> Trace:
     y = np.array(request.y, float)
-    y_label = f"{request.y_label} (%)" if request.percent else request.y_label
-    return Trace(grid_for(request.x, len(y)).x, y, y_label=y_label)
+    return Trace(grid_for(request.x, len(y)).x, y, **declared_by(request))
 
 
 def reading_of(reading: schemas.Reading) -> ReadOptions:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
+from alphabc.peaks import Peak
 from alphabc.peaks.areas import Ascending
-from alphabc.peaks.finding import Peak, with_percentages
-from alphabc.peaks.windows import window_peaks
+from alphabc.peaks.finding import with_percentages
+from alphabc.results.areas import window_peaks
 from alphabc.results.transmittance import from_baseline
 from alphabc.types import Correction, Floats, Trace
 
@@ -25,31 +26,52 @@ def _overlaps(peak: Peak, ranges: Floats) -> Floats:
     return np.minimum(ranges[:, 1], peak.end) - np.maximum(ranges[:, 0], peak.start)
 
 
-def _on_its_line(peak: Peak, found: Sequence[Peak], ranges: Floats) -> Peak:
-    """With the levels of the found peak that it was made from. A new peak stands on the baseline."""
+def _origin(window: Peak, found: Sequence[Peak], ranges: Floats) -> Peak | None:
+    """The found peak that `window` was made from; None if it is new."""
     if not found:
-        return peak
-    overlaps = _overlaps(peak, ranges)
-    shares = overlaps / (ranges[:, 1] - ranges[:, 0] + peak.end - peak.start - overlaps)
+        return None
+    overlaps = _overlaps(window, ranges)
+    shares = overlaps / (ranges[:, 1] - ranges[:, 0] + window.end - window.start - overlaps)
     origin = found[int(shares.argmax())]
-    if shares.max() < LEAST_SHARED and origin.start != peak.start and origin.end != peak.end:
-        return peak
-    levels = _line(origin, np.array([peak.start, peak.end]))
+    is_moved = shares.max() >= LEAST_SHARED or origin.start == window.start or origin.end == window.end
+    return origin if is_moved else None
+
+
+def _moved(origin: Peak, window: Peak, trace: Trace, result: Correction) -> Peak:
+    """`window` on the line that `origin` stood on, and with its uncertainty."""
+    levels = _line(origin, np.array([window.start, window.end]))
     if origin.start_level * origin.end_level >= 0:  # a sloping line, drawn on, must stop at the baseline
         levels[levels * (origin.start_level + origin.end_level) < 0] = 0
-    return replace(peak, start_level=float(levels[0]), end_level=float(levels[1]))
+    # A window's uncertainty is worked out in another way than a peak's, so only its change is taken.
+    ((before,),) = window_peaks([trace], [result], [(origin.start, origin.end)])
+    growth = window.area_uncertainty / before.area_uncertainty if before.area_uncertainty > 0 else 1.0
+    start_level, end_level = levels.tolist()
+    uncertainty = growth * origin.area_uncertainty
+    return replace(window, start_level=start_level, end_level=end_level, area_uncertainty=uncertainty)
 
 
-def _above(window: Peak, x: Floats, above: Floats, polarity: str) -> Peak:
-    """`window`, which was measured from the baseline, measured from `above`: the heights at each piece's two ends."""
+def _measured(peak: Peak, x: Floats, above: Floats, polarity: str) -> Peak:
+    """`peak` measured from `above`: the heights over its line at each piece's two ends."""
     area = float(np.diff(x) @ above.mean(axis=1))
     # No trace may have fewer points, so a narrower peak is interpolated to measure its top.
     fine = np.union1d(x, np.linspace(x[0], x[-1], MIN_POINTS))
     y = np.interp(fine, x, np.append(above[:, 0], above[-1, 1]))
     alone: Correction = Correction(np.zeros(len(y)), y, None, polarity)
     ((top,),) = window_peaks([Trace(fine, y)], [alone], [(x[0], x[-1])])
-    snr = window.snr * abs(top.height / window.height) if window.height else 0.0
-    return replace(window, position=top.position, height=top.height, width=top.width, area=area, snr=snr)
+    snr = peak.snr * abs(top.height / peak.height) if peak.height else 0.0
+    return replace(peak, position=top.position, height=top.height, width=top.width, area=area, snr=snr)
+
+
+def _with_top(peak: Peak, top: Peak, at_limits: Floats) -> Peak:
+    """A found top was fitted, and so is better than the highest reading. No moved limit may shift it."""
+    place = np.array(top.position)
+    height = top.height + float(_line(top, place) - _line(peak, place))
+    is_moved = np.array([peak.start != top.start, peak.end != top.end])
+    stood_high = 2 * np.abs(top.position - np.array([top.start, top.end])) < top.width
+    changes_width = (is_moved & (stood_high | (2 * np.abs(at_limits) > abs(height)))).any()
+    width = peak.width if changes_width else top.width
+    snr = top.snr * abs(height / top.height)
+    return replace(peak, position=top.position, height=height, width=width, snr=snr)
 
 
 def peaks_within(
@@ -60,8 +82,11 @@ def peaks_within(
         return []
     (windows,) = window_peaks([trace], [result], limits)
     known = {(peak.start, peak.end): peak for peak in found}
+    asked = {(peak.start, peak.end) for peak in windows}
     ranges = np.reshape([(peak.start, peak.end) for peak in found], (-1, 2))
-    edits = np.reshape(list(known.keys() ^ {(peak.start, peak.end) for peak in windows}), (-1, 2))
+    edits = np.reshape(list(known.keys() ^ asked), (-1, 2))
+    unclaimed = [peak for peak in found if (peak.start, peak.end) not in asked]
+    saturated = np.reshape([(peak.start, peak.end) for peak in unclaimed if peak.saturated], (-1, 2))
 
     # The trace as straight pieces, cut at every limit. Each peak takes what lies above its line and leaves
     # the line. The narrowest go first, so that a rider is skimmed off its parent.
@@ -72,13 +97,28 @@ def peaks_within(
     peaks = []
     for window in sorted(windows, key=lambda peak: peak.end - peak.start):
         kept = known.get((window.start, window.end))
-        peak = kept or _on_its_line(window, found, ranges)
+        origin = None if kept else _origin(window, found, ranges)
+        peak = kept or (_moved(origin, window, trace, result) if origin else window)
         first, last = np.searchsorted(x, [peak.start, peak.end])
-        line = _line(peak, np.column_stack([x[first:last], x[first + 1 : last + 1]]))
-        narrower = edits[edits[:, 1] - edits[:, 0] < peak.end - peak.start]
-        if np.isfinite(window.area) and (kept is None or (_overlaps(peak, narrower) > 0).any()):
-            standing = replace(window, start_level=peak.start_level, end_level=peak.end_level)
-            peak = _above(standing, x[first : last + 1], left[first:last] - line, result.polarity)
+        edges = x[first : last + 1]
+        line = _line(peak, np.column_stack([edges[:-1], edges[1:]]))
+        above = left[first:last] - line
         left[first:last] = line
-        peaks.append(peak)
+        if kept:
+            narrower = edits[edits[:, 1] - edits[:, 0] < peak.end - peak.start]
+            if (_overlaps(kept, narrower) > 0).any():
+                peak = replace(kept, area=float(np.diff(edges) @ above.mean(axis=1)), edited=True)
+        elif np.isfinite(window.area):
+            peak = _measured(peak, edges, above, result.polarity)
+            tops = [
+                top
+                for top in unclaimed
+                if peak.start <= top.position <= peak.end and top.height * peak.height > 0
+            ]
+            if tops:
+                top = max(tops, key=lambda top: abs(top.height))
+                unclaimed.remove(top)
+                peak = _with_top(peak, top, np.array([above[0, 0], above[-1, 1]]))
+            peak = replace(peak, saturated=bool((_overlaps(peak, saturated) > 0).any()))
+        peaks.append(peak if kept else replace(peak, edited=True))
     return with_percentages(peaks)

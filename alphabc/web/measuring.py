@@ -1,6 +1,6 @@
 """Routes that measure corrected traces: peaks, areas in a window, and a map's image."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated
 
 import numpy as np
@@ -8,49 +8,43 @@ from fastapi import APIRouter, Body, Query, Response
 from pydantic import FiniteFloat
 
 from alphabc.errors import InputError
+from alphabc.io.document import Document
 from alphabc.peaks import areas
-from alphabc.peaks.finding import Peak
-from alphabc.peaks.table import trace_peaks
-from alphabc.peaks.windows import window_cautions, window_peaks
 from alphabc.prepare import grid_for
+from alphabc.results.applying import Applied
 from alphabc.results.maps import Map
-from alphabc.types import Correction, Trace
+from alphabc.types import Correction, Floats, Trace
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer
-from alphabc.web.inputs import peaks_recipe
-from alphabc.web.limits import peaks_within
+from alphabc.web.inputs import declared_by, peaks_recipe
+from alphabc.web.listing import edited_peaks
 
 router = APIRouter(prefix="/api", tags=["measuring"])
 
 
-def all_peaks(
-    trace: Trace, result: Correction, limits: schemas.Limits | None, threshold: float
-) -> list[Peak]:
-    """Those that are found, or else those between the limits that the user set."""
-    found = trace_peaks(trace, result, threshold)
-    return found if limits is None else peaks_within(trace, result, limits, found)
-
-
-def listed(peaks: list[Peak], min_area: float) -> list[Peak]:
-    return [peak for peak in peaks if not peak.area_percent < min_area]  # an area of NaN stays in sight
+def _like_corrected(request: schemas.PeaksRequest, name: str) -> Floats | None:
+    values = getattr(request, name)
+    if values is not None and len(values) != len(request.corrected):
+        raise InputError(f"{name} and corrected must be lists of the same length")
+    return None if values is None else np.array(values, float)
 
 
 @router.post("/peaks", response_model=schemas.Peaks)
 def peaks(request: schemas.PeaksRequest) -> Response:
-    """The peaks of one corrected trace, or its windows."""
-    recipe, corrected = peaks_recipe(request.peaks).checked(), np.array(request.corrected, float)
-    band = None if request.uncertainty is None else np.array(request.uncertainty, float)
-    if band is not None and band.shape != corrected.shape:
-        raise InputError("uncertainty and corrected must be lists of the same length")
-    trace = Trace(grid_for(request.x, len(corrected)).x, corrected)
-    result: Correction = Correction(np.zeros(len(corrected)), corrected, band, request.polarity)
-    if recipe.windows:
-        rows = found = window_peaks([trace], [result], recipe.windows)[0]
-        cautions = window_cautions([trace], recipe.windows)
-    else:
-        found = all_peaks(trace, result, request.limits, recipe.threshold)
-        rows, cautions = listed(found, recipe.min_area), []
-    limits = [(peak.start, peak.end) for peak in found]
+    """The peaks of one corrected trace, or its windows. With `y` and `baseline` they are the command's."""
+    recipe = replace(peaks_recipe(request.peaks), convert=request.convert).checked()
+    corrected = np.array(request.corrected, float)
+    y, baseline, uncertainty = (_like_corrected(request, name) for name in ("y", "baseline", "uncertainty"))
+    if baseline is None:
+        baseline = np.zeros(len(corrected)) if y is None else y - corrected
+    x = grid_for(request.x, len(corrected)).x
+    trace = Trace(x, corrected + baseline if y is None else y, **declared_by(request))
+    fit: Correction = Correction(baseline, corrected, uncertainty, request.polarity)
+    (rows,), (limits,), cautions = edited_peaks(
+        Applied.of(Document([trace], ""), recipe, [fit]),
+        {} if request.limits is None else {0: request.limits},
+        [0] if request.fixed else [],
+    )
     return answer({"rows": list(map(asdict, rows)), "limits": limits, "cautions": cautions})
 
 

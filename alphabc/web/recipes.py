@@ -31,7 +31,8 @@ def _option_text(name: str, value: object) -> str:
 def _as_request(stored: Recipe) -> schemas.Recipe:
     settings, reading = stored.settings, stored.reading
     fitting = {
-        name: getattr(settings, name) for name in ("method", "model", "polarity", "kind", "series", "despike")
+        name: getattr(settings, name)
+        for name in ("method", "model", "polarity", "kind", "humps", "series", "despike")
     }
     options = [_option_text(name, value) for name, value in settings.options.items()]
     marks = {"mask": settings.mask or (), "anchors": settings.anchors or ()}

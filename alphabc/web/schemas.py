@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, FiniteFloat
 
+from alphabc.results.transmittance import Quantity
 from alphabc.types import Polarity
 
 MOST_REQUEST_BYTES = 96 * 2**20  # a file of about 70 MB, in base64
@@ -32,11 +33,10 @@ class Settings(Strict):
     model: Name | None = None
     polarity: Polarity = "auto"
     kind: Name = "auto"
+    humps: Literal["auto", "keep", "remove"] = "auto"
     series: bool = False
     despike: bool = False
-    convert: Literal["absorbance", "transmittance"] | None = Field(
-        default=None, description="The command's --as."
-    )
+    convert: Quantity | None = Field(default=None, description="The command's --as.")
     options: list[Text] = Field(
         default=[], max_length=50, description="The method's own, as NAME=VALUE; never a path."
     )
@@ -107,17 +107,21 @@ class Opened(BaseModel):
     traces: list[OpenedTrace]
 
 
-class CorrectRequest(Strict):
+class Declared(Strict):
+    """What a trace's file says of it."""
+
+    x_label: Text = Field(default="", description="Tells whether x is in cm-1.")
+    y_label: Text = Field(default="", description="Tells absorbance from transmittance.")
+    percent: bool = Field(
+        default=False, description="Whether its file is in percent, however dark this trace is."
+    )
+
+
+class CorrectRequest(Declared):
     y: Values
     x: Axis | None = None
     marks: Marks = Marks()
     settings: Settings = Settings()
-    y_label: Text = Field(
-        default="", description="As the file declares it, which tells absorbance from transmittance."
-    )
-    percent: bool = Field(
-        default=False, description="Whether its file is in percent, however dark this trace is."
-    )
 
 
 class Converted(BaseModel):
@@ -174,17 +178,21 @@ class Surveyed(BaseModel):
     files: list[SurveyedFile]
 
 
-class PeaksRequest(Strict):
+class PeaksRequest(Declared):
     x: Axis | None = None
+    y: Values | None = Field(default=None, description="As measured, which shows saturation.")
+    baseline: Values | None = Field(default=None, description="Without it a step may be listed as a peak.")
     corrected: Values
     uncertainty: Values | None = None
     polarity: Literal["up", "down", "both"] = "up"
+    convert: Quantity | None = Field(default=None, description="What to convert the trace to first.")
     limits: Limits | None = None
+    fixed: bool = Field(default=False, description="Whether the baseline follows marks on this trace.")
     peaks: PeakSettings = PeakSettings()
 
 
 class Peaks(BaseModel):
-    rows: list[dict[str, float | None]] = Field(description="The fields of `alphabc.Peak`.")
+    rows: list[dict[str, bool | float | None]] = Field(description="The fields of `alphabc.Peak`.")
     limits: list[Pair] = Field(description="Of all peaks, those under `min_area` too.")
     cautions: list[str]
 
@@ -254,11 +262,14 @@ class LabelSummary(BaseModel):
     verdict: str
     points: int
     created: str
+    altered: bool = Field(description="Whether its content no longer matches its ID.")
 
 
 class LabelList(BaseModel):
     labels: list[LabelSummary]
-    problems: list[str] = Field(description="Files in the folder that are not usable labels.")
+    problems: list[str] = Field(
+        description="Files in the folder that are not usable labels, or were altered."
+    )
 
 
 class TrainRequest(Strict):
@@ -292,6 +303,7 @@ class Info(BaseModel):
     kinds: list[Kind]
     examples: list[str]
     can_train: bool
+    install_advice: str = Field(description="How to install what fine-tuning needs, if it is missing.")
     needs_token: bool
     most_request_bytes: int
     most_points: int

@@ -18,7 +18,7 @@ from fastapi.staticfiles import StaticFiles
 
 from alphabc._version import __version__
 from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
-from alphabc.errors import AlphaBCError, InputError
+from alphabc.errors import AlphaBCError, InputError, install_advice
 from alphabc.kinds import KINDS
 from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
@@ -48,13 +48,15 @@ def plotly_script() -> FileResponse:
 @router.get("/api/info")
 def info(workspace: Current) -> schemas.Info:
     """What this server offers, and its limits."""
+    can_train = all(map(importlib.util.find_spec, ("torch", "lightning")))
     return schemas.Info(
         version=__version__,
         models=workspace.model_names(),
         methods=list(CATALOGUE),
         kinds=[schemas.Kind(name=kind.name, covers=kind.covers) for kind in KINDS],
         examples=list(EXAMPLES),
-        can_train=all(map(importlib.util.find_spec, ("torch", "lightning"))),
+        can_train=can_train,
+        install_advice="" if can_train else install_advice("train"),
         needs_token=bool(workspace.token),
         most_request_bytes=schemas.MOST_REQUEST_BYTES,
         most_points=schemas.MOST_POINTS,

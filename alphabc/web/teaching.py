@@ -11,7 +11,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from alphabc.errors import AlphaBCError, InputError, require_extra
 from alphabc.labels.fixes import refit, with_shared_marks
 from alphabc.labels.label import Label
-from alphabc.labels.store import to_json
+from alphabc.labels.store import cautions, to_json
 from alphabc.neural.folder import DEFAULT, SHIPPED, open_model
 from alphabc.web import schemas
 from alphabc.web.inputs import marks_of, trace_of
@@ -34,14 +34,19 @@ router = APIRouter(prefix="/api", tags=["teaching"], dependencies=[Depends(_auth
 
 def _summary(label: Label) -> schemas.LabelSummary:
     return schemas.LabelSummary(
-        id=label.identity, name=label.name, verdict=label.verdict, points=len(label.y), created=label.created
+        id=label.identity,
+        name=label.name,
+        verdict=label.verdict,
+        points=len(label.y),
+        created=label.created,
+        altered=label.is_altered,
     )
 
 
 @router.get("/labels")
 def list_labels(workspace: Current) -> schemas.LabelList:
     labels, problems = workspace.labels.load_all()
-    return schemas.LabelList(labels=[*map(_summary, labels)], problems=problems)
+    return schemas.LabelList(labels=[*map(_summary, labels)], problems=[*problems, *cautions(labels)])
 
 
 @router.post("/labels", status_code=201)
@@ -62,6 +67,8 @@ def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.Lab
         marks=marks,
         model=source,
         kind=settings.kind,
+        humps=settings.humps,
+        x_label=trace.x_label,
     )
     workspace.labels.save(label)
     if request.replaces not in (None, label.identity):

@@ -8,7 +8,7 @@ from alphabc.io.document import Document, same_axis
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
 from alphabc.numerics.resampling import outline
-from alphabc.pipeline import warn_of_unused_kind
+from alphabc.pipeline import warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
 from alphabc.results.batch import References, doubt
 from alphabc.results.cautions import cautions
@@ -61,7 +61,7 @@ def open_file(request: schemas.OpenRequest, workspace: Current) -> Response:
     """Read a file of any supported format, and give an overview of its baselines."""
     recipe, document = workspace.recipe(request.settings), Allowance().read(request.file)
     with naming(request.file.name), hearing_warnings() as heard:
-        warn_of_unused_kind(recipe.settings)
+        warn_of_unused(recipe.settings)
         applied = apply_recipe(document, recipe)
     each = max(FEWEST_SKETCHED, min(MOST_SKETCHED, SKETCH_POINTS // len(document.traces)))
     axes, traces = [], []
@@ -84,7 +84,7 @@ def _surveyed(document: Document, recipe: Recipe, references: References | None)
     problem, said = None, list(document.cautions)
     try:
         with hearing_warnings() as heard:
-            warn_of_unused_kind(recipe.settings)
+            warn_of_unused(recipe.settings)
             applied = apply_recipe(document, recipe, references)
         fits = [_fit(applied, number) for number in range(len(fits))]
         said += [*heard, *file_notices(applied)]

@@ -8,7 +8,7 @@ from fastapi import Depends, Request
 
 from alphabc.errors import InputError, unknown
 from alphabc.labels.store import LabelStore
-from alphabc.neural.folder import CARD, SHIPPED
+from alphabc.neural.folder import CARD, CURRENT, SHIPPED
 from alphabc.results.recipe import Recipe
 from alphabc.settings import Settings
 from alphabc.web import schemas
@@ -25,12 +25,13 @@ class Workspace:
     job: TrainingJob = field(default_factory=TrainingJob)
 
     def model_names(self) -> list[str]:
+        """Those to offer. A retired model is not, though a recipe or a label may still ask for it."""
         own = sorted(card.parent.name for card in self.models.glob(f"[!.]*/{CARD}"))
-        return [*SHIPPED, *(name for name in own if name not in SHIPPED)]
+        return [*CURRENT, *(name for name in own if name not in SHIPPED)]
 
     def model(self, name: str) -> str:
-        """What to pass as `model`. Only listed names are taken, so a request cannot name a path."""
-        if name not in self.model_names():
+        """What to pass as `model`. Only known names are taken, so a request cannot name a path."""
+        if name not in (*SHIPPED, *self.model_names()):
             raise InputError(unknown("model", name, self.model_names()))
         return name if name in SHIPPED else str(self.models / name)
 
@@ -40,6 +41,7 @@ class Workspace:
             model=asked.model and self.model(asked.model),
             polarity=asked.polarity,
             kind=asked.kind,
+            humps=asked.humps,
             mask=asked.mask,
             anchors=asked.anchors,
             series=asked.series,

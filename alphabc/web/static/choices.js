@@ -4,6 +4,7 @@ export const usualChoices = () => ({
   fitter: "model:standard",
   polarity: "auto",
   kind: "auto",
+  humps: "auto",
   series: false,
   despike: false,
   convert: null,
@@ -41,8 +42,8 @@ export function fitterSettings(fitter) {
   return { [sort]: name };
 }
 
-export function fitSettings({ fitter, polarity, kind, series, despike, convert, options, mask, anchors }) {
-  return { ...fitterSettings(fitter), polarity, kind, series, despike, convert, options, mask, anchors };
+export function fitSettings({ fitter, polarity, kind, humps, series, despike, convert, options, mask, anchors }) {
+  return { ...fitterSettings(fitter), polarity, kind, humps, series, despike, convert, options, mask, anchors };
 }
 
 export const peakSettings = ({ threshold, min_area, windows }) => ({ threshold, min_area, windows });

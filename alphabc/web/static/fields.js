@@ -33,6 +33,7 @@ const optional = (label) => ({ ...named(label), parse: (text) => text || null })
 export const FIELDS = {
   fitter: {},
   polarity: {},
+  humps: {},
   kind: named("kind"),
   series: { chip: () => "series" },
   despike: { chip: () => "despike" },

@@ -56,7 +56,7 @@ export async function openLabel(id, label) {
   const open = state.files.find((file) => file.stored && file.traces[0]?.label?.id === id);
   if (open) return select(open.traces[0]);
   const fitter = [...$("#fitter").options].find((option) => option.text === label.model?.name)?.value;
-  const choices = { ...usualChoices(), polarity: label.polarity, kind: label.kind, ...(fitter && { fitter }) };
+  const choices = { ...usualChoices(), polarity: label.polarity, kind: label.kind, humps: label.humps, ...(fitter && { fitter }) };
   const table = ["x,y", ...label.x.map((x, i) => `${x},${label.y[i] ?? "NaN"}`)].join("\n");
   const reading = { ...usualReading(), x_column: "x", separator: "comma", decimal: ".", orientation: "columns" };
   const file = add(new Blob([table]), `${label.name} (label)`, reading, choices);

@@ -3,15 +3,17 @@
 import { floats, json } from "./api.js";
 import { fitSettings, fitterSettings, peakSettings } from "./choices.js";
 import { $ } from "./dom.js";
-import { fitOf, isFixed, limitsInRange, marksInRange, newId, signalOf, state } from "./state.js";
+import { fitOf, isFixed, limitsInRange, marksInRange, newId, state } from "./state.js";
 import { tell } from "./status.js";
+
+const declared = ({ x_label, y_label, plain }) => ({ x_label, y_label, percent: plain.converted?.level === 100 });
 
 /** A trace on its own keeps the polarity that it got among its file's others. */
 export function aloneRequest(trace) {
   const { choices } = trace.file;
   const kind = choices.kind === "auto" ? trace.kind : choices.kind;
   const settings = { ...fitSettings(choices), kind, polarity: trace.plain.polarity, series: false };
-  return { x: trace.axis.x, y: trace.y, marks: marksInRange(trace), settings };
+  return { x: trace.axis.x, y: trace.y, ...declared(trace), marks: marksInRange(trace), settings };
 }
 
 const refitKey = (trace) => JSON.stringify([trace.plain.id, trace.marks]);
@@ -20,8 +22,7 @@ export const refitIsDue = (trace) => Boolean(trace.plain) && isFixed(trace) && t
 export async function refit(trace) {
   const key = refitKey(trace);
   try {
-    const percent = trace.plain.converted?.level === 100;
-    const fit = await json("POST", "correct", { ...aloneRequest(trace), y_label: trace.y_label, percent });
+    const fit = await json("POST", "correct", aloneRequest(trace));
     for (const name of ["baseline", "corrected", "uncertainty"]) fit[name] = floats(fit[name]);
     if (fit.converted) for (const name of ["values", "uncertainty"]) fit.converted[name] = floats(fit.converted[name]);
     trace.refitted = { key, fit: { ...fit, id: newId() } };
@@ -37,9 +38,9 @@ export async function fitOverlay() {
   const [trace, fitter] = [state.current, $("#overlay").value];
   const overlay = { key: overlayKey(), trace, name: fitter.split(":")[1] };
   if (fitter && trace.plain) {
-    const { x, y, settings: { polarity, kind, despike } } = aloneRequest(trace);
+    const { x, y, x_label, settings: { polarity, kind, humps, despike } } = aloneRequest(trace);
     try {
-      const fit = await json("POST", "correct", { x, y, settings: { ...fitterSettings(fitter), polarity, kind, despike } });
+      const fit = await json("POST", "correct", { x, y, x_label, settings: { ...fitterSettings(fitter), polarity, kind, humps, despike } });
       overlay.baseline = floats(fit.baseline);
     } catch (problem) {
       tell(`Overlay: ${problem.message}`);
@@ -55,8 +56,12 @@ export async function measurePeaks() {
   const trace = state.current;
   const peaks = { key: peaksKey(trace), trace, rows: [], limits: [], cautions: [] };
   if (fitOf(trace)) {
-    const { values, uncertainty, polarity } = signalOf(fitOf(trace));
-    const asked = { x: trace.axis.x, corrected: values, uncertainty, polarity, limits: limitsInRange(trace), peaks: peakSettings(trace.file.choices) };
+    const { baseline, corrected, uncertainty, polarity } = fitOf(trace);
+    const { choices } = trace.file;
+    const asked = {
+      x: trace.axis.x, y: trace.y, ...declared(trace), baseline, corrected, uncertainty, polarity, convert: choices.convert,
+      limits: limitsInRange(trace), fixed: isFixed(trace), peaks: peakSettings(choices),
+    };
     Object.assign(peaks, await json("POST", "peaks", asked).catch((problem) => ({ problem: problem.message })));
   }
   state.peaks = peaks;

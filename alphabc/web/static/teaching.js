@@ -47,5 +47,5 @@ export async function enableTeaching() {
   }
   await listLabels();
   await show(await json("GET", "finetune"));
-  if (!page.info.can_train) $("#report").textContent = 'Fine-tuning needs the train extra: pip install ".[train]"';
+  if (!page.info.can_train) $("#report").textContent = `Fine-tuning is not installed: ${page.info.install_advice}`;
 }
