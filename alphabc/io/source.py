@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from alphabc.io.decoding import TextLines, decode
 from alphabc.io.document import Declared, Document, ReadOptions, traces_of
 from alphabc.io.limits import Budget, open_archive, open_compound
-from alphabc.io.table.decoding import TextLines, decode
-from alphabc.io.table.meaning import declared_by
+from alphabc.io.meaning import declared_by
 from alphabc.types import Floats, Trace
 
 if TYPE_CHECKING:

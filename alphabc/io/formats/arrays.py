@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes
 from alphabc.io.document import UNDECLARED, Document, Layout, ReadOptions
 from alphabc.io.limits import array_at
 from alphabc.io.source import Format, Source, starts_with
-from alphabc.io.table import axes
 from alphabc.types import Floats
 
 #: So much of a column is tried before all of it, which in a large file touches every page.

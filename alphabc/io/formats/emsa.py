@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from alphabc.errors import ReadError
+from alphabc.io.axes import is_monotonic
 from alphabc.io.document import Document
 from alphabc.io.formats.decimal_commas import with_decimal_points
 from alphabc.io.source import Format, Source, Words, with_unit
-from alphabc.io.table.axes import is_monotonic
 from alphabc.types import Floats
 
 _TECHNIQUES = {"EDS": "EDS", "WDS": "XRF", "XRF": "XRF", "GAM": "gamma", "PES": "XPS"}

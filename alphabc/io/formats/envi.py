@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from alphabc.errors import ReadError
+from alphabc.io.decoding import decode
 from alphabc.io.document import Declared, Document, Layout
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.source import Format, Source, Words, with_unit
-from alphabc.io.table.decoding import decode
 from alphabc.types import Floats
 
 _BODY_SUFFIXES = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".sli", ".bin", ".cube", ".hyspex")

@@ -8,12 +8,12 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document
 from alphabc.io.formats.arrays import is_axis, read_bare
 from alphabc.io.formats.matlab_arrays import numeric_arrays
 from alphabc.io.formats.npz import Y_NAMES
 from alphabc.io.source import Format, Source, Words
-from alphabc.io.table import axes
 from alphabc.types import Floats
 
 Arrays = dict[str, Floats]
@@ -42,15 +42,15 @@ def _unclear(arrays: Arrays) -> ReadError:
 def _axis_rank(key: str, array: Floats) -> int | None:
     """0 for the likeliest axis; None for an array that is none."""
     values = array.astype(float)
-    if axes.names_intensity(_field(key)) or not axes.is_monotonic(values):
+    if words.names_intensity(_field(key)) or not axes.is_monotonic(values):
         return None
-    rank = axes.axis_rank(_field(key).replace("_", " "))
-    if rank is not None and rank < axes.COUNTER:
+    rank = words.axis_rank(_field(key).replace("_", " "))
+    if rank is not None and rank < words.COUNTER:
         return rank
     if _AXIS_NAME.search(_field(key)):
-        return axes.COUNTER
+        return words.COUNTER
     could_be = len(values) >= _SHORTEST_UNNAMED_AXIS and is_axis(values) and not axes.is_counter(values)
-    return axes.COUNTER + 1 if could_be else None
+    return words.COUNTER + 1 if could_be else None
 
 
 def _x_key(arrays: Arrays, y_keys: list[str]) -> str | None:
@@ -155,9 +155,9 @@ def _read(source: Source) -> Document:
     else:
         x = arrays[x_key].ravel()
         rows = np.vstack([_along(arrays[key], len(x), key, options.orientation) for key in y_keys])
-        words = Words("" if _field(x_key).lower() == "x" else _field(x_key))
+        said = Words("" if _field(x_key).lower() == "x" else _field(x_key))
         document = Document(
-            source.traces(x, rows, words), f"MATLAB, x {x_key!r}, y {', '.join(map(repr, y_keys))}"
+            source.traces(x, rows, said), f"MATLAB, x {x_key!r}, y {', '.join(map(repr, y_keys))}"
         )
     return replace(document, cautions=(*document.cautions, *_unused(source, arrays, document, x_key, y_keys)))
 

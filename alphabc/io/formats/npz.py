@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphabc.errors import ReadError
+from alphabc.io import words
 from alphabc.io.document import UNDECLARED, Document, Layout, same_axis
 from alphabc.io.formats.arrays import as_rows, load, read_bare
 from alphabc.io.source import Format, Source, Words
-from alphabc.io.table import axes
 from alphabc.kinds import NAMES
 from alphabc.types import Trace
 
@@ -83,7 +83,7 @@ def _x_key(source: Source, arrays: _Arrays) -> str | None:
         return str(source.options.x_column)
     if "x" in arrays.keys:
         return "x"
-    return next((key for key in arrays.keys if key != "X" and axes.axis_rank(key) is not None), None)
+    return next((key for key in arrays.keys if key != "X" and words.axis_rank(key) is not None), None)
 
 
 def _y_keys(source: Source, arrays: _Arrays, x_key: str | None) -> list[str]:

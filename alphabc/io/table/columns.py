@@ -7,8 +7,9 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.table import axes, doubts, shapes
+from alphabc.io.table import doubts, shapes
 from alphabc.io.table.blocks import Block, without_stray_ends
 from alphabc.io.table.fields import Table
 from alphabc.io.table.header import header_of, without_header_rows
@@ -26,7 +27,7 @@ def _with_time_axis(table: Table, options: ReadOptions) -> Table:
         return (table.with_times(column) if column in table.textual else None) or table
     if (x := find_x(table)) is not None:
         even = axes.is_even_axis(table[x]) and not axes.is_counter(table[x])
-        if even or axes.names_axis(table.name(x)):
+        if even or words.names_axis(table.name(x)):
             return table
     for column in table.textual[:3]:
         if (timed := table.with_times(column)) and axes.is_axis(timed[column]):

@@ -9,8 +9,9 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document, ReadOptions
-from alphabc.io.table import axes, shapes
+from alphabc.io.table import shapes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.fields import Table
 from alphabc.io.table.sheet import BLANK, TEXT
@@ -48,7 +49,7 @@ def _check_short_rows(table: Table) -> None:
 def _check_axis_is_used(table: Table, ys: list[int]) -> None:
     # "254 nm" and "time 3" name samples.
     plain = {y: re.sub(r"-1|1/|2.?(?=th|\u03b8)", "", table.role_name(y), flags=re.I) for y in ys}
-    named = [y for y in ys if axes.names_axis(table.role_name(y)) and not re.search(r"\d", plain[y])]
+    named = [y for y in ys if words.names_axis(table.role_name(y)) and not re.search(r"\d", plain[y])]
     if len(named) == 1 and len(ys) > 1:
         raise ReadError(
             f"{table.title(named[0])} is named like an axis, but its values do not run like one; "
@@ -70,7 +71,7 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
     names = " ".join(table.role_name(y) for y in ys[:_SAMPLE]).replace("_", " ")
     if len({word.lower() for word in _RESULTS.findall(names)}) > 1:
         raise ReadError("looks like a list of peaks or results, not a trace; if it is one, pass --y-column")
-    is_counted = x is None or (axes.is_counter(table[x]) and not axes.names_axis(table.name(x)))
+    is_counted = x is None or (axes.is_counter(table[x]) and not words.names_axis(table.name(x)))
     if is_counted:
         _check_axis_is_used(table, ys)
     if x is None:
@@ -93,7 +94,7 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
         steps = axes.steps_of(table[x])
         how = "runs back over itself" if (steps < 0).any() and (steps > 0).any() else "mostly repeats itself"
         return [f"x ({table.title(x)}) {how}; if that is not the axis, pass --x-column"]
-    if not axes.names_axis(table.name(x)) and _is_like_its_neighbour(table, x, ys):
+    if not words.names_axis(table.name(x)) and _is_like_its_neighbour(table, x, ys):
         return [
             f"{table.title(x)} was taken for x, but looks like the traces beside it; "
             "pass --x-column to confirm it, or --x-column none"

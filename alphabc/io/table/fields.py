@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alphabc.errors import ReadError
+from alphabc.io import words
 from alphabc.io.document import Declared
-from alphabc.io.table import axes
+from alphabc.io.meaning import declared_by
 from alphabc.io.table.blocks import Block, NoTableError
 from alphabc.io.table.cells import lenient_number
 from alphabc.io.table.header import NO_LABEL, Header
-from alphabc.io.table.meaning import declared_by
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints, Trace
 
@@ -91,7 +91,7 @@ class Table:
         name, above = self.name(x), self.block.preamble.x_label
         if self.header and name == "x":
             return self.header.labels.get(x, above)
-        if axes.names_axis(name):
+        if words.names_axis(name):
             return name
         # A last setting, such as "Points,40", stands where two columns' names would.
         is_setting = len(self.numeric) == 2 and lenient_number(self.name(self.numeric[1])) is not None
@@ -101,7 +101,7 @@ class Table:
         own = self.header.labels.get(y, "") if self.header else ""
         if self.is_marked(y):
             return "" if own == NO_LABEL else own
-        if axes.names_quantity(self.name(y)) and not (own and self.name(y).endswith(own)):
+        if words.names_quantity(self.name(y)) and not (own and self.name(y).endswith(own)):
             own = f"{self.name(y)} {own}".strip()
         if own and above and above.lower() not in own.lower() and not re.search(r"[(\[]", own):
             return f"{own} ({above})"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from alphabc.io.table import axes
+from alphabc.io import axes, words
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.io.table.times import seconds_of
@@ -71,7 +71,7 @@ def _above_units(names: list[str], units: list[str]) -> Header:
     """An axis is known by its name and unit together; a trace keeps just its name."""
     joined = [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=True)]
     is_axis = [
-        axes.names_axis(name) and axes.names_axis(unit) for name, unit in zip(names, units, strict=True)
+        words.names_axis(name) and words.names_axis(unit) for name, unit in zip(names, units, strict=True)
     ]
     shown = [joined[column] if is_axis[column] or not name else name for column, name in enumerate(names)]
     return Header(shown, {column: unit for column, unit in enumerate(units) if not is_axis[column]})
@@ -90,7 +90,7 @@ def _with_row_titles(block: Block, lines: list[int]) -> Header | None:
             for row in rows
             if row is not units
             and all(row[column] for column in block.used_columns)
-            and axes.names_axis(row[1])
+            and words.names_axis(row[1])
         ),
         None,
     )
@@ -115,7 +115,7 @@ def header_of(block: Block) -> Header | None:
         pairs = list(zip(upper, nearest, strict=True))
         if all(_SHORT_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
             names = [f"{name} {unit}".strip() for name, unit in pairs]
-            plain = [column for column, name in enumerate(upper) if not axes.names_quantity(name)]
+            plain = [column for column, name in enumerate(upper) if not words.names_quantity(name)]
             return Header(
                 names, {column: nearest[column] for column in plain if column != block.used_columns[0]}
             )
@@ -127,10 +127,10 @@ def header_of(block: Block) -> Header | None:
             upper[y] for y in ys
         ):
             x = block.used_columns[0]
-            if axes.names_axis(nearest[x]) and not axes.names_axis(upper[x]):
+            if words.names_axis(nearest[x]) and not words.names_axis(upper[x]):
                 upper[x] = ""
             return _above_units(upper, nearest)
-    if not nearest and upper and axes.axis_rank(lone := sheet.cells(near[0], 1)[0]) is not None:
+    if not nearest and upper and words.axis_rank(lone := sheet.cells(near[0], 1)[0]) is not None:
         return Header([lone, *upper[1:]])
     if nearest and len(near) > 1:
         return Header(nearest, titles=tuple(sheet.cells(near[1], len(nearest))))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.table import axes
 from alphabc.io.table.fields import Table
 from alphabc.io.table.roles import Chosen, find_ys
 from alphabc.types import Floats, Ints
@@ -65,7 +65,7 @@ def _grouping(table: Table, columns: list[int], chosen_x: int | None) -> _Groupi
 
 def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
     first, *others = table.numeric
-    if axes.is_index(table[first]) and not axes.names_axis(table.name(first)) and chosen_x != first:
+    if axes.is_index(table[first]) and not words.names_axis(table.name(first)) and chosen_x != first:
         found = _grouping(table, others, chosen_x)
         if found and len(found.groups) > 1:
             return found
@@ -80,7 +80,7 @@ def _with_roles(table: Table, grouping: _Grouping, x_is_chosen: bool) -> tuple[_
     after = [column for column in table.numeric if column > x]
 
     def runs_like_x(column: int) -> bool:
-        named = axes.axis_rank(table.role_name(column)) is not None
+        named = words.axis_rank(table.role_name(column)) is not None
         return named and all(axes.is_even_axis(table[column][rows]) for rows in groups[:20])
 
     def is_label(column: int) -> bool:
@@ -89,8 +89,8 @@ def _with_roles(table: Table, grouping: _Grouping, x_is_chosen: bool) -> tuple[_
 
     others = [column for column in after[:-1] if runs_like_x(column)]
     if others and not x_is_chosen:
-        named = [column for column in (x, *others) if axes.names_axis(table.name(column))]
-        x = min(named, key=lambda column: axes.axis_rank(table.name(column)) or 0, default=x)
+        named = [column for column in (x, *others) if words.names_axis(table.name(column))]
+        x = min(named, key=lambda column: words.axis_rank(table.name(column)) or 0, default=x)
     rest = [column for column in after if column not in others]
     labels = [column for column in rest[1:] if len(groups) > 1 and is_label(column)]
     return _Grouping(x, keys + labels, groups), [column for column in rest if column not in labels]

@@ -4,7 +4,7 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.table import axes
+from alphabc.io import axes, words
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.header import header_of, names_of
 from alphabc.io.table.rows import RowAxis, names_label, row_axis
@@ -27,7 +27,7 @@ def _smoother_way(values: Floats) -> str | None:
 
 def _are_times(axis: RowAxis) -> bool:
     """Whether x came from names such as "10 min", which more often name whole spectra."""
-    return bool(axis.unit) and not axes.names_spectral_axis(axis.unit)
+    return bool(axis.unit) and not words.names_spectral_axis(axis.unit)
 
 
 def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
@@ -35,10 +35,10 @@ def _between_two_axes(axis: RowAxis, column: Floats) -> str | None:
     corner = next((name for name in axis.names[: axis.columns.start] if name), "")
     if np.isfinite(axis.body.values[-1, : axis.columns.start]).sum() > 1 or names_label(corner):
         return "rows"
-    if axes.names_axis(corner):
+    if words.names_axis(corner):
         # Spectra taken one after another are often listed by their time.
         timed = "time" in corner.lower() and len(column) < len(axis.x)
-        if axis.numbered_names and not axes.names_spectral_axis(axis.unit):
+        if axis.numbered_names and not words.names_spectral_axis(axis.unit):
             return "columns"
         return None if timed else "columns"
     if corner and _are_times(axis) and len(column) > len(axis.x):
@@ -61,13 +61,13 @@ def _has_axis_after_index(axis: RowAxis) -> bool:
     body = axis.body.values
     for column, name in enumerate(axis.names[: axis.columns.start]):
         follows_index = column == 1 and axes.is_counter(body[:, 0]) and (not name or axis.numbered_names)
-        could_be_x = axes.names_axis(name) or (follows_index and not names_label(name))
+        could_be_x = words.names_axis(name) or (follows_index and not names_label(name))
         if column and could_be_x and len(body) >= MIN_POINTS and axes.is_axis(body[:, column]):
             way = _smoother_way(body[:, axis.columns])
             if _are_times(axis) and len(body) > len(axis.x):
                 return True
             only_names = axes.is_counter(axis.x)
-            if axes.names_spectral_axis(name):
+            if words.names_spectral_axis(name):
                 return only_names or way != "rows"
             return only_names and (way == "columns" or (way is None and len(body) > len(axis.x)))
     return False
@@ -84,10 +84,10 @@ def _weigh(block: Block) -> str | None:
         return _between_two_axes(axis, column)
     if axis and not (axis.numbered_names and axes.is_counter(axis.x)):
         shuffled = (
-            axis.columns.start == 1 and axes.names_axis(axis.names[0]) and axes.is_steady(np.sort(column))
+            axis.columns.start == 1 and words.names_axis(axis.names[0]) and axes.is_steady(np.sort(column))
         )
         return "columns" if shuffled and not labelled else "rows"
-    if axes.names_axis(header[0]) and not labelled:
+    if words.names_axis(header[0]) and not labelled:
         return "columns"
     if down and axes.is_counter(column):  # it may count points, or spectra
         return "rows" if names_label(header[0]) else _smoother_way(body.values[:, 1:]) or "columns"

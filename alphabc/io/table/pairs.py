@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.table import axes, shapes
+from alphabc.io.table import shapes
 from alphabc.io.table.fields import Table
 from alphabc.io.table.roles import find_ys
 from alphabc.types import Trace
@@ -20,14 +21,14 @@ def _stem(name: str) -> str:
     """What the names of like axes share: "nm" of "nm.1", or "volume" of "UV_volume"."""
     stem = name.rstrip("0123456789").rstrip(" ._-#")
     ending = stem.rpartition("_")[2]
-    return ending if axes.names_axis(ending) else stem
+    return ending if words.names_axis(ending) else stem
 
 
 def _named_xs(table: Table) -> list[int]:
     """The columns that are named as the first is, if that is an axis."""
     first = table.numeric[0]
     stem = _stem(table.role_name(first))
-    is_axis_name = axes.axis_rank(stem) is not None or axes.names_axis(table.role_name(first))
+    is_axis_name = words.axis_rank(stem) is not None or words.names_axis(table.role_name(first))
     if not is_axis_name and not (stem and axes.is_even_axis(table[first])):
         return []
     if not is_axis_name and len({table.name(x) for x in table.numeric[::2]}) > 1:
@@ -42,7 +43,7 @@ def _named_xs(table: Table) -> list[int]:
 
 def _xs_by_values(table: Table) -> list[int]:
     xs, ys = table.numeric[::2], table.numeric[1::2]
-    if len(xs) < 2 or len(xs) != len(ys) or len({axes.axis_rank(table.name(x)) for x in xs}) > 1:
+    if len(xs) < 2 or len(xs) != len(ys) or len({words.axis_rank(table.name(x)) for x in xs}) > 1:
         return []
     if any(map(table.is_marked, xs)) or not all(axes.is_even_axis(table[x]) for x in xs):
         return []

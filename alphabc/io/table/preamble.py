@@ -8,10 +8,10 @@ import numpy as np
 
 from alphabc.grid import MIN_POINTS
 from alphabc.io.document import Declared
-from alphabc.io.table.axes import names_spectral_axis
+from alphabc.io.meaning import declared_by
 from alphabc.io.table.cells import Dialect, lenient_number
-from alphabc.io.table.meaning import declared_by
 from alphabc.io.table.sheet import Sheet
+from alphabc.io.words import names_spectral_axis
 from alphabc.types import Floats
 
 #: The longest headers seen, of settings one to a line, have about 150 lines.

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.io.table import axes, shapes
+from alphabc.io import axes, words
+from alphabc.io.table import shapes
 from alphabc.io.table.fields import Table
 
 _ERROR_WORD = r"(err(or)?s?|e\.?s\.?d\.?|s\.?u\.?|sig(ma)?|std|st\.? ?dev|sd|uncertainty|\u03c3)"
@@ -48,17 +49,17 @@ def find_x(table: Table) -> int | None:
     if len(columns) < 2:
         return None
     names = {column: table.role_name(column) for column in columns}
-    named = [column for column in columns if axes.names_axis(names[column]) and axes.is_axis(table[column])]
+    named = [column for column in columns if words.names_axis(names[column]) and axes.is_axis(table[column])]
     first, second, last = *columns[:2], columns[-1]
     if table.is_marked(second) and not table.is_marked(first) and axes.is_axis(table[first]):
         return first
     if named:
-        return min(named, key=lambda column: axes.axis_rank(names[column]) or 0)
+        return min(named, key=lambda column: words.axis_rank(names[column]) or 0)
 
     def could_be(column: int) -> bool:
-        return axes.is_even_axis(table[column]) and not axes.names_intensity(names[column])
+        return axes.is_even_axis(table[column]) and not words.names_intensity(names[column])
 
-    if not axes.names_intensity(names[first]):
+    if not words.names_intensity(names[first]):
         if axes.is_axis(table[first]):
             if len(columns) == 2 or not axes.is_counter(table[first]):
                 return first
@@ -69,7 +70,7 @@ def find_x(table: Table) -> int | None:
                 if not names[last] and axes.is_ramp(table[last]) and not axes.is_index(table[last])
                 else first
             )
-        if axes.axis_rank(names[first]) not in (None, axes.axis_rank(names[second])):
+        if words.axis_rank(names[first]) not in (None, words.axis_rank(names[second])):
             return first
         if axes.is_shuffled_axis(table[first]):
             return first
@@ -77,7 +78,7 @@ def find_x(table: Table) -> int | None:
 
 
 def _is_other_axis(table: Table, column: int) -> bool:
-    if axes.axis_rank(table.role_name(column)) is not None:
+    if words.axis_rank(table.role_name(column)) is not None:
         return axes.is_even_axis(table[column])
     return column == table.numeric[0] and axes.is_index(table[column])
 

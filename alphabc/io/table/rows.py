@@ -8,8 +8,8 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.table import axes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import number_within
 from alphabc.io.table.header import names_of
@@ -76,7 +76,7 @@ def _axis_in_names(block: Block) -> RowAxis | None:
     if len(x) < MIN_POINTS or not axes.is_monotonic(x):
         return None
     unit = middle[3].strip(" _")
-    return RowAxis(x, columns, header, block, True, unit if axes.names_axis(unit) else "")
+    return RowAxis(x, columns, header, block, True, unit if words.names_axis(unit) else "")
 
 
 def _aligned(block: Block) -> Block:
@@ -152,7 +152,7 @@ def _check_label_names(block: Block, axis: RowAxis, keys: list[int]) -> None:
 
 def _x_label(axis: RowAxis | None) -> str:
     corner = axis.names[0] if axis and axis.columns.start == 1 else ""
-    if axes.names_spectral_axis(corner):
+    if words.names_spectral_axis(corner):
         return corner
     return axis.unit if axis else ""
 
@@ -162,7 +162,7 @@ def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
     rows = sorted({*range(min(len(values), 8)), len(values) - 1})
     even = [row for row in rows if axes.is_even_axis(values[row])]
     for row in even:
-        if axes.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row]):
+        if words.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row]):
             raise ReadError(
                 f"line {body.lines[row] + 1} looks like an axis, but stands among the traces; "
                 "keep one axis, in the first row, or pass --x-column none to read it as a trace"

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
+from alphabc.io import axes
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.table import axes, shapes
+from alphabc.io.table import shapes
 from alphabc.io.table.cells import lenient_number
 from alphabc.io.table.preamble import Preamble, Scale
 from alphabc.io.table.sheet import BLANK, WIDE, Sheet

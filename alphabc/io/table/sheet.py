@@ -11,10 +11,10 @@ import orjson
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io.decoding import TextLines
 from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE
 from alphabc.io.table.cells import Dialect, as_text
-from alphabc.io.table.decoding import TextLines
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints
 

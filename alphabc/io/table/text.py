@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from alphabc.errors import ReadError
+from alphabc.io import axes
+from alphabc.io.decoding import TextLines, decode
 from alphabc.io.document import Document, Layout, ReadOptions, TextDialect, TooLargeError
-from alphabc.io.table import axes, doubts, shapes
+from alphabc.io.table import doubts, shapes
 from alphabc.io.table.blocks import Block, find_blocks
 from alphabc.io.table.cells import Dialect, choose_dialect
 from alphabc.io.table.columns import read_columns
-from alphabc.io.table.decoding import TextLines, decode
 from alphabc.io.table.orientation import orientation_of
 from alphabc.io.table.rows import read_rows
 from alphabc.io.table.sequences import read_sequences, read_unwrapped

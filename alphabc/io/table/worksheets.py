@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.limits import Budget
 from alphabc.io.table.blocks import NoTableError
-from alphabc.io.table.decoding import TextLines
 from alphabc.io.table.sheet import MOST_CELLS_A_VALUE
 from alphabc.io.table.text import read_table
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, same_axis
-from alphabc.io.table import axes
 from alphabc.io.table.header import LABEL_MARK, NO_LABEL
 from alphabc.io.table.roles import names_no_trace
 from alphabc.types import Floats, Trace
@@ -46,7 +46,7 @@ def _title(name: str, label: str) -> str:
 def _paired_x_titles(document: Document) -> list[str]:
     """Titles by which a reader knows every other column for an axis."""
     labels = [x_label_of(trace, document.layout) for trace in document.traces]
-    if len(set(labels)) == 1 and axes.axis_rank(labels[0]) is not None:
+    if len(set(labels)) == 1 and words.axis_rank(labels[0]) is not None:
         return labels
     return [_title("x", label) for label in labels]
 

@@ -5,46 +5,35 @@ import re
 import numpy as np
 
 from alphabc.io.document import Declared
+from alphabc.io.words import WAVENUMBER, is_in_thousandths, pattern, quantity_of
 from alphabc.types import Floats
-
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.I)
-
 
 #: The kind that a technique's name gives.
 _TECHNIQUES = {
-    "raman": _words(r"raman"),
-    "infrared": _words(r"infra.?red|\b(ft.?)?ir\b|\batr\b"),
-    "chromatogram": _words(r"chromatogra|electropherogra|\b(u?hplc|uplc|fplc)\b"),
-    "diffraction": _words(r"diffract|\bp?xrp?d\b|powder pattern"),
-    "nmr": _words(r"\bnmr\b"),
-    "lines": _words(r"mass spectrum|\b(maldi|libs|gamma|xrf|eds|edx)\b"),
-    "region": _words(r"photoelectron|\b(xps|esca|dsc)\b"),
+    "raman": pattern(r"raman"),
+    "infrared": pattern(r"infra.?red|\b(ft.?)?ir\b|\batr\b"),
+    "chromatogram": pattern(r"chromatogra|electropherogra|\b(u?hplc|uplc|fplc)\b"),
+    "diffraction": pattern(r"diffract|\bp?xrp?d\b|powder pattern"),
+    "nmr": pattern(r"\bnmr\b"),
+    "lines": pattern(r"mass spectrum|\b(maldi|libs|gamma|xrf|eds|edx)\b"),
+    "region": pattern(r"photoelectron|\b(xps|esca|dsc)\b"),
 }
 #: Axes that only one technique has.
 _X_AXES = {
-    "raman": _words(r"raman|rel\.? ?(1/cm|cm)"),
-    "chromatogram": _words(r"retention|elution|^r\.? ?time\b|^rt\b"),
-    "diffraction": _words(r"(2|two).?(theta|th\b|\u03b8)"),
-    "nmr": _words(r"chemical.?shift|\bppm\b"),
-    "lines": _words(r"\bm/z\b|^mz$"),
-    "region": _words(r"binding.?energy"),
+    "raman": pattern(r"raman|rel\.? ?(1/cm|cm)"),
+    "chromatogram": pattern(r"retention|elution|^r\.? ?time\b|^rt\b"),
+    "diffraction": pattern(r"(2|two).?(theta|th\b|\u03b8)"),
+    "nmr": pattern(r"chemical.?shift|\bppm\b"),
+    "lines": pattern(r"\bm/z\b|^mz$"),
+    "region": pattern(r"binding.?energy"),
 }
-_WAVENUMBER = _words(r"wave.?n|wellenzahl|cm\^?.?-1|1/cm|cm[-\u207b]\u00b9")
-_TIME_OR_VOLUME = _words(r"time|zeit|\b(min|minutes|ml)\b")
-_NEAR_INFRARED = _words(r"near.?(infra|ir\b)")
-_TRANSMITTANCE = _words(r"%\s?T\b|\bT\s?[(\[]?%|transmi(tt?ance|ssion)")
-_ABSORBANCE = _words(r"absorban[cz]|^abs\b|extinktion|kubelka|log\s?\(?1/[RT]\b")
-_EITHER_SIGN = _words(r"\u0394|delta|\bdiff(erence|\.)|deriv|dichro")
+_TIME_OR_VOLUME = pattern(r"time|zeit|\b(min|minutes|ml)\b")
+_NEAR_INFRARED = pattern(r"near.?(infra|ir\b)")
+_EITHER_SIGN = pattern(r"\u0394|delta|\bdiff(erence|\.)|deriv|dichro")
 #: Above this many cm-1 lie only overtones, which look nothing like a mid-infrared spectrum.
 _MID_INFRARED_END = 3800
 #: A photoelectron spectrum wider than this many eV is a survey, not a window round its bands.
 _WIDEST_REGION = 100
-
-
-def says_transmittance(text: str) -> bool:
-    return bool(_TRANSMITTANCE.search(text)) and not re.search(r"\blog(10)?\b", text, re.I)
 
 
 def _kinds_named(patterns: dict[str, re.Pattern[str]], text: str) -> set[str]:
@@ -54,9 +43,9 @@ def _kinds_named(patterns: dict[str, re.Pattern[str]], text: str) -> set[str]:
 def _kind(x_label: str, y_label: str, technique: str) -> str:
     named = _kinds_named(_TECHNIQUES, technique)
     implied = _kinds_named(_X_AXES, x_label)
-    if _WAVENUMBER.search(x_label) and (says_transmittance(y_label) or _ABSORBANCE.search(y_label)):
+    if WAVENUMBER.search(x_label) and quantity_of(y_label) not in (None, "reflectance"):
         implied.add("infrared")
-    if _TIME_OR_VOLUME.search(x_label) and re.search(r"\bmAU\b", y_label):
+    if _TIME_OR_VOLUME.search(x_label) and is_in_thousandths(y_label):
         implied.add("chromatogram")
     if re.search(r"raman.?int", y_label, re.I):
         implied.add("raman")
@@ -81,8 +70,10 @@ def declared_by(
         survey = kind == "region" and "dsc" not in technique.lower() and np.ptp(x) > _WIDEST_REGION
         if overtones or survey:
             kind = "auto"
-    if says_transmittance(y_label):
+    quantity = quantity_of(y_label)
+    if quantity == "transmittance":
         return labels._replace(kind=kind, polarity="down")
     # A chromatogram's absorbance is measured against the eluent's, so its peaks may point either way.
-    rises = kind == "raman" or (bool(_ABSORBANCE.search(y_label)) and kind != "chromatogram")
+    against_eluent = kind == "chromatogram" or is_in_thousandths(y_label)
+    rises = kind == "raman" or (quantity in ("absorbance", "kubelka-munk") and not against_eluent)
     return labels._replace(kind=kind, polarity="up" if rises and not _EITHER_SIGN.search(y_label) else "auto")

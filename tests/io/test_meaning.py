@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from alphabc import kinds
+from alphabc.io import meaning, words
 from alphabc.io.document import Declared
-from alphabc.io.table import meaning
-from alphabc.io.table.meaning import declared_by
+from alphabc.io.meaning import declared_by
 from alphabc.io.write import jcamp
 
 
 @pytest.mark.parametrize(
-    ("words", "kind", "polarity"),
+    ("said", "kind", "polarity"),
     [
         (("Raman Shift (cm-1)", "counts"), "raman", "up"),
         (("1/CM", "INTENSITY", "RAMAN SPECTRUM"), "raman", "up"),
@@ -29,8 +29,8 @@ from alphabc.io.write import jcamp
         (("Raman shift", "", "INFRARED SPECTRUM"), "auto", "auto"),
     ],
 )
-def test_words(words, kind, polarity):
-    assert declared_by(*words) == Declared(kind, polarity, *words[:2])
+def test_words(said, kind, polarity):
+    assert declared_by(*said) == Declared(kind, polarity, *said[:2])
 
 
 def test_the_range_tells_a_survey_from_a_region_and_near_from_mid_infrared():
@@ -42,3 +42,20 @@ def test_the_range_tells_a_survey_from_a_region_and_near_from_mid_infrared():
 def test_every_kind_can_be_declared_and_no_other():
     assert set(meaning._TECHNIQUES) == set(kinds.NAMES) - {"auto"}
     assert set(meaning._X_AXES) | set(jcamp.DATA_TYPES) <= set(kinds.NAMES)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "labels"),
+    [
+        (
+            "absorbance",
+            ["Absorbanz", "Extinktion", "Abs.", "UV_mAU", "Optical density", "log(1/R)", "吸光度"],
+        ),
+        ("transmittance", ["%T", "T / %", "T", "Transmission", "Transmittance (%)"]),
+        ("reflectance", ["%R", "Reflectance", "R (%)"]),
+        ("kubelka-munk", ["Kubelka-Munk"]),
+        (None, ["", "counts", "-log(%T)", "Temperature", "absolute intensity"]),
+    ],
+)
+def test_quantities(quantity, labels):
+    assert [words.quantity_of(label) for label in labels] == [quantity] * len(labels)

@@ -1,52 +1,9 @@
-"""Telling an axis from intensities, by its values and by its name."""
-
-import re
+"""Telling an axis from intensities by its values. `words` tells it by its name."""
 
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
 from alphabc.types import Floats
-
-#: Names of axes, the most wanted first: exports often hold several for the same points.
-_AXIS_NAMES = [
-    re.compile(pattern, re.I)
-    for pattern in (
-        r"raman.?shift|\bshift\b",
-        r"wave.?n|cm-1|1/cm|cm\^-1|cm\u207b|wellenzahl|^wave$",
-        r"wave.?l|wellenl|lambda|\bnm\b|time|\bzeit|\brt\b|\bmin\b|theta|\u03b8|angle|m/z|\bmz\b|\bmass\b|ppm|energy"
-        r"|\bk?ev\b|freq|^[xq]\b(?!\W*\d)|^(ml|minutes|seconds)$|^(volume|elution)\b",
-        r"pixel|^channel$|^index$|^point$|^no\.?$|^#$|^unnamed: 0$",
-    )
-]
-COUNTER = len(_AXIS_NAMES) - 1
-_INTENSITY = re.compile(r"^y\W*\d*$|intens|^counts?\b|absorbance|^signal|^trace", re.I)
-#: Words and bracketed units that show a name to say what was measured, and not only on which sample.
-_QUANTITY = re.compile(
-    r"intens|\b(counts?|cts|cps|abs|signal|value|response|m?au|mv)\b|absorb|transmi|reflect|%\s?[TR]\b|\bT\s?%"
-    r"|[(\[][^\d\s)\]][^)\]]{0,15}[)\]]$",
-    re.I,
-)
-_SPECTRAL = re.compile(r"wave|wellen|raman.?shift|cm-1|1/cm|\bnm\b|theta|\u03b8|m/z|ppm", re.I)
-
-
-def axis_rank(name: str) -> int | None:
-    """0 for the best name of an axis, up to COUNTER; None if the name is not an axis's."""
-    if names_intensity(name):
-        return None
-    return next((rank for rank, pattern in enumerate(_AXIS_NAMES) if pattern.search(name)), None)
-
-
-def names_intensity(name: str) -> bool:
-    return bool(_INTENSITY.search(name))
-
-
-def names_quantity(name: str) -> bool:
-    return bool(_QUANTITY.search(name))
-
-
-def names_spectral_axis(name: str) -> bool:
-    """Unlike a time or a position, such an axis hardly ever labels whole spectra."""
-    return names_axis(name) and bool(_SPECTRAL.search(name))
 
 
 def steps_of(values: Floats) -> Floats:
@@ -128,7 +85,3 @@ def follows(axis: Floats, value: float, reach: float = 20) -> bool:
     if not len(steps) or (len(steps) > 1 and not is_monotonic(axis)):
         return False
     return bool(0 <= (value - axis[np.isfinite(axis)][-1]) / steps[-20:].mean() <= reach)
-
-
-def names_axis(name: str) -> bool:
-    return axis_rank(name) in range(COUNTER)

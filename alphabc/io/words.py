@@ -1,0 +1,122 @@
+"""The one list of words for quantities: what a column's name, or an axis's label, says that it holds."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+Quantity = Literal["transmittance", "reflectance", "absorbance", "kubelka-munk"]
+
+
+def pattern(words: str) -> re.Pattern[str]:
+    return re.compile(words, re.I)
+
+
+_WAVENUMBER = r"wave.?n|wellenzahl|cm\^?.?-1|1/cm|cm\u207b|cm-\u00b9"
+WAVENUMBER = pattern(_WAVENUMBER)
+#: Names of axes, the most wanted first: exports often hold several for the same points.
+_AXES = (
+    pattern(r"raman.?shift|\bshift\b"),
+    pattern(rf"{_WAVENUMBER}|^wave$"),
+    pattern(
+        r"wave.?l|wellenl|lambda|\bnm\b|time|\bzeit|\brt\b|\bmin\b|theta|\u03b8|angle|m/z|\bmz\b|\bmass\b|ppm"
+        r"|energy|\bk?ev\b|freq|^[xq]\b(?!\W*\d)|^(ml|minutes|seconds)$|^(volume|elution)\b"
+    ),
+    pattern(r"pixel|^channel$|^index$|^point$|^no\.?$|^#$|^unnamed: 0$"),
+)
+#: The rank of a name that only counts points.
+COUNTER = len(_AXES) - 1
+_SPECTRAL = pattern(rf"{_WAVENUMBER}|wave|wellen|raman.?shift|\bnm\b|theta|\u03b8|m/z|ppm")
+
+_LOGARITHM = pattern(r"\blog(10)?\b")
+_THOUSANDTHS = pattern(r"\bm(AU|Abs|OD)\b")
+#: The first that fits a label is its quantity.
+_QUANTITIES: dict[Quantity, re.Pattern[str]] = {
+    "kubelka-munk": pattern(r"kubelka"),
+    "transmittance": pattern(r"transm(?!itter)|%\s*T\b|\bT\s*[(\[/]?\s*%|透過率"),
+    "reflectance": pattern(r"reflect|reflexion|%\s*R\b|\bR\s*[(\[/]?\s*%|反射率"),
+    "absorbance": pattern(
+        r"a[bs]sorban[cz]|\babs\b|extinktion|optical density|log(10)?\s?\(?1/[RT]\b|\bm(AU|Abs|OD)\b|吸光度"
+    ),
+}
+_INTENSITY = pattern(r"^y\W*\d*$|intens|^counts?\b|a[bs]sorban[cz]|^signal|^trace")
+#: Other words, and units in brackets, that say what was measured, and not only on which sample.
+_MEASURED = pattern(
+    r"intens|absorb|\b(counts?|cts|cps|signal|value|response|au|mv)\b|[(\[][^\d\s)\]][^)\]]{0,15}[)\]]$"
+)
+
+_ERROR = r"(err(or)?s?|e\.?s\.?d\.?|s\.?u\.?|sig(ma)?|std|st\.? ?dev|sd|uncertainty|\u03c3)"
+ERRORS = pattern(rf"([yi][_ ]?)?{_ERROR}(\W.*|_?[yi]|_\w+)?|.+[_ ]{_ERROR}( ?[(\[].*)?")
+#: Means errors only straight after the one trace.
+SHORT_ERRORS = pattern(r"d[yi]( ?[(\[].*)?")
+#: What an instrument logs beside each point.
+LOGGED = pattern(
+    r"step ?(size)? ?[(\[].*|step ?size|att(n|en\w*)?\.?( ?(factor|coef\w*))?|(count(ing)?|dwell|step) ?time.*"
+    r"|time ?per ?step.*"
+)
+#: Settings, where their values agree; a sample could have such a name too.
+SETTING = pattern(
+    r"\D*(step|time|monitor|temp|weight|factor|flag|mask|gain|scan|cycle|rate|frame|row|column|roi|width)\D*|[xyz]"
+)
+#: What a chromatograph lists beside its curves.
+EVENTS = pattern(
+    r"(.*[\W_])?(fractions?( (number|no|volume|mark)\b.*)?|inject(ion)?s?|log ?book|run log|set ?marks?)\W*"
+)
+#: Where a spectrometer lists each stage of its processing by pixel: the stage wanted, best first.
+STAGES = (pattern("processed|dark.?subtracted"), pattern("raw"))
+#: Two of these among a table's names make it a list of peaks or particles.
+RESULTS = pattern(r"\b(area|height|fwhm|width|amount|conc|asymmetry|tailing|plates|hkl|d-spacing)\b")
+_LABEL = pattern(r"\b(id|sample|name|label|spectrum|class|group|index|no|file|row)\b|_id$")
+
+
+def quantity_of(label: str) -> Quantity | None:
+    """The optical quantity that a label of y names, if any."""
+    label = label.replace("_", " ")
+    if label.upper() == "T":
+        return "transmittance"
+    for quantity, words in _QUANTITIES.items():
+        is_ratio = quantity in ("transmittance", "reflectance")
+        if words.search(label) and not (is_ratio and _LOGARITHM.search(label)):
+            return quantity
+    return None
+
+
+def is_in_thousandths(label: str) -> bool:
+    """Of an absorbance."""
+    return bool(_THOUSANDTHS.search(label.replace("_", " ")))
+
+
+@lru_cache(maxsize=1024)
+def axis_rank(name: str) -> int | None:
+    """0 for the best name of an axis, up to COUNTER; None if the name is not an axis's."""
+    if names_intensity(name):
+        return None
+    return next((rank for rank, words in enumerate(_AXES) if words.search(name)), None)
+
+
+def names_axis(name: str) -> bool:
+    return axis_rank(name) in range(COUNTER)
+
+
+def names_spectral_axis(name: str) -> bool:
+    """Unlike a time or a position, such an axis hardly ever labels whole spectra."""
+    return names_axis(name) and bool(_SPECTRAL.search(name))
+
+
+def names_intensity(name: str) -> bool:
+    return bool(_INTENSITY.search(name))
+
+
+def names_quantity(name: str) -> bool:
+    return any(words.search(name) for words in (_MEASURED, *_QUANTITIES.values()))
+
+
+def names_label(name: str) -> bool:
+    """Whether a cell heads a column of labels; "Sample 1" is a label itself."""
+    return bool(_LABEL.search(name)) and not name[-1].isdigit()
+
+
+def names_no_trace(name: str) -> bool:
+    """Whether a column of this name could be left out. A writer marks such a column as a trace."""
+    return name.lower() == "e" or any(
+        words.fullmatch(name) for words in (ERRORS, SHORT_ERRORS, LOGGED, EVENTS)
+    )
