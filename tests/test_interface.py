@@ -45,15 +45,15 @@ TRANSFORMER = "x method model polarity kind mask anchors series despike options"
 PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli.main")
 
 READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range --ppm"
-FITTING = " --method --model --option -O --kind --polarity --mask --anchor --series --no-series"
+FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --series --no-series"
 FITTING += " --despike --no-despike --as"
-FILES = " -o --output --plot --recursive --keep-dialect --record --recipe"
+FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --resume --verbose"
 FLAGS = {
     "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
     "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,
-    "compare": "-o --output --trace --kind" + READING,
+    "compare": "-o --output --trace --kind --humps" + READING,
     "methods": "",
-    "label": "-o --output --baseline --corrected --kind" + READING,
+    "label": "-o --output --baseline --corrected --kind --humps" + READING,
     "labels": "--delete",
     "finetune": "-o --output --model --steps --seed",
     "train": "",
@@ -84,6 +84,7 @@ def test_the_transformer():
     assert set(TRANSFORMER.split()) <= set(BaselineCorrector().get_params())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", PATHS)
 def test_paths_that_configs_and_scripts_name(path):
     module, _, name = path.rpartition(".")

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from alphabc.cli.messages import say
-from alphabc.cli.options import Kind, Reading
+from alphabc.cli.options import Humps, Kind, Reading
 from alphabc.errors import InputError
 from alphabc.settings import Settings
 
@@ -25,6 +25,7 @@ def compare(
     ] = None,
     trace: Annotated[int, Option(min=1, help="Which trace of the file, from 1.")] = 1,
     kind: Kind = None,
+    humps: Humps = None,
 ) -> None:
     """Draw both models and the main classical methods on one trace, with their times.
 
@@ -33,14 +34,17 @@ def compare(
       alphabc compare spectrum.csv
     """
     from alphabc.cli import inputs, paths
-    from alphabc.kinds import check_kind
+    from alphabc.kinds import check_humps, check_kind
     from alphabc.methods import choose
     from alphabc.neural.folder import CURRENT
+    from alphabc.pipeline import warn_of_unused
     from alphabc.results import plot
     from alphabc.results.batch import correct_traces
 
-    kind = kind or "auto"
+    kind, humps = kind or "auto", humps or "auto"
     check_kind(kind)
+    check_humps(humps)
+    warn_of_unused(Settings(humps=humps))
     place = paths.plan([inputs.InputFile(file)], output, "compare", PICTURES).places[file]
     target = place.main if place.main.suffix.lower() in PICTURES else place.beside("compare", ".png")
     inputs.Inputs([file]).spare(target)
@@ -51,7 +55,7 @@ def compare(
     chosen = document.traces[trace - 1 : trace]
     if kind == "auto" and chosen[0].kind != "auto" and choose(Settings()).abilities.kinds:
         say(f"  kind {chosen[0].kind}, as the file declares; --kind overrides it")
-    contenders = {f"{name} model": Settings(model=name, kind=kind) for name in CURRENT}
+    contenders = {f"{name} model": Settings(model=name, kind=kind, humps=humps) for name in CURRENT}
     contenders |= {name: Settings(method=name) for name in REFERENCES}
     results = {}
     for name, settings in contenders.items():
@@ -64,7 +68,8 @@ def compare(
         milliseconds = 1e3 * (time.perf_counter() - start)
         results[f"{name}, {milliseconds:.1f} ms"] = result
         say(f"  {name:16}{milliseconds:8.1f} ms")
-    title = f"{file.name}: {chosen[0].name}, " + ("default settings" if kind == "auto" else f"kind {kind}")
+    told = [f"{name} {value}" for name, value in (("kind", kind), ("humps", humps)) if value != "auto"]
+    title = f"{file.name}: {chosen[0].name}, {', '.join(told) or 'default settings'}"
     plot.save(plot.comparison_figure(chosen[0], results, title), target)
     say(f"  wrote {target}")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from alphabc.cli.messages import counted, say, warn
+from alphabc.cli.messages import counted, say, some, warn
 from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document, ReadOptions
 from alphabc.io.folders import find_files, stem_of
@@ -16,8 +16,6 @@ from alphabc.io.limits import MOST_BYTES
 from alphabc.io.reading import parse, read_document
 
 STDIO = Path("-")
-#: Of the files and subfolders that a folder's reading passes over, so many are named.
-MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -35,10 +33,7 @@ def _matches(path: Path) -> list[Path]:
 
 
 def _some(paths: Sequence[Path], noun: str) -> str:
-    names = [path.name for path in paths[:MOST_NAMED]]
-    if len(paths) > MOST_NAMED:
-        names.append("...")
-    return f"{counted(len(paths), noun)} ({', '.join(names)})"
+    return some([path.name for path in paths], noun)
 
 
 def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[InputFile]:

@@ -39,6 +39,14 @@ Kind = Annotated[
         help=f"The kind of measurement: {', '.join(kinds.NAMES[1:])}. By default, what the file declares.",
     ),
 ]
+Humps = Annotated[
+    str | None,
+    Option(
+        "--humps",
+        metavar="|".join(kinds.HUMPS),
+        help="Whether wide humps are signal (keep) or background (remove). By default, the model judges.",
+    ),
+]
 
 
 def given(**values: Any) -> dict[str, Any]:
@@ -108,6 +116,7 @@ class Fitting:
         Option("--option", "-O", metavar="NAME=VALUE", help="An option of the method. Repeatable."),
     ] = None
     kind: Kind = None
+    humps: Humps = None
     polarity: Annotated[str | None, Option(metavar="auto|up|down|both", help="Which way peaks point.")] = None
     mask: Annotated[
         list[str] | None, Option(metavar="FROM:TO", help="A range of x to leave out of the fit. Repeatable.")
@@ -139,6 +148,7 @@ class Fitting:
             method=self.method,
             model=self.model,
             kind=self.kind,
+            humps=self.humps,
             polarity=self.polarity,
             mask=pairs(self.mask, "--mask"),
             anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors] or None,
@@ -160,6 +170,12 @@ class Keeping:
     recipe: Annotated[
         Path | None, Option(metavar="FILE", help="Take the settings from a recipe. Flags override it.")
     ] = None
+    resume: Annotated[
+        bool, Option("--resume", help="Skip the files whose results are up to date with input and settings.")
+    ] = False
+    verbose: Annotated[
+        bool, Option("--verbose", help="Give every file's lines, where a long run would sum them up.")
+    ] = False
 
 
 def recipe_of(reading: Reading, fitting: Fitting, keeping: Keeping, **others: Any) -> "Recipe":

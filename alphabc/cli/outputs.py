@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from alphabc.cli.inputs import STDIO, Inputs
-from alphabc.cli.messages import say, warn
 from alphabc.cli.paths import Destination
+from alphabc.cli.report import Report
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.files import atomic_file
 from alphabc.io.write import writing
 from alphabc.results.applying import Applied
 from alphabc.results.batch import doubt
+from alphabc.results.readings import other_reading
 from alphabc.results.recipe_format import holds_recipe
 
 if TYPE_CHECKING:
@@ -26,12 +27,18 @@ STREAMED_SUFFIXES = (".zarr", ".npy")
 
 
 class Outputs:
-    def __init__(self, inputs: Inputs, record: str, piped: bool, keep_dialect: bool) -> None:
-        self.inputs, self.record, self.piped, self.keep_dialect = inputs, record, piped, keep_dialect
+    def __init__(self, inputs: Inputs, record: str, report: Report, keep_dialect: bool) -> None:
+        self.inputs, self.record, self.keep_dialect = inputs, record, keep_dialect
+        self._report, self.piped = report, report.piped
+        self.written: list[Path] = []  # for the input in hand
         self._warned_of_dialect = False
 
     def say(self, text: str) -> None:
-        say(text, aside=self.piped)
+        self._report.say(text)
+
+    def wrote(self, target: Path) -> None:
+        self.written.append(target)
+        self.say(f"  wrote {target}")
 
     def suited(self, place: Destination, source: Path, dialect: TextDialect | None) -> Destination:
         """A table that keeps the dialect of a .txt or .xy file is no CSV, and must not be named as one."""
@@ -54,14 +61,16 @@ class Outputs:
                 yield stream
         except InputError as problem:
             raise InputError(f"{target}: {problem}") from None
-        self.say(f"  wrote {target}")
+        self.wrote(target)
 
     def _dialect(self, target: Path, dialect: TextDialect | None) -> TextDialect | None:
         if not self.keep_dialect or suffix_of(target) not in writing.SEPARATORS:
             return None
         if dialect is None and not self._warned_of_dialect:
             self._warned_of_dialect = True
-            warn(target, "is in the usual dialect, as is any table whose inputs are not text in one dialect")
+            self._report.warn(
+                target, "is in the usual dialect, as is any table whose inputs are not text in one dialect"
+            )
         return dialect
 
     def traces(self, target: Path, document: Document) -> None:
@@ -79,7 +88,7 @@ class Outputs:
 
         self.inputs.spare(target)
         plot.save(figure, target, self.record)
-        self.say(f"  wrote {target}")
+        self.wrote(target)
 
     def point_out_stale(self, place: Destination, others: Iterable[Path]) -> None:
         """`others` are what an earlier run may have put beside the result, and this one did not write."""
@@ -87,7 +96,7 @@ class Outputs:
             return
         for path in others:
             if path != place.main and path.exists() and not self.inputs.holds(path):
-                warn(path, f"is from an earlier run, and may not match {place.main.name}")
+                self._report.warn(path, f"is from an earlier run, and may not match {place.main.name}")
 
 
 def suffix_of(target: Path) -> str:
@@ -104,17 +113,18 @@ def traces_figure(name: str, applied: Applied, peaks: "Sequence[Sequence[Peak]] 
     """The file's traces, or the least certain of them if they are too many to draw."""
     from alphabc.results import plot
 
-    doubts = [doubt(fit) for fit in applied.fits]
+    traces, doubts = applied.document.traces, [doubt(fit) for fit in applied.fits]
     by_doubt = sorted(range(len(doubts)), key=lambda number: -(doubts[number] or 0))
     shown = sorted(by_doubt[: plot.MOST_TRACES])
     if len(doubts) > len(shown):
         which = "first" if doubts[0] is None else "least certain"
         name += f": the {len(shown)} {which} of {len(doubts):,} traces"
     return plot.correction_figure(
-        [applied.document.traces[number] for number in shown],
+        [traces[number] for number in shown],
         [applied.results[number] for number in shown],
         name,
         [peaks[number] for number in shown] if peaks else None,
+        [other_reading(traces[number], applied.fits[number], applied.recipe.settings) for number in shown],
     )
 
 

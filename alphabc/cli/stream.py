@@ -11,6 +11,7 @@ from alphabc.cli.run import Run
 from alphabc.errors import InputError, ReadError
 from alphabc.io.formats import envi
 from alphabc.io.write.writing import SUFFIXES
+from alphabc.scale.states import file_states
 
 
 def _is_store(path: Path) -> bool:
@@ -57,28 +58,46 @@ def plan(
     return made, streamed
 
 
+def _content_of(path: Path) -> object:
+    """What tells whether a store has changed. It is too large to read for that."""
+    if not envi.is_cube(path):
+        return file_states([path.resolve()])
+    cube = envi.open_cube(path)
+    return file_states([cube.header_path.resolve(), cube.body_path.resolve()])
+
+
 def correct(
     run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | None, axis: str | None
 ) -> None:
-    from alphabc.scale.streaming import correct_store
-
     recipe, outputs, place = run.recipe, run.outputs, run.plan.places[path]
-    for flag, given in (("--plot", plot), ("--as", recipe.convert), ("--keep-dialect", outputs.keep_dialect)):
-        if given:
-            remedy = "" if path.suffix.lower() == ".zarr" else "; with -o FILE.npz it is read whole"
-            raise InputError(f"{flag} does not apply to streamed arrays{remedy}")
-    with progress_bar("Correcting") as advance:
-        correct_store(
-            path,
-            place.main,
-            recipe.settings,
-            baseline,
-            scheduler,
-            advance,
-            outputs.say,
-            record=outputs.record,
-            reading=recipe.reading,
-            axis=axis,
-        )
-    written = place.beside("baseline", place.main.suffix) if baseline else None
-    outputs.point_out_stale(place, [*other_baselines(place, written), place.beside("corrected", ".png")])
+
+    def work() -> None:
+        from alphabc.scale.streaming import correct_store
+
+        for flag, given in (
+            ("--plot", plot),
+            ("--as", recipe.convert),
+            ("--keep-dialect", outputs.keep_dialect),
+        ):
+            if given:
+                remedy = "" if path.suffix.lower() == ".zarr" else "; with -o FILE.npz it is read whole"
+                raise InputError(f"{flag} does not apply to streamed arrays{remedy}")
+        with progress_bar(f"Correcting {path.name}") as advance:
+            written = correct_store(
+                path,
+                place.main,
+                recipe.settings,
+                baseline,
+                scheduler,
+                advance,
+                run.report.note,
+                record=outputs.record,
+                reading=recipe.reading,
+                axis=axis,
+            )
+        for target in written:
+            outputs.wrote(target)
+        beside = place.beside("baseline", place.main.suffix) if baseline else None
+        outputs.point_out_stale(place, [*other_baselines(place, beside), place.beside("corrected", ".png")])
+
+    run.stream(path, lambda: _content_of(path), work)

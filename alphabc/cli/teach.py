@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from alphabc.cli.messages import counted, progress_bar, say
-from alphabc.cli.options import Kind, Reading
+from alphabc.cli.options import Humps, Kind, Reading
 from alphabc.errors import InputError, require_extra
 
 ModelOutput = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model folder to write.")]
@@ -42,6 +42,7 @@ def label(
     baseline: Annotated[Path | None, Option(metavar="FILE", help="Their baselines.")] = None,
     corrected: Annotated[Path | None, Option(metavar="FILE", help="Or the corrected traces.")] = None,
     kind: Kind = None,
+    humps: Humps = None,
 ) -> None:
     """Import baselines drawn in other software as labels. The reading flags apply to both files.
 
@@ -50,11 +51,12 @@ def label(
       alphabc label raw.csv --corrected processed.csv -o labels
     """
     from alphabc.cli.inputs import announce, load
-    from alphabc.kinds import check_kind
+    from alphabc.kinds import check_humps, check_kind
     from alphabc.labels.imported import imported_labels
     from alphabc.labels.store import LabelStore
 
     check_kind(kind or "auto")
+    check_humps(humps or "auto")
     other = baseline or corrected
     if other is None or (baseline and corrected):
         raise InputError("give either --baseline FILE or --corrected FILE")
@@ -66,7 +68,7 @@ def label(
         traces = [replace(trace, kind=kind) for trace in traces]
     try:
         has_x = all(document.layout.has_x for document in documents)
-        made = imported_labels(traces, documents[1].traces, baseline is None, has_x)
+        made = imported_labels(traces, documents[1].traces, baseline is None, has_x, humps or "auto")
     except InputError as problem:
         raise InputError(f"{other}: {problem}") from None
     for each in made:
@@ -79,7 +81,7 @@ def labels(
     delete: Annotated[list[str] | None, Option(metavar="ID", help="Delete this label. Repeatable.")] = None,
 ) -> None:
     """List or delete labels. `alphabc serve --labels LABELS` reopens them."""
-    from alphabc.labels.store import LabelStore
+    from alphabc.labels.store import LabelStore, cautions
 
     store = LabelStore(folder)
     if not folder.is_dir():
@@ -92,6 +94,8 @@ def labels(
         for each in found:
             say(f"{each.identity}  {each.verdict:9}{len(each.y):9,} points  {each.name}")
     say(f"{counted(len(found), 'label')} in {folder}")
+    for caution in cautions(found):
+        say(f"warning: {caution}", aside=True)
     for problem in problems:
         say(f"error: {problem}", aside=True)
     if problems:

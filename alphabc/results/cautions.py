@@ -1,48 +1,105 @@
 """What a user must be told about a file's corrections, worded for the command or for the page."""
 
+from collections import Counter
+from collections.abc import Callable, Mapping
+
 from alphabc.methods import choose
-from alphabc.results.batch import doubt
+from alphabc.results.batch import doubt, is_doubtful
+from alphabc.results.readings import OtherReading, other_reading
 from alphabc.settings import Settings
-from alphabc.types import Correction, Trace
+from alphabc.types import SIGNS, Correction, Trace
 
-#: A trace is doubtful when the band's area is more than this share of the corrected trace's. On measured
-#: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
-DOUBTFUL = 0.6
+OtherOf = Callable[[int], OtherReading | None]
 MOST_NAMED = 3
+_HUMP_TAKEN = {
+    "keep": "a wide hump was kept as signal; if it is background",
+    "remove": "a wide hump was removed as background; if it is signal",
+}
 
 
-def _doubtful(traces: list[Trace], results: list[Correction], settings: Settings, page: bool) -> str | None:
-    shares = [(doubt(result) or 0.0, trace) for trace, result in zip(traces, results, strict=True)]
-    found = sorted((pair for pair in shares if pair[0] > DOUBTFUL), key=lambda pair: -pair[0])
-    if not found:
-        return None
-    if len(traces) == 1:
-        subject = f"the baseline is doubtful (its band is {found[0][0]:.0%} of the signal's area)"
-    else:
-        names = ", ".join(trace.name for _, trace in found[:MOST_NAMED])
-        subject = f"the baseline is doubtful in {len(found):,} of {len(traces):,} traces, most of all {names}"
+def _remedies(trace: Trace, settings: Settings, page: bool) -> str:
     remedies = ["mark peaks or add anchors" if page else "pass --mask or --anchor"]
     if settings.kind == "auto" and choose(settings).abilities.kinds:
-        declared, way = found[0][1].kind, "choose the kind" if page else "pass --kind"
-        if declared == "auto":
+        way = "choose the kind" if page else "pass --kind"
+        if trace.kind == "auto":
             remedies.insert(0, f"{way} (region, if the window is cut round its bands)")
-        elif declared != "region":
+        elif trace.kind != "region":
             remedies.insert(0, f"{way} region if the window is cut round its bands")
-    look = "Look at the band" if page else "Look at it with --plot"
-    return f"{subject}. {look}; if it is wrong, {', or '.join(remedies)}"
+    return ", or ".join(remedies)
 
 
-def _mixed(traces: list[Trace], results: list[Correction], page: bool) -> str | None:
-    found = [r.polarity for t, r in zip(traces, results, strict=True) if t.polarity == "auto"]
-    if not 0 < (down := found.count("down")) < len(found):
+def _doubtful(
+    traces: list[Trace],
+    results: list[Correction],
+    settings: Settings,
+    page: bool,
+    other_of: OtherOf | None,
+) -> str | None:
+    shares = {number: doubt(result) or 0.0 for number, result in enumerate(results) if is_doubtful(result)}
+    if not (found := sorted(shares, key=shares.__getitem__, reverse=True)):
         return None
-    remedy = "set the polarity" if page else "pass --polarity or --series"
-    return f"peaks point down in {down:,} of the traces and up in the rest; if they are alike, {remedy}"
+    worst = found[0]
+    if len(traces) == 1:
+        subject = f"the baseline is doubtful (its uncertainty is {shares[worst]:.0%} of the signal's area)"
+    else:
+        names = ", ".join(repr(traces[number].name) for number in found[:MOST_NAMED])
+        subject = f"the baseline is doubtful in {len(found):,} of {len(traces):,} traces, most of all {names}"
+    other = other_of(worst) if other_of else other_reading(traces[worst], results[worst], settings)
+    if other is None:
+        look = "Look at the uncertainty" if page else "Look at it with --plot"
+        return f"{subject}. {look}; if it is wrong, {_remedies(traces[worst], settings, page)}"
+    where = ", where" if len(found) == 1 < len(traces) else ". In the first," if len(found) > 1 else ":"
+    remedy = (
+        f"set Humps to {other.word} (the dashed line)"
+        if page
+        else f"pass --humps {other.word} (dashed in --plot)"
+    )
+    return f"{subject}{where} {_HUMP_TAKEN[other.taken]}, {remedy}"
+
+
+def polarity_notes(counts: Mapping[str, int], settings: Settings, page: bool = False) -> list[str]:
+    """What is worth saying of how many traces point each way."""
+    total = sum(counts.get(way, 0) for way in SIGNS)
+    where = {
+        way: "" if count == total else f" in {count:,} of the traces"
+        for way, count in counts.items()
+        if count
+    }
+    lines = [f"peaks point down{where['down']}"] if "down" in where else []
+    if "both" in where and settings.polarity == "auto":
+        lines.append(
+            f"peaks point both ways{where['both']}; {'the polarity' if page else '--polarity'} overrides it"
+        )
+    return lines
+
+
+def mixed_polarities(counts: Mapping[str, int], remedy: str) -> str | None:
+    """From how many traces were found to point each way."""
+    words = {"down": "down", "both": "both ways", "up": "up"}
+    found = [(words[way], counts[way]) for way in words if counts.get(way)]
+    if len(found) < 2:
+        return None
+    (first, count), *between, (last, _) = found
+    parts = [f"{first} in {count:,} of the traces", *(f"{way} in {count:,}" for way, count in between)]
+    return f"peaks point {', '.join(parts)} and {last} in the rest; if they are alike, {remedy}"
 
 
 def cautions(
-    traces: list[Trace], results: list[Correction], settings: Settings, page: bool = False
+    traces: list[Trace],
+    results: list[Correction],
+    settings: Settings,
+    page: bool = False,
+    other: OtherOf | None = None,
 ) -> list[str]:
-    """One line for each reservation, with its remedy: flags, or the page's controls."""
-    lines = (_mixed(traces, results, page), _doubtful(traces, results, settings, page))
+    """One line for each reservation, with its remedy: flags, or the page's controls.
+
+    `other` gives a doubtful trace's other reading by its number. Without it, one trace is fitted twice more.
+    """
+    ways = Counter(
+        result.polarity for trace, result in zip(traces, results, strict=True) if trace.polarity == "auto"
+    )
+    lines = (
+        mixed_polarities(ways, "set the polarity" if page else "pass --polarity or --series"),
+        _doubtful(traces, results, settings, page, other),
+    )
     return [line for line in lines if line]

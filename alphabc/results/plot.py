@@ -16,10 +16,11 @@ from alphabc.io.files import atomic_file
 from alphabc.numerics.resampling import outline
 from alphabc.peaks import Peak
 from alphabc.results.maps import Image
+from alphabc.results.readings import OtherReading
 from alphabc.results.transmittance import Converted
 from alphabc.types import Correction, Floats, Ints, Trace
 
-RAW, BASELINE, CORRECTED = "#59636e", "#d9480f", "#1864ab"
+RAW, BASELINE, CORRECTED, OTHER = "#59636e", "#d9480f", "#1864ab", "#7048e8"
 SHADES = ("#4dabf7", "#f59f00")
 MOST_TRACES = 6
 #: More points than a figure has pixels across; a longer trace is drawn by its outline.
@@ -54,13 +55,31 @@ def _draw(axes: Axes, trace: Trace, y: Floats, **style: Any) -> Ints:
     return shown
 
 
-def draw_fit(axes: Axes, trace: Trace, result: Correction, title: str) -> None:
+def draw_fit(
+    axes: Axes, trace: Trace, result: Correction, title: str, other: OtherReading | None = None
+) -> None:
     _draw(axes, trace, trace.y, color=RAW, linewidth=0.7, label="raw")
     shown = _draw(axes, trace, result.baseline, color=BASELINE, linewidth=1.4, label="baseline")
     if result.uncertainty is not None:
         middle, half = result.baseline[shown], result.uncertainty[shown]
         axes.fill_between(
-            trace.x[shown], middle - half, middle + half, color=BASELINE, alpha=0.22, lw=0, label="90% band"
+            trace.x[shown],
+            middle - half,
+            middle + half,
+            color=BASELINE,
+            alpha=0.22,
+            lw=0,
+            label="90% uncertainty",
+        )
+    if other:
+        _draw(
+            axes,
+            trace,
+            other.baseline,
+            color=OTHER,
+            linewidth=1.2,
+            linestyle="--",
+            label=f"humps {other.word}",
         )
     axes.set_title(title, loc="left", fontsize=10, parse_math=False)
     _title_axes(axes, trace.x_label, trace.y_label)
@@ -113,6 +132,7 @@ def correction_figure(
     results: Sequence[Correction],
     title: str,
     peaks: Sequence[Sequence[Peak]] | None = None,
+    others: Sequence[OtherReading | None] | None = None,
 ) -> Figure:
     """Raw and baseline beside the corrected trace, a row for each; above it if there is only one."""
     single = len(traces) == 1
@@ -120,7 +140,10 @@ def correction_figure(
     panels = figure.subplots(2, 1, sharex=True)[None] if single else figure.subplots(len(traces), 2)
     for number, (trace, result, (first, second)) in enumerate(zip(traces, results, panels, strict=True)):
         fit = result.source if isinstance(result, Converted) else result
-        draw_fit(first, trace, fit, f"{_fitted(trace.name, 60)}, peaks {fit.polarity}")
+        other = others[number] if others else None
+        draw_fit(first, trace, fit, f"{_fitted(trace.name, 60)}, peaks {fit.polarity}", other)
+        if other and number:  # the top row has the whole legend
+            first.legend(handles=first.lines[-1:], frameon=False, fontsize=9)
         draw_corrected(second, trace, result, peaks[number] if peaks else ())
     if single:
         panels[0, 0].set_xlabel("")

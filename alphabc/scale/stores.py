@@ -82,6 +82,7 @@ class Contents:
     x: Floats | None
     declared: Declared = UNDECLARED
     along: str = ""  # the name of the traces' dimension
+    x_label: str = ""
     cautions: tuple[str, ...] = ()
 
     @property
@@ -220,7 +221,10 @@ def _open_zarr(path: Path, reading: ReadOptions, asked: str | None) -> Contents:
     _refuse_reading_flags(reading)
     axis = _trace_axis(array, members or {}, asked)
     contents = _contents(replace(source, axis=axis), _zarr_x(array, members or {}, axis))
-    return replace(contents, along=(names[axis] or "") if names else "")
+    along = (names[axis] or "") if names else ""
+    said = members[along].attrs if members and along in members else {}
+    x_label = f"{said.get('long_name', along)} ({said.get('units', '')})"
+    return replace(contents, along=along, x_label=str(array.attrs.get("x_label", x_label)))
 
 
 def _open_envi(path: Path, reading: ReadOptions) -> Contents:
@@ -233,6 +237,7 @@ def _open_envi(path: Path, reading: ReadOptions) -> Contents:
         result_type=contents.result_type if cube.offsets is None else np.float64,
         declared=cube.declared,
         along="the bands",
+        x_label=cube.declared.x_label,
         cautions=cube.cautions,
     )
 

@@ -7,8 +7,8 @@ signature. Only a complete array is moved to OUT.
 import hashlib
 import itertools
 import json
+import operator
 import shutil
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,14 +18,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphabc import prepare
-from alphabc.errors import AlphaBCWarning, InputError, require_extra
+from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
-from alphabc.pipeline import Job, usable_cores
+from alphabc.pipeline import Job, usable_cores, warn, warn_of_sweeps
+from alphabc.results.cautions import mixed_polarities, polarity_notes
 from alphabc.results.recipe import Recipe
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.lazy import block_job
+from alphabc.scale.states import file_states
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
@@ -53,9 +55,7 @@ def _blocks(contents: Contents, work: Path) -> list[_Block]:
 
 def _signature(contents: Contents, record: str, fields: list[str]) -> str:
     """Changes with the input's files, the settings or the model, so that unlike runs are never mixed."""
-    files = sorted(file for path in contents.paths for file in (path, *path.rglob("*")) if file.is_file())
-    states = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    run = states, contents.source, contents.block, record, fields
+    run = file_states(contents.paths), contents.source, contents.block, record, fields
     return hashlib.sha256(repr(run).encode()).hexdigest()
 
 
@@ -106,6 +106,17 @@ def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], Non
         return client.gather(futures)
 
 
+def _sum(terms: list[Any], scheduler: str | None, finished: Callable[[], None]) -> Any:
+    """In pairs, so that few terms are held at once, and a resumed run adds them in the same order."""
+    import dask
+
+    signals = [dask.delayed(type)(term) for term in terms]  # to wait for a term itself would keep it
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        terms = [*(dask.delayed(operator.add)(*pair) for pair in pairs), *terms[len(terms) // 2 * 2 :]]
+    return _compute([*signals, *terms], scheduler, finished)[-1]
+
+
 def _start(work: Path, drafts: dict[str, Path], contents: Contents, record: str, say: Say) -> None:
     """Make the folder of an unfinished run, unless this very run's is there."""
     stamp, signature = work / "signature", _signature(contents, record, list(drafts))
@@ -114,7 +125,7 @@ def _start(work: Path, drafts: dict[str, Path], contents: Contents, record: str,
     if work.exists():
         if not (work / "done").is_dir() or any(path.is_relative_to(work) for path in contents.paths):
             raise InputError(f"{work}: is in the way, and is not an unfinished run; move it")
-        say(f"  starting afresh: {work.name} is from another input or other settings")
+        say(f"starting afresh: {work.name} is from another input or other settings")
         shutil.rmtree(work)
     (work / "done").mkdir(parents=True)
     for draft in drafts.values():
@@ -135,7 +146,7 @@ def _fill(
     import dask
 
     pending = [block for block in blocks if not block.marker.exists()]
-    total = 2 * len(blocks) if series else len(blocks)  # a series reads everything twice
+    total = 2 * len(blocks) + 1 if series else len(blocks)  # a series reads everything twice
     done = itertools.count(len(blocks) - len(pending) + 1)
 
     def tick() -> None:
@@ -145,8 +156,7 @@ def _fill(
     shared, reference = dask.delayed(job, traverse=False), None
     if series:
         sums = [dask.delayed(_totals)(shared, contents.source, block.region) for block in blocks]
-        totals = np.sum(_compute(sums, scheduler, tick), axis=0)
-        reference = dask.delayed(Job.reference(totals), traverse=False)
+        reference = dask.delayed(job.reference(_sum(sums, scheduler, tick)), traverse=False)
     targets = {field: outputs.open_output(draft, contents) for field, draft in drafts.items()}
     tasks = [dask.delayed(_correct)(shared, reference, contents.source, targets, block) for block in pending]
     _compute(tasks, scheduler, tick)
@@ -157,20 +167,20 @@ def _as_declared(settings: Settings, contents: Contents) -> Settings:
         settings,
         kind=contents.declared.kind if settings.kind == "auto" else settings.kind,
         polarity=contents.declared.polarity if settings.polarity == "auto" else settings.polarity,
+        x_label=contents.x_label,
     )
 
 
-def _report(blocks: list[_Block], despiked: bool, say: Say) -> None:
+def _report(blocks: list[_Block], settings: Settings, path: Path, say: Say) -> None:
     counts: Counter[str] = Counter()
     for block in blocks:
         counts.update(json.loads(block.marker.read_bytes()))
-    if despiked:
-        say("  removed 1 spike" if counts["spikes"] == 1 else f"  removed {counts['spikes']:,} spikes")
-    if counts["up"] and counts["down"]:
-        say(
-            f"  peaks were taken to point up in {counts['up']:,} of the traces and down in {counts['down']:,}; "
-            "if all point one way, run again with --polarity"
-        )
+    for note in polarity_notes(counts, settings):
+        say(note)
+    if settings.despike:
+        say("removed 1 spike" if counts["spikes"] == 1 else f"removed {counts['spikes']:,} spikes")
+    if caution := mixed_polarities(counts, "run again with --polarity or --series"):
+        warn(f"{path}: {caution}")
 
 
 def correct_store(
@@ -185,8 +195,11 @@ def correct_store(
     record: str = "",
     reading: ReadOptions = AS_FOUND,
     axis: str | None = None,
-) -> None:
-    """`record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`."""
+) -> list[Path]:
+    """Returns what it wrote.
+
+    `record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`.
+    """
     require_extra("dask", "dask", "distributed", "zarr")
     if target.suffix.lower() not in (".zarr", ".npy"):
         raise InputError(f"{target}: a streamed result must be .zarr or .npy")
@@ -200,17 +213,21 @@ def correct_store(
         job = block_job(contents.shape, contents.x, len(contents.shape) - 1, _as_declared(settings, contents))
     except InputError as problem:
         raise InputError(f"{path}: {problem}") from None
-    say(f"{path}: {contents.describe()}")
+    say(contents.describe())
+    warn_of_sweeps(job.grid)
     for caution in contents.cautions:
-        warnings.warn(f"{path}: {caution}", AlphaBCWarning, stacklevel=2)
+        warn(f"{path}: {caution}")
 
     work = target.resolve().with_name(target.name + ".unfinished")
     drafts, blocks = {field: work / f"{field}{target.suffix}" for field in targets}, _blocks(contents, work)
     try:
         _start(work, drafts, contents, record or Recipe(settings, reading).to_json(), say)
         if finished := sum(block.marker.exists() for block in blocks):
-            say(f"  resuming: {finished:,} of {len(blocks):,} blocks are done")
+            say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
         _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
+    except KeyboardInterrupt:
+        finished = sum(block.marker.exists() for block in blocks)
+        raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
     except OSError as problem:
         if problem.filename and not Path(problem.filename).is_relative_to(work):
             raise
@@ -220,11 +237,11 @@ def correct_store(
         raise InputError(
             f"{target}: the workers wrote elsewhere; they must share this folder with the client"
         )
-    _report(blocks, settings.despike, say)
+    _report(blocks, settings, path, say)
     for field, each in targets.items():
         if drafts[field].is_dir():
             move_folder(drafts[field], each)
         else:
             drafts[field].replace(each)
-        say(f"  wrote {each}")
     shutil.rmtree(work)
+    return list(targets.values())

@@ -18,6 +18,7 @@ from alphabc.bench.liu import cut_and_average
         ("scale", "200 spectra"),
     ],
 )
+@pytest.mark.slow
 def test_each_benchmark_prints_its_table(cli, name, words):
     ran = cli("bench", name, "--quick")
     assert ran.status == 0
@@ -25,6 +26,7 @@ def test_each_benchmark_prints_its_table(cli, name, words):
     assert name in ("csv", "scale") or "nan" not in ran.out
 
 
+@pytest.mark.slow
 def test_users_own_data(cli, make_known, root):
     cases = [make_known(200, seed) for seed in range(10)]
     np.savez(

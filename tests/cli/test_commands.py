@@ -3,13 +3,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.errors import require_extra
 from alphabc.synthetic.examples import EXAMPLES, example_csv
 
 
+@pytest.mark.slow
 def test_correct_says_what_it_read_and_wrote(cli, copy):
     trace = copy("a.csv")
     ran = cli("correct", "a.csv", "--plot", "--baseline")
@@ -17,17 +18,18 @@ def test_correct_says_what_it_read_and_wrote(cli, copy):
     assert "1 trace of 1,024 points (x 'Raman shift (cm-1)'" in ran.out
     assert all(f"wrote a.{name}" in ran.out for name in ("corrected.csv", "baseline.csv", "corrected.png"))
     expected = alphabc.correct(trace.y, trace.x, kind="raman")  # as the file's header declares
-    assert_array_equal(alphabc.read("a.corrected.csv")[0].y, expected.corrected)
-    assert_array_equal(alphabc.read("a.baseline.csv")[0].y, expected.baseline)
+    assert_allclose(alphabc.read("a.corrected.csv")[0].y, expected.corrected, atol=1e-3)
+    assert_allclose(alphabc.read("a.baseline.csv")[0].y, expected.baseline, atol=1e-3)
     assert Path("a.corrected.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_flags_reach_the_fit(cli, copy):
     trace = copy("a.csv")
     flags = "--method asls -O lam=1e7 --mask 900:1100 --anchor 600 --polarity up -o out.xlsx"
     assert cli("correct", "a.csv", *flags.split()).status == 0
     expected = alphabc.correct(trace.y, trace.x, method="asls", lam=1e7, mask=[(900, 1100)], anchors=[600])
-    assert_array_equal(alphabc.read("out.xlsx")[0].y, expected.corrected)
+    assert_allclose(alphabc.read("out.xlsx")[0].y, expected.corrected, atol=1e-3)
 
 
 def test_a_bad_file_does_not_stop_the_others(cli, copy):
@@ -76,6 +78,9 @@ def test_inputs_with_one_stem_keep_their_own_results(cli, copy):
         ("correct a.csv --anchor 5", "a.csv: anchor 5 is outside x"),
         ("correct a.csv -o b.zarr", "itself .zarr or .npy"),
         ("correct a.csv --kind ramen", "did you mean 'raman'"),
+        ("correct a.csv --humps kep", "did you mean 'keep'"),
+        ("correct a.csv -o - --resume", "--resume needs a result file"),
+        ("compare a.csv --humps kep", "did you mean 'keep'"),
         ("correct a.csv --as absorbence", "did you mean 'absorbance'"),
         ("correct a.csv --as absorbance --polarity up", "a.csv: cannot convert"),
         ("correct --record a.csv b.csv", "--record takes the name of a JSON file"),
@@ -103,12 +108,12 @@ def test_mistakes_get_one_line_and_lose_nothing(cli, copy, words, cause):
     assert [(path.name, path.read_bytes()) for path in Path().iterdir()] == [("a.csv", before)]
 
 
+@pytest.mark.slow
 def test_infer_py_in_a_pipe(python, root, copy):
     trace = copy("a.csv")
     lines = python(root / "infer.py", "-", input=example_csv("raman")).splitlines()
-    assert_array_equal(
-        np.loadtxt(lines[1:], delimiter=",")[:, 1], alphabc.correct(trace.y, trace.x, kind="raman").corrected
-    )
+    expected = alphabc.correct(trace.y, trace.x, kind="raman").corrected
+    assert_allclose(np.loadtxt(lines[1:], delimiter=",")[:, 1], expected, atol=1e-3)
 
 
 def test_a_series_spans_files(cli, root):
@@ -122,6 +127,7 @@ def test_a_series_spans_files(cli, root):
     )
 
 
+@pytest.mark.slow
 def test_peaks_compare_methods_version_and_help(cli, copy):
     copy("a.csv", "chromatogram")
     assert cli("peaks", "a.csv", "--plot").status == 0

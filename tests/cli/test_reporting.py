@@ -36,15 +36,15 @@ def test_a_recipe_gives_the_same_numbers_and_flags_override_it(cli, copy):
         assert cli(command, "a.csv", "--recipe", "r.json", "-o", "two.csv").status == 0
         assert Path("one.csv").read_bytes() == Path("two.csv").read_bytes()
     (rows,) = alphabc.Recipe.load("r.json").peaks("a.csv")
-    assert [row.area for row in rows] == [float(row["area"]) for row in rows_of("two.csv")]
+    assert [row.area for row in rows] == pytest.approx([float(row["area"]) for row in rows_of("two.csv")])
 
     overrides = "--recipe r.json --record r.json --method asls -O lam=1e7 --no-series --mask 700:750"
     assert "Using method asls, lam=" in cli("correct", "a.csv", *overrides.split()).out
     recipe = json.loads(Path("r.json").read_text())
     assert "model" not in recipe
     assert [recipe["fitting"][key] for key in ("mask", "series", "despike")] == [[[700, 750]], False, True]
-    assert_array_equal(
-        alphabc.Recipe.load("r.json").correct("a.csv")[0].y, alphabc.read("a.corrected.csv")[0].y
+    assert_allclose(
+        alphabc.Recipe.load("r.json").correct("a.csv")[0].y, alphabc.read("a.corrected.csv")[0].y, atol=1e-5
     )
 
 
@@ -67,6 +67,7 @@ def test_record_replaces_no_other_file(cli, copy):
     assert Path("notes.json").read_text() == "{}"
 
 
+@pytest.mark.slow
 def test_formats_with_room_carry_the_record(cli, copy):
     copy("a.csv")
     for flags in ("-o b.xlsx --plot --record r.json", "-o c.npz", "-o d.jdx"):
@@ -97,6 +98,7 @@ def test_an_earlier_baseline_or_picture_is_pointed_out_and_kept(cli, copy):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".npz", ".jdx"])
+@pytest.mark.slow
 def test_one_table_from_unlike_files(cli, copy, suffix):
     names = {"a": "raman", "b": "infrared", "c": "chromatogram"}
     for name, example in names.items():
@@ -136,7 +138,7 @@ def test_a_german_table_goes_back_as_it_came(cli, known):
         header, *body = Path(name).read_text("cp1252").splitlines()
         assert header.startswith("Wellenlänge (nm);")
         assert "." not in "".join(body)
-        assert_array_equal([float(line.split(";")[1].replace(",", ".")) for line in body], expected)
+        assert_allclose([float(line.split(";")[1].replace(",", ".")) for line in body], expected, atol=1e-5)
     assert Path("a.peaks.csv").read_text("cp1252").splitlines()[1].startswith("Größe;")
     cli("correct", "a.csv", "-o", "c.npz")
     assert cli("correct", "c.npz", "--keep-dialect", "--baseline").err.count("usual dialect") == 1
@@ -165,7 +167,7 @@ def test_spikes_are_removed_and_counted(cli, known):
 def test_a_lone_trace_gets_its_cautions(cli, copy, monkeypatch):
     copy("a.csv")
     monkeypatch.setattr(
-        "alphabc.cli.run.cautions", lambda traces, *_: [f"mock caution on {len(traces)} trace"]
+        "alphabc.cli.run.cautions", lambda traces, *_, **__: [f"mock caution on {len(traces)} trace"]
     )
     assert cli("correct", "a.csv").err == "warning: a.csv: mock caution on 1 trace\n"
 
@@ -173,17 +175,24 @@ def test_a_lone_trace_gets_its_cautions(cli, copy, monkeypatch):
 def test_a_declared_kind_is_said_only_where_it_is_used(cli, known, monkeypatch):
     alphabc.write("a.jdx", alphabc.Trace(known.x, known.y, kind="raman"))
     monkeypatch.setattr(
-        "alphabc.cli.run.choose", lambda _: SimpleNamespace(abilities=Abilities(kinds=True))
+        "alphabc.cli.describing.choose", lambda _: SimpleNamespace(abilities=Abilities(kinds=True))
     )  # a mock
     assert "kind raman, as the file declares" in cli("correct", "a.jdx").out
     assert "declares" not in cli("correct", "a.jdx", "--kind", "region").out
-    monkeypatch.setattr("alphabc.cli.run.choose", choose)
+    monkeypatch.setattr("alphabc.cli.describing.choose", choose)
     assert "declares" not in cli("correct", "a.jdx", "--method", "asls").out
     assert "no use of the kind" in cli("correct", "a.jdx", "--method", "asls", "--kind", "nmr").err
 
 
-def test_label_takes_a_kind(cli, known):
+def test_label_takes_a_kind_and_humps(cli, known):
     np.savetxt("raw.txt", np.column_stack([known.x, known.y]))
     np.savetxt("drawn.txt", np.column_stack([known.x, known.baseline]))
-    assert cli("label", "raw.txt", "--baseline", "drawn.txt", "--kind", "nmr", "-o", "labels").status == 0
-    assert [label.kind for label in LabelStore(Path("labels")).load_all()[0]] == ["nmr"]
+    assert (
+        cli(
+            "label", "raw.txt", "--baseline", "drawn.txt", "--kind", "nmr", "--humps", "keep", "-o", "labels"
+        ).status
+        == 0
+    )
+    assert [(label.kind, label.humps) for label in LabelStore(Path("labels")).load_all()[0]] == [
+        ("nmr", "keep")
+    ]

@@ -48,6 +48,27 @@ def test_npy_to_zarr_and_npy(cli, spectra, series):
     ]
 
 
+def test_an_interruption_says_how_far_it_got_and_a_finished_store_is_up_to_date(cli, spectra, monkeypatch):
+    np.save("map.npy", spectra)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").resolve()))
+    real, words = streaming._correct, ("correct", "map.npy", "-o", "out.zarr")
+
+    def interrupted(*arguments):
+        if len(list(Path("out.zarr.unfinished/done").iterdir())) == 2:
+            raise KeyboardInterrupt
+        real(*arguments)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(streaming, "_correct", interrupted)
+        ran = cli(*words)
+    assert (ran.status, ran.err.startswith("Stopped after 2 of 5 blocks")) == (130, True)
+    assert "resuming: 2 of 5" in cli(*words, "--resume").out
+    assert "out.zarr is up to date" in cli(*words, "--resume").out
+    np.save("map.npy", spectra[:-1])
+    assert "wrote out.zarr" in cli(*words, "--resume").out
+
+
 def test_an_xarray_store_keeps_its_labels(cli, spectra):
     array = xr.DataArray(
         spectra,
@@ -98,6 +119,7 @@ def test_an_interrupted_run_resumes_only_with_the_same_settings(
     assert_allclose(zarr.open_array("out.zarr")[:], alphabc.correct(spectra).corrected, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_workers_get_a_model_whose_folder_is_gone(cluster, spectra, root, tmp_path):
     folder = shutil.copytree(root / "checkpoints/standard", tmp_path / "model")
     result = alphabc.correct(da.from_array(spectra, (5, 200)), model=folder, series=True)
@@ -113,6 +135,7 @@ def test_workers_get_a_model_whose_folder_is_gone(cluster, spectra, root, tmp_pa
     assert max(opened.values()) == 2  # one for each of the model's two graphs
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(cli, cluster, spectra):
     rows = np.tile(spectra, (20, 1)) * np.arange(1, 481)[:, None]
     np.save("map.npy", rows)

@@ -1,0 +1,57 @@
+"""What the command says of how a file was corrected."""
+
+import heapq
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from alphabc.cli.messages import counted
+from alphabc.cli.report import WORTH_A_LOOK
+from alphabc.methods import choose
+from alphabc.results.applying import Applied
+from alphabc.results.batch import doubt
+from alphabc.results.cautions import polarity_notes
+from alphabc.results.transmittance import is_transmittance
+from alphabc.types import Correction, Trace
+
+
+def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> bool:
+    """By one trace's word, or by the look of them all."""
+    alike = [trace for trace, fit in zip(traces, fits, strict=True) if is_transmittance(trace, fit)]
+    return len(alike) == len(traces) or any(trace.polarity == "down" for trace in alike)
+
+
+def notes(applied: Applied) -> list[str]:
+    """What was decided for the user, and what the flags did."""
+    traces, fits, recipe = applied.document.traces, applied.fits, applied.recipe
+    settings, lines = recipe.settings, []
+    declared = Counter(trace.kind for trace in traces if trace.kind != "auto")
+    if declared and settings.kind == "auto" and choose(settings).abilities.kinds:
+        lines.append(f"kind {' and '.join(declared)}, as the file declares; --kind overrides it")
+    lines += polarity_notes(Counter(fit.polarity for fit in fits), settings)
+    if settings.despike:
+        lines.append(f"removed {counted(sum(fit.spikes or 0 for fit in fits), 'spike')}")
+    if recipe.convert:
+        lines.append(f"as {recipe.convert}")
+    elif _holds_transmittance(traces, fits):
+        lines.append(
+            "the result is a difference from the baseline; for transmittance, "
+            "pass --as absorbance or --as transmittance"
+        )
+    return lines
+
+
+def emptiness(traces: list[Trace]) -> list[str]:
+    empty = sum(not np.isfinite(trace.y).any() for trace in traces)
+    return [f"{empty:,} of the traces hold no numbers"] if empty else []
+
+
+def least_certain(applied: Applied) -> list[tuple[float, str]]:
+    """Each with its name, unless it is the file's only trace."""
+    traces = applied.document.traces
+    shares = (
+        (doubt(fit), trace.name if len(traces) > 1 else "")
+        for trace, fit in zip(traces, applied.fits, strict=True)
+    )
+    return heapq.nlargest(WORTH_A_LOOK, ((share, name) for share, name in shares if share))
