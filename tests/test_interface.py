@@ -57,7 +57,7 @@ FLAGS = {
     "labels": "--delete",
     "finetune": "-o --output --model --steps --seed",
     "train": "",
-    "export": "-o --output",
+    "export": "-o --output --portable",
     "serve": "--host --port --labels --models --token",
     "bench": "--seed --quick",
 }

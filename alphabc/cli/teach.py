@@ -22,16 +22,30 @@ def train(context: typer.Context) -> None:
     run(context.args)
 
 
-def export(checkpoint: Annotated[Path, Argument(metavar="CHECKPOINT")], output: ModelOutput) -> None:
-    """Turn a checkpoint of `alphabc train` into a model folder.
+def export(
+    source: Annotated[
+        str, Argument(metavar="CHECKPOINT|MODEL")
+    ],  # a Path would turn ./standard into the name
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL|FILE.onnx", help="What to write.")],
+    portable: Annotated[
+        bool, Option("--portable", help="Write a model as one ONNX file, for use from any language.")
+    ] = False,
+) -> None:
+    """Turn a checkpoint of `alphabc train` into a model folder, or a model into one ONNX file.
 
     \b
-    Example:
+    Examples:
       alphabc export runs/paper/last.ckpt -o models/paper
+      alphabc export standard --portable -o alphabc.onnx
     """
+    if portable:
+        from alphabc.portable.export import export_portable
+
+        say(f"Wrote {output}: {export_portable(source, output)}")
+        return
     from alphabc.training.export import export_checkpoint
 
-    card = export_checkpoint(checkpoint, output)
+    card = export_checkpoint(Path(source), output)
     say(f"Wrote {output}: {card['samples_seen']:,} samples, validation error {card['validation_error']:.4f}")
 
 
