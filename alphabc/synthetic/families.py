@@ -389,13 +389,13 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "raman": Family(raman, 0.35, ("raman",)),
-    "infrared": Family(infrared, 0.2, ("infrared",)),
+    "raman": Family(raman, 0.31, ("raman",)),
+    "infrared": Family(infrared, 0.22, ("infrared",)),
     "bio_raman": Family(bio_raman, 0.04, ("raman",)),
     "solution": Family(solution, 0.015, ("raman", "raman", "infrared"), (700, 1700)),
     "diffraction": Family(diffraction, 0.12, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
-    "isocratic": Family(isocratic, 0.035, ("chromatogram",)),
+    "isocratic": Family(isocratic, 0.05, ("chromatogram",)),
     "line_spectrum": Family(line_spectrum, 0.07, ("lines",)),
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.07, ("lines", "auto", "auto")),
@@ -405,7 +405,7 @@ FAMILIES = {
     "blank": Family(blank, 0.015, ("raman", "chromatogram", "infrared")),
     # Windows and other techniques, which `framing` draws at lengths of their own.
     "region": Family(region, 0, ("region", "region", "region", "region", "infrared", "raman"), (30, 700)),
-    "massif": Family(massif, 0, ("infrared", "raman", "region"), (150, 1000)),
+    "massif": Family(massif, 0, ("infrared", "raman", "region"), (150, 900)),
     "on_a_wing": Family(on_a_wing, 0, ("infrared", "infrared", "raman", "lines", "region"), (150, 1500)),
     "coarse": Family(techniques.coarse, 0, ("auto", "raman", "chromatogram", "lines")),
     "voltammogram": Family(techniques.voltammogram, 0, ("auto", "auto", "region")),

@@ -7,9 +7,9 @@ from alphabc.synthetic.scene import Scene
 from alphabc.types import Floats
 
 #: Told to remove humps, the model takes what is wider than this share of the trace for background.
-NARROW = 0.06
+NARROW = 0.075
 #: But for a main band that has feet, and is at most this wide at half its height.
-WIDEST_MAIN_BAND = 0.24
+WIDEST_MAIN_BAND = 0.27
 #: A band has a foot where it comes down to this share of its height.
 FOOT = 0.15
 
@@ -38,7 +38,7 @@ def _main_band_width(signal: Floats) -> float:
 
 
 def _pedestal(signal: Floats) -> Floats:
-    size = max(9, int(len(signal) * max(NARROW, 3 * _main_band_width(signal))))
+    size = max(9, int(len(signal) * max(NARROW, 4.5 * _main_band_width(signal))))
     floor = ndimage.grey_opening(signal, size, mode="nearest")
     for _ in range(2):
         floor = ndimage.uniform_filter1d(floor, size // 4 * 2 + 1, mode="nearest")

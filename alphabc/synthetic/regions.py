@@ -72,9 +72,7 @@ def massif(rng: Rng, t: Floats) -> Scene:
     centres = rng.uniform(0.06, 0.94, count) if chance(rng, 0.6) else rng.uniform(-0.05, 1.05, count)
     signal = bands(t, centres, widths, tops, rng.random() ** 2, rng.normal(0, 0.2, count).clip(-0.5, 0.5))
     signal = tallest_is_one(signal)
-    if chance(
-        rng, 0.35
-    ):  # the solvent's own absorption, or the detector's range, makes a plateau of the window
+    if chance(rng, 0.15):  # the solvent's own absorption, or the detector's range, makes a plateau of it
         plateau = np.tanh(t / log_uniform(rng, 0.08, 0.4)) * np.tanh((1 - t) / log_uniform(rng, 0.08, 0.4))
         signal = tallest_is_one(signal + log_uniform(rng, 0.3, 3) * plateau)
     if chance(rng, 0.4):  # a background scan that does not quite match leaves narrower features of both signs

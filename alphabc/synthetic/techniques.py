@@ -55,7 +55,7 @@ def ultraviolet(rng: Rng, t: Floats) -> Scene:
         baseline = baseline + log_uniform(rng, 0.005, 0.12) * random_field(
             rng, len(t), rng.uniform(0.06, 0.2)
         )
-    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 2e-4, 0.03), counting=0.2)
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 2e-4, 0.08), counting=0.2)
 
 
 def mound(rng: Rng, t: Floats) -> Scene:
@@ -77,7 +77,12 @@ def mound(rng: Rng, t: Floats) -> Scene:
         signal = signal + rng.uniform(0.3, 2) * ndimage.gaussian_filter1d(
             signal, rng.uniform(0.02, 0.05) * len(t)
         )
-    return Scene(tallest_is_one(signal), _nearly_level(rng, t, 0.3), log_uniform(rng, 1e-4, 0.02), 0.1)
+    if chance(rng, 0.3):  # the lines of an ordered phase
+        count = log_count(rng, 1, 8)
+        places, widths = start + length * rng.random(count), np.full(count, log_uniform(rng, 0.005, 0.015))
+        tops = log_uniform(rng, 0.5, 6) * heights(rng, count, 0.8)
+        signal = tallest_is_one(signal) + bands(t, places, widths, tops, 0.7)
+    return Scene(tallest_is_one(signal), _nearly_level(rng, t, 0.3), log_uniform(rng, 1e-4, 0.03), 0.1)
 
 
 def injections(rng: Rng, t: Floats) -> Scene:
@@ -113,7 +118,7 @@ def derivative(rng: Rng, t: Floats) -> Scene:
 
 def dichroism(rng: Rng, t: Floats) -> Scene:
     """Wide bands of both signs, which die away into level ground."""
-    count, start = log_count(rng, 2, 6), rng.uniform(0.04, 0.3)
+    count, start = log_count(rng, 2, 6), rng.uniform(0.02, 0.3)
     along = np.linspace(start, rng.uniform(start + 0.2, 0.7), count)
     widths = np.minimum((along[1] - along[0]) * rng.uniform(0.5, 1.3, count), 0.2)
     signs = np.append([1, -1], rng.choice([1, -1], count - 2))

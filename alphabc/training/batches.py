@@ -26,7 +26,7 @@ Batch: TypeAlias = dict[str, Floats]
 
 SAME_LENGTH = 8  # traces that are binned together
 POOL = 16384
-HUMP_SHARES = (0.79, 0.09, 0.12)  # of the traces, for each of `HUMPS`
+HUMP_SHARES = (0.84, 0.06, 0.10)  # of the traces, for each of `HUMPS`
 BOTH_SIGNS = 0.075
 
 
@@ -120,7 +120,7 @@ def standard_batch(lesson: Lesson) -> Batch:
 def _told(rng: Rng, framed: Framed, humps: str, with_span: bool) -> Told:
     """Half of the traces come with no kind, and a few with a wrong one, so that it does little harm."""
     span = framed.scene.span if with_span and chance(rng, 0.75) else None
-    if chance(rng, 0.5) and not (framed.needs_kind and humps == "auto"):
+    if chance(rng, 0.5):
         return Told("auto", humps)
     if chance(rng, 0.94):
         return Told(framed.kind, humps, span)
