@@ -11,6 +11,13 @@ from alphabc.cli import main
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """A warning that leaks from the models' arithmetic is a fault."""
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests" / "neural"):
+            item.add_marker(pytest.mark.filterwarnings("error"), append=False)
+
+
 class Known(NamedTuple):
     x: np.ndarray
     y: np.ndarray
@@ -59,9 +66,10 @@ class Ran(NamedTuple):
 
 
 @pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
+def cli(tmp_path, tmp_path_factory, monkeypatch, capsys):
     """Run the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))  # for --resume's journal
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["alphabc", *map(str, arguments)])

@@ -1,5 +1,6 @@
 """`alphabc finetune`: teach a base model the user's labels, and check on held-out ones that it helped."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,10 +12,10 @@ import numpy as np
 import torch
 from torch.utils.data import DataLoader
 
-from alphabc.errors import InputError
+from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.io.files import bundled
 from alphabc.labels.label import Label
-from alphabc.labels.store import LabelStore
+from alphabc.labels.store import LabelStore, cautions
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
 from alphabc.pipeline import correct_array, usable_cores
 from alphabc.settings import Settings
@@ -64,9 +65,8 @@ def label_error(model: ModelFolder, labels: list[Label]) -> float:
     for label in labels:
         trusted = label.trusted()
         polarity = "up" if label.polarity == "both" and model.architecture == "paper" else label.polarity
-        found = correct_array(
-            label.y, label.x, -1, Settings(model=model, polarity=polarity, kind=label.kind)
-        ).baseline
+        settings = Settings(model=model, polarity=polarity, kind=label.kind, x_label=label.x_label)
+        found = correct_array(label.y, label.x, -1, settings).baseline
         area = np.abs(label.y - label.baseline)[trusted].sum()
         errors.append(np.abs(found - label.baseline)[trusted].sum() / area if area else 0.0)
     return float(np.mean(errors))
@@ -76,6 +76,8 @@ def _usable_labels(folder: Path) -> list[Label]:
     labels, problems = LabelStore(folder).load_all()
     if problems:
         raise InputError(f"{problems[0]}; move it away or delete it")
+    for caution in cautions(labels):
+        warnings.warn(f"{folder}: {caution}", AlphaBCWarning, stacklevel=3)
     # Only a trace's newest label counts, which also keeps a held-out trace from being taught through a twin.
     usable = [
         label for label in {label.trace_key: label for label in labels}.values() if label.trusted().any()

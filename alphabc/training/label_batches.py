@@ -8,7 +8,7 @@ import numpy as np
 from alphabc.grid import Grid
 from alphabc.kinds import NAMES
 from alphabc.labels.label import Label
-from alphabc.neural.folder import FIRST_STANDARD, ModelFolder
+from alphabc.neural.folder import FIRST_STANDARD, STANDARD, ModelFolder
 from alphabc.neural.paper.model import seen_lengths
 from alphabc.neural.paper.windows import WINDOW
 from alphabc.neural.standard.model import StandardModel
@@ -21,6 +21,7 @@ from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
 from alphabc.training.batches import Batch, Lesson, Told, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats, Rows
+from alphabc.wavenumbers import span_of
 
 #: More would forget less, but synthetic baselines pull against the convention being taught.
 SYNTHETIC_SHARE = 0.125
@@ -34,7 +35,7 @@ class Example(NamedTuple):
     baseline: Floats
     trusted: Bools
     both_signs: bool
-    kind: str
+    told: Told
     window: int  # the points that the model fits at once
 
     @classmethod
@@ -45,16 +46,19 @@ class Example(NamedTuple):
         pair, _ = grid.enter(sign * pair, np.isfinite(pair))
         doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
         rows, window = np.concatenate([pair, doubted]), grid.size
+        told = Told(label.kind)
+        if base.architecture == STANDARD:
+            told = Told(label.kind, label.humps, span_of(label.x, label.kind, label.x_label))
         if base.architecture != "paper":
             start, end = measured_spans(Rows(rows[:1])).get(0, (0, grid.size))
             rows, window = rows[:, start:end], end - start
             rows[:2] -= staircase(rows[:1], find_steps(rows[:1]).get(0, []))
         if base.architecture not in ("paper", FIRST_STANDARD):
             polarity = "both" if label.polarity == "both" else "up"
-            window = StandardModel(base, kind=label.kind).window(Rows(rows[:1]), polarity)
+            window = StandardModel(base, "cpu", *told).window(Rows(rows[:1]), polarity)
         shrinking = min(1.0, LONGEST / window)
         y, baseline, doubt = shrink(rows, int(rows.shape[1] * shrinking))
-        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", label.kind, int(window * shrinking))
+        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", told, int(window * shrinking))
 
 
 def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
@@ -80,8 +84,13 @@ def _standard(rng: Rng, example: Example, rows: int) -> Batch:
         np.array, zip(*(_varied(rng, example, points) for _ in range(rows)), strict=True)
     )
     # A file may declare a kind that the label lacks, or the reverse: the convention must hold either way.
-    told = rng.choice([example.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2])
-    lesson = Lesson.plain(y, baseline, Told(str(told)), example.both_signs)
+    kind = str(rng.choice([example.told.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2]))
+    # The word that helped to draw a label should not be needed once it is learned.
+    humps = example.told.humps if chance(rng, 0.4) else "auto"
+    span = example.told.span if chance(rng, 0.75) else None
+    lesson = Lesson.plain(y, baseline, Told(kind, humps, span), example.both_signs)
+    if example.both_signs and chance(rng, 0.2):  # so that polarity "auto" learns to see them
+        lesson = lesson._replace(told_both=np.zeros(rows, bool))
     spectra = points / example.window if points > 1.2 * example.window else 1.0
     return standard_batch(lesson._replace(trusted=trusted, spectra=np.full(rows, spectra)))
 
