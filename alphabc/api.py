@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc import prepare
+from alphabc.blank import BlankLike
 from alphabc.errors import InputError
 from alphabc.methods import choose, signs_of
 from alphabc.pipeline import correct_array, warn_of_unused
@@ -33,12 +34,13 @@ def correct(
     *,
     method: str = ...,
     model: str | os.PathLike[str] | None = ...,
-    axis: int | str = ...,
+    axis: int | str | None = ...,
     polarity: Polarity = ...,
     kind: str = ...,
     humps: str = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
+    blank: BlankLike | None = ...,
     series: bool = ...,
     despike: bool = ...,
     **method_options: Any,
@@ -50,12 +52,13 @@ def correct(
     *,
     method: str = ...,
     model: str | os.PathLike[str] | None = ...,
-    axis: int | str = ...,
+    axis: int | str | None = ...,
     polarity: Polarity = ...,
     kind: str = ...,
     humps: str = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
+    blank: BlankLike | None = ...,
     series: bool = ...,
     despike: bool = ...,
     **method_options: Any,
@@ -66,12 +69,13 @@ def correct(
     *,
     method: str = "neural",
     model: str | os.PathLike[str] | None = None,
-    axis: int | str = -1,
+    axis: int | str | None = None,
     polarity: Polarity = "auto",
     kind: str = "auto",
     humps: str = "auto",
     mask: ArrayLike | None = None,
     anchors: ArrayLike | None = None,
+    blank: BlankLike | None = None,
     series: bool = False,
     despike: bool = False,
     **method_options: Any,
@@ -91,8 +95,9 @@ def correct(
         "neural", or a classical method; ``alphabc methods`` lists them.
     model : str or path, optional
         "standard" (the default), "paper", or a model folder.
-    axis : int or str
-        The axis of `y` along which the traces run; for xarray also a dimension's name.
+    axis : int or str, optional
+        The axis of `y` along which the traces run; for xarray also a dimension's name. By default the last,
+        unless an xarray's names or units show another.
     polarity : {"auto", "up", "down", "both"}
         Which way peaks point. "auto" decides for each trace, and takes up where there is no evidence.
         The standard model chooses "both" where clear peaks point both ways.
@@ -106,6 +111,9 @@ def correct(
     anchors : array_like, optional
         Points the baseline must pass through: positions in x units (the trace's nearest point),
         (x, y) pairs, or booleans as for `mask`.
+    blank : array_like, (x, y), Trace or list of Trace, optional
+        A measured solvent, substrate or empty run, on the same x or on its own; several are averaged.
+        As much of it as each trace holds becomes part of the baseline.
     series : bool
         Fit all traces with one linear operator, chosen on their mean. Otherwise no trace affects another.
     despike : bool
@@ -121,6 +129,10 @@ def correct(
     ------
     InputError, ModelError
     """
+    if _is_labelled(blank):
+        from alphabc.scale.lazy import unlabelled_blank
+
+        blank = unlabelled_blank(blank, axis)
     settings = Settings(
         method=method,
         model=model,
@@ -129,6 +141,7 @@ def correct(
         humps=humps,
         mask=mask,
         anchors=anchors,
+        blank=blank,
         series=series,
         despike=despike,
         threads=method_options.pop("threads", None),
@@ -139,7 +152,7 @@ def correct(
         from alphabc.scale.lazy import correct_labelled
 
         return correct_labelled(y, x, axis, settings)
-    return correct_array(y, x, axis, settings)  # type: ignore[arg-type]
+    return correct_array(y, x, -1 if axis is None else axis, settings)  # type: ignore[arg-type]
 
 
 def detect_regions(

@@ -116,6 +116,16 @@ class Grid:
         """Positions in x units, as grid steps."""
         return np.interp(x, self.distinct, np.arange(self.size) if self.place is None else self.place)
 
+    def position(self, places: Floats) -> Floats:
+        """The way back from `locate`. It goes on in a straight line past the ends."""
+        step = (self.distinct[-1] - self.distinct[0]) / (self.size - 1)
+        beyond = places - places.clip(0, self.size - 1)
+        return np.interp(places, self.locate(self.distinct), self.distinct) + step * beyond
+
+    def between(self, rows: Floats, x: Floats) -> Floats:
+        """Rows at the user's x, interpolated to other positions."""
+        return sample(rows[:, self.order], np.interp(x, self.x[self.order], np.arange(len(self.x))))
+
     @cached_property
     def _sampling(self) -> tuple[Floats, Bools]:
         """Each grid point as a fractional index into `distinct`, and whether it lies outside the holes."""

@@ -5,20 +5,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphabc.blank import Blank
 from alphabc.errors import ModelError
 from alphabc.neural.folder import ModelFolder
 from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
 
 FORMAT_VERSION = 2
-_SETTINGS = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
+_SETTINGS: tuple[str, ...] = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
 _SETTINGS += ("humps", "x_label")  # from version 2
 
 
 class Fitted(NamedTuple):
     """All that `transform` needs."""
 
-    settings: Settings  # its model is a ModelFolder, or None for a classical method
+    settings: Settings  # its model is a ModelFolder and its blank a Blank, where it has them
     x: Floats | None
     reference: Rows | None  # the mean trace of a series
     columns: Floats | None  # what a table's labels must be: those of the table that it was fitted on, or x
@@ -31,6 +32,8 @@ def to_plain(fitted: Fitted) -> dict[str, Any]:
     plain |= {name: getattr(settings, name) for name in _SETTINGS}
     if isinstance(model, ModelFolder):
         plain["model"] = {"name": model.name, "card": model.card, "files": model.files}
+    if settings.blank is not None:
+        plain["blank"] = settings.blank.plain()
     if reference is not None:
         plain["reference"] = {"y": reference.y, "valid": reference.valid}
     return plain
@@ -43,7 +46,8 @@ def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
         )
     model = ModelFolder(**plain["model"]) if "model" in plain else None
     stored = {name: plain[name] for name in _SETTINGS if name in plain}
-    settings = Settings(model=model, options=plain["options"], **stored)
+    blank = Blank.from_plain(plain["blank"]) if "blank" in plain else None
+    settings = Settings(model=model, blank=blank, options=plain["options"], **stored)
     columns = plain.get("columns", None if x_was_given else plain["x"])  # version 1 kept them only as x
     return Fitted(settings, plain["x"], Rows(**plain["reference"]) if "reference" in plain else None, columns)
 

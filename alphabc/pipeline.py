@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc import prepare
+from alphabc.blank import Blank, BlankFinder, Held, mismatch_caution
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.grid import Grid
 from alphabc.methods import Method, Upright, choose, signs_of
@@ -23,6 +24,7 @@ from alphabc.wavenumbers import span_of
 CHUNK_ROWS = 70
 CHUNK_POINTS = 2**18
 POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
+POINT_FIELDS = ("baseline", "corrected", "uncertainty")
 
 T = TypeVar("T")
 
@@ -87,8 +89,9 @@ def warn_of_sweeps(grid: Grid) -> None:
 
 class _Chunk(NamedTuple):
     values: Floats  # (rows, points) at the user's x, despiked if that was asked
-    rows: Rows
+    rows: Rows  # without the blank
     spikes: Ints | None
+    held: Held | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +105,7 @@ class Job:
     anchors: prepare.AnchorSpec | None
     threads: int | None
     despike: bool = False
+    blank: BlankFinder | None = None
 
     @classmethod
     def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
@@ -113,11 +117,25 @@ class Job:
         method, grid = _method_and_grid(settings, x, shape[axis])
         mask = prepare.mask_rows(settings.mask, grid, shape, axis)
         anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
-        return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike))
+        blank = (
+            None if settings.blank is None else BlankFinder.of(*Blank.of(settings.blank).placed(grid), grid)
+        )
+        return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike), blank)
 
     @property
-    def has_band(self) -> bool:
-        return self.method.abilities.band
+    def point_fields(self) -> tuple[str, ...]:
+        """The fields of its results that have a value for each point."""
+        return POINT_FIELDS if self.method.abilities.band else POINT_FIELDS[:2]
+
+    @property
+    def trace_fields(self) -> dict[str, np.dtype[Any]]:
+        """And those that have one for each trace."""
+        fields: dict[str, np.dtype[Any]] = {"polarity": POLARITY_NAMES.dtype}
+        if self.despike:
+            fields["spikes"] = np.dtype(int)
+        if self.blank is not None:
+            fields |= {"blank_amount": np.dtype(float), "blank_matches": np.dtype(bool)}
+        return fields
 
     @property
     def _chunk_rows(self) -> int:
@@ -127,7 +145,15 @@ class Job:
         values, spikes = np.ascontiguousarray(y[part], float), None
         if self.despike:
             values, spikes = prepare.despiked(values, self.grid)
-        return _Chunk(values, prepare.to_rows(values, self.grid, self.mask, self.anchors, part), spikes)
+        rows, held = prepare.to_rows(values, self.grid, self.mask, self.anchors, part), None
+        if self.blank is not None:
+            held = self.blank.find(rows)
+            anchors = self.anchors
+            rows = prepare.to_rows(values - held.curves, self.grid, self.mask, anchors, part)
+            if anchors is not None and anchors.heights is not None and rows.anchors is not None:
+                lowered = rows.anchors.values - self.grid.between(held.curves, anchors.x)
+                rows = rows._replace(anchors=rows.anchors._replace(values=lowered))
+        return _Chunk(values, rows, spikes, held)
 
     def _each_part(self, count: int, work: Callable[[slice], T]) -> Iterator[T]:
         size = self._chunk_rows
@@ -171,37 +197,33 @@ class Job:
         band = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
         if self.anchors is not None and chunk.rows.anchors is not None:
             prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
+        counted = {"spikes": chunk.spikes}
+        if chunk.held is not None:
+            baseline += chunk.held.curves
+            counted |= {"blank_amount": chunk.held.amounts, "blank_matches": chunk.held.matches}
         if chunk.rows.valid is not None or self.grid.resamples:  # else there can be no gaps
             missing = ~np.isfinite(chunk.values)
             baseline[missing] = np.nan
             if band is not None:
                 band[missing] = np.nan
         corrected = np.subtract(chunk.values, baseline, out=out)
-        return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], spikes=chunk.spikes)
+        return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], **counted)
 
     def run(self, y: NDArray[Any], reference: Rows | None = None) -> RowsCorrection:
         """Correct (rows, points); as a series if there is a `reference`."""
         if 0 < len(y) <= self._chunk_rows:  # the chunk's arrays are the result, with no copy
             return self._correct(self._chunk(y, slice(None)), reference)
-        whole = Correction(
-            baseline=np.empty(y.shape),
-            corrected=np.empty(y.shape),
-            uncertainty=np.empty(y.shape) if self.has_band else None,
-            polarity=np.empty(len(y), POLARITY_NAMES.dtype),
-            spikes=np.empty(len(y), int) if self.despike else None,
-        )
+        whole = {name: np.empty(y.shape) for name in self.point_fields}
+        whole |= {name: np.empty(len(y), dtype) for name, dtype in self.trace_fields.items()}
 
         def work(part: slice) -> None:
-            piece = self._correct(self._chunk(y, part), reference, out=whole.corrected[part])
-            whole.baseline[part], whole.polarity[part] = piece.baseline, piece.polarity
-            if whole.uncertainty is not None:
-                whole.uncertainty[part] = piece.uncertainty
-            if whole.spikes is not None:
-                whole.spikes[part] = piece.spikes
+            piece = self._correct(self._chunk(y, part), reference, out=whole["corrected"][part])
+            for name in whole.keys() - {"corrected"}:
+                whole[name][part] = getattr(piece, name)
 
         for _ in self._each_part(len(y), work):
             pass
-        return whole
+        return correction_of(whole)
 
     def run_along(
         self, array: NDArray[Any], axis: int, reference: Rows | None
@@ -211,24 +233,40 @@ class Job:
         if array.ndim == 1:
             return one_of(flat, 0)
         others = array.shape[:axis] + array.shape[axis + 1 :]
-        return Correction(
-            prepare.from_rows(flat.baseline, array.shape, axis),
-            prepare.from_rows(flat.corrected, array.shape, axis),
-            None if flat.uncertainty is None else prepare.from_rows(flat.uncertainty, array.shape, axis),
-            flat.polarity.reshape(others),
-            spikes=None if flat.spikes is None else flat.spikes.reshape(others),
+        return mapped(
+            flat,
+            lambda rows: prepare.from_rows(rows, array.shape, axis),
+            lambda each, _: each.reshape(others),
         )
+
+
+def correction_of(fields: Mapping[str, Any]) -> Correction:
+    """From the fields that a job fills."""
+    return Correction(**{"uncertainty": None, **fields})
+
+
+def mapped(
+    result: Correction, by_point: Callable[[Any], Any], by_trace: Callable[[Any, str], Any]
+) -> Correction:
+    """Change each field of a result. `by_trace` takes those with one value a trace, and their names."""
+    return correction_of(
+        {
+            name: by_point(values) if name in POINT_FIELDS else by_trace(values, name)
+            for name, values in vars(result).items()
+            if values is not None
+        }
+    )
 
 
 def one_of(result: RowsCorrection, row: int) -> TraceCorrection:
     """One trace's part of a result."""
-    return Correction(
-        result.baseline[row],
-        result.corrected[row],
-        None if result.uncertainty is None else result.uncertainty[row],
-        result.polarity.item(row),  # type: ignore[arg-type]
-        spikes=None if result.spikes is None else int(result.spikes[row]),
-    )
+    return mapped(result, lambda rows: rows[row], lambda each, _: each.item(row))
+
+
+def warn_of_mismatch(result: Correction) -> None:
+    matches = np.ravel([] if result.blank_matches is None else result.blank_matches)
+    if caution := mismatch_caution(len(matches) - int(matches.sum()), len(matches)):
+        warn(caution)
 
 
 def correct_array(
@@ -240,4 +278,6 @@ def correct_array(
     job = Job.of(array.shape, x, axis, settings)
     warn_of_sweeps(job.grid)
     reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
-    return job.run_along(array, axis, reference)
+    result = job.run_along(array, axis, reference)
+    warn_of_mismatch(result)
+    return result

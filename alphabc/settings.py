@@ -28,6 +28,7 @@ class Settings:
     threads: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # the method's own
     humps: str = "auto"
+    blank: Any = None  # whatever `Blank.of` takes
     x_label: str = ""  # as the data declare it; no keyword sets it, and nothing stores it but a pickle
 
     @classmethod

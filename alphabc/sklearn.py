@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc import pickles
+from alphabc.blank import Blank, BlankLike
 from alphabc.errors import InputError, require_extra
 from alphabc.grid import MIN_POINTS, ROUNDING
 from alphabc.neural.folder import open_model
 from alphabc.numerics.resampling import stretch
-from alphabc.pipeline import Job, warn, warn_of_sweeps, warn_of_unused
-from alphabc.scale.lazy import axis_from_labels, with_label_of
+from alphabc.pipeline import Job, warn, warn_of_mismatch, warn_of_sweeps, warn_of_unused
+from alphabc.scale.lazy import axis_from_labels, unlabelled_blank, with_label_of
 from alphabc.settings import Settings
 from alphabc.types import Floats
 
@@ -58,6 +59,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         humps: str = "auto",
         mask: ArrayLike | None = None,
         anchors: ArrayLike | None = None,
+        blank: BlankLike | None = None,
         series: bool = False,
         despike: bool = False,
         options: dict[str, Any] | None = None,
@@ -70,6 +72,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.humps = humps
         self.mask = mask
         self.anchors = anchors
+        self.blank = blank
         self.series = series
         self.despike = despike
         self.options = options
@@ -97,6 +100,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             humps=self.humps,
             mask=copy.deepcopy(self.mask),
             anchors=copy.deepcopy(self.anchors),
+            blank=None if self.blank is None else Blank.of(unlabelled_blank(self.blank, None)),
             series=self.series,
             despike=self.despike,
             **copy.deepcopy(self.options or {}),
@@ -123,6 +127,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         result = Job.of((1, points), fitted.x, 1, fitted.settings).run(
             stretch(rows, points), fitted.reference
         )
+        warn_of_mismatch(result)
         if points == rows.shape[1]:
             return result.corrected
         return rows - stretch(result.baseline, rows.shape[1])

@@ -61,6 +61,10 @@ class Correction(Generic[Values, Polarities, Counts]):
         "up", "down" or "both": a string for one trace, else one a trace.
     spikes : int, array of int or None
         How many cosmic rays were removed from each trace; None without `despike`.
+    blank_amount : float, array of float or None
+        How many times the blank each trace holds, as part of its baseline; None without `blank`.
+    blank_matches : bool, array of bool or None
+        False where the blank's bands are missing from the trace, moved, or in other proportions.
     """
 
     baseline: Values
@@ -68,6 +72,8 @@ class Correction(Generic[Values, Polarities, Counts]):
     uncertainty: Values | None
     polarity: Polarities
     spikes: Counts | None = field(default=None, kw_only=True)
+    blank_amount: Any = field(default=None, kw_only=True)
+    blank_matches: Any = field(default=None, kw_only=True)
 
 
 TraceCorrection: TypeAlias = Correction[Floats, Polarity, int]

@@ -1,5 +1,6 @@
 """From a file's traces and a recipe to what is written. The command, the page and Python all come through here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -25,7 +26,7 @@ class Instructions(Protocol):
     def min_area(self) -> float: ...
     @property
     def windows(self) -> Ranges: ...
-    def to_json(self) -> str: ...
+    def to_json(self, model_folder: str = "", by_hand: Sequence[str] = ()) -> str: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,8 @@
 """The other reading of a doubtful trace: its wide hump taken for signal, or for background."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from alphabc.types import Correction, Floats, Trace
 
 #: A reading is another only if it moves the baseline by this share of the corrected trace's area.
 LEAST_CHANGE = 0.2
+OPPOSITES = {"keep": "remove", "remove": "keep"}
 
 
 class OtherReading(NamedTuple):
@@ -20,18 +23,30 @@ class OtherReading(NamedTuple):
     baseline: Floats  # what that one gives, at the trace's x and in its units
 
 
-def other_reading(trace: Trace, result: Correction, settings: Settings) -> OtherReading | None:
-    """None, at no cost, unless `result` is doubtful; also if `humps` would change little, or cannot be used.
+def other_readings(
+    traces: Sequence[Trace], results: Sequence[Correction], settings: Settings
+) -> list[OtherReading | None]:
+    """None, at no cost, for a trace that is not doubtful; also where `humps` would change little, or cannot be used.
 
-    `result` is the trace's fit by `settings`, not converted. A trace of a series is read on its own here.
+    `results` are the traces' fits by `settings`, not converted. A trace of a series is read on its own here.
     """
-    if not is_doubtful(result) or not choose(settings).abilities.humps:
-        return None
-    alone = replace(settings, polarity=result.polarity, series=False)
-    words = [word for word in ("keep", "remove") if word != settings.humps]
-    baselines = {word: correct_traces([trace], replace(alone, humps=word))[0].baseline for word in words}
-    apart = {word: np.nansum(np.abs(baseline - result.baseline)) for word, baseline in baselines.items()}
-    word = max(words, key=apart.__getitem__)
-    if not apart[word] > LEAST_CHANGE * np.nansum(np.abs(result.corrected)):
-        return None
-    return OtherReading("keep" if word == "remove" else "remove", word, baselines[word])
+    readings: list[OtherReading | None] = [None] * len(traces)
+    doubtful = [number for number, result in enumerate(results) if is_doubtful(result)]
+    if not doubtful or not choose(settings).abilities.humps:
+        return readings
+    farthest = {number: LEAST_CHANGE * np.nansum(np.abs(results[number].corrected)) for number in doubtful}
+    words = [word for word in OPPOSITES if word != settings.humps]
+    for polarity, word in product({results[number].polarity for number in doubtful}, words):
+        numbers = [number for number in doubtful if results[number].polarity == polarity]
+        alone = replace(settings, polarity=polarity, humps=word, series=False)
+        for number, other in zip(numbers, correct_traces([traces[n] for n in numbers], alone), strict=True):
+            if (apart := np.nansum(np.abs(other.baseline - results[number].baseline))) > farthest[number]:
+                farthest[number], readings[number] = (
+                    apart,
+                    OtherReading(OPPOSITES[word], word, other.baseline),
+                )
+    return readings
+
+
+def other_reading(trace: Trace, result: Correction, settings: Settings) -> OtherReading | None:
+    return other_readings([trace], [result], settings)[0]

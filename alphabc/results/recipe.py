@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from alphabc._version import __version__
+from alphabc.blank import Blank
 from alphabc.errors import InputError, ModelError, ReadError, unknown
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file
@@ -49,10 +51,14 @@ class Recipe:
     version: str = __version__
     model_hash: str = ""
     model_folder: str = ""  # relative to the recipe's file
+    by_hand: tuple[str, ...] = ()  # what was then edited in the result
 
     @classmethod
     def of(cls, **keywords: Any) -> "Recipe":
-        """From the keywords of `alphabc.read` and `alphabc.correct`, `convert`, and the settings for peaks."""
+        """From the keywords of `alphabc.read` and `alphabc.correct`, `convert`, and the settings for peaks.
+
+        `blank` may also name a file.
+        """
         return cls()._changed(keywords).checked()
 
     @classmethod
@@ -73,6 +79,8 @@ class Recipe:
             raise ReadError(f"{path}: {problem.strerror}") from None
         if stored.version != __version__:
             warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
+        if stored.by_hand:
+            warn(f"{path}: its result was also edited by hand, which the recipe does not repeat")
         if keywords.get("model") is not None:
             keywords.setdefault("method", "neural")
         recipe = stored._changed(keywords)
@@ -125,19 +133,21 @@ class Recipe:
                 raise ReadError("damaged recipe: its model's folder must be relative to the recipe")
             if model_name in SHIPPED and not folder and (same := shipped_with_hash(model.get("sha256", ""))):
                 model["name"] = same  # an earlier `standard` stays in the package, under another name
+            blank = Blank.from_plain(entries["blank"]) if "blank" in entries else None
             return cls(
-                Settings(model=model.get("name"), **entries.get("fitting", {})),
+                Settings(model=model.get("name"), blank=blank, **entries.get("fitting", {})),
                 ReadOptions(**entries.get("reading", {})),
                 entries.get("as"),
                 **entries.get("peaks", {}),
                 version=entries.get("alphabc", __version__),
                 model_hash=model.get("sha256", ""),
                 model_folder=folder,
+                by_hand=entries.get("by_hand", ()),
             )
         except (ReadError, InputError) as problem:
             raise ReadError(f"{name}: {problem}") from None
 
-    def to_json(self, model_folder: str = "") -> str:
+    def to_json(self, model_folder: str = "", by_hand: Sequence[str] = ()) -> str:
         """The record. Without `model_folder` it names no folder, as results are passed on to others."""
         content: dict[str, Any] = {"alphabc": __version__}
         if model := self._model():
@@ -157,6 +167,10 @@ class Recipe:
         }
         content["as"] = self.convert
         content["peaks"] = {name: getattr(self, name) for name in ENTRIES["peaks"]}
+        if by_hand:
+            content["by_hand"] = list(by_hand)
+        if settings.blank is not None:
+            content["blank"] = Blank.of(settings.blank).plain()
         return recipe_format.dump(content)
 
     def describe(self) -> str:
@@ -227,13 +241,24 @@ class Recipe:
         if isinstance(columns := reading.get("y_columns"), str | int):
             reading["y_columns"] = (columns,)
         fitting = take(KEYWORDS)
-        settings = self.settings
+        read_as, settings = replace(self.reading, **reading), self.settings
+        if fitting.get("blank") is not None:
+            fitting["blank"] = _as_blank(fitting["blank"], read_as)
         if fitting.get("method", settings.method) != settings.method:
             settings = replace(settings, model=None, options={})  # they belong to the other method
         # Under `options`, a method's option may share a name with one of ours, as `threshold` does.
         options = {**settings.options, **rest.pop("options", {}), **rest}
         settings = replace(settings, **fitting, options=options)
-        return replace(self, settings=settings, reading=replace(self.reading, **reading), **own)
+        return replace(self, settings=settings, reading=read_as, **own)
+
+
+def _as_blank(given: Any, reading: ReadOptions) -> Blank:
+    if not isinstance(given, str | os.PathLike):
+        return Blank.of(given)
+    blank, cautions_of_reading = Blank.read(given, reading)
+    for caution in cautions_of_reading:
+        warn(f"{given}: {caution}")
+    return blank
 
 
 def _as_windows(windows: Any) -> Ranges:

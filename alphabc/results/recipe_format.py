@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sys
+import textwrap
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -15,8 +16,10 @@ from alphabc.errors import InputError, ReadError
 from alphabc.io.document import ReadOptions
 
 FORMAT, FORMAT_VERSION = "alphabc recipe", 2
-#: Far more than any recipe, and little enough to parse unasked.
-MOST_BYTES = 2**22
+#: Room for a blank of half a million points, and little enough to parse unasked.
+MOST_BYTES = 2**25
+#: Long lists of numbers are wrapped at this column, for JCAMP-DX.
+WIDTH = 80
 #: JSON opens its brace within these, after any byte-order mark.
 _OPENING_BYTES = 8
 
@@ -48,6 +51,8 @@ ENTRIES: dict[str, Any] = {
     },
     "as": Literal["absorbance", "transmittance"] | None,
     "peaks": {"threshold": float, "min_area": float, "windows": Ranges},
+    "by_hand": tuple[str, ...],
+    "blank": {"name": str, "x": tuple[float, ...] | None, "y": tuple[float, ...]},
 }
 
 
@@ -71,18 +76,29 @@ def _plain(value: Any, where: str) -> Any:
 def dump(content: Mapping[str, Any]) -> str:
     """ASCII, with an entry to a line. `json.dumps` would give each number of a mask a line of its own."""
 
+    def line(name: str, entry: Any) -> str:
+        text = f"    {json.dumps(name)}: {json.dumps(entry)}"
+        is_numbers = isinstance(entry, list) and all(type(each) is float for each in entry)
+        return (
+            textwrap.fill(text, WIDTH, subsequent_indent=" " * 6, break_on_hyphens=False)
+            if is_numbers
+            else text
+        )
+
     def shown(value: Any) -> str:
         if not isinstance(value, dict) or not value:
             return json.dumps(value)
-        lines = [f"    {json.dumps(name)}: {json.dumps(entry)}" for name, entry in value.items()]
-        return "{\n" + ",\n".join(lines) + "\n  }"
+        return "{\n" + ",\n".join(line(name, entry) for name, entry in value.items()) + "\n  }"
 
     whole = _plain({"format": FORMAT, "format_version": FORMAT_VERSION, **content}, "")
     try:
         whole = _plain(_checked(whole, ENTRIES, ""), "")  # so that nothing is written that would not load
     except ReadError as problem:
         raise InputError(str(problem).removeprefix("damaged recipe: ")) from None
-    return "{\n" + ",\n".join(f'  "{name}": {shown(value)}' for name, value in whole.items()) + "\n}\n"
+    text = "{\n" + ",\n".join(f'  "{name}": {shown(value)}' for name, value in whole.items()) + "\n}\n"
+    if len(text) > MOST_BYTES:
+        raise InputError("the blank or the marks are too long for a recipe to hold")
+    return text
 
 
 def _as_type(value: Any, wanted: Any) -> Any:

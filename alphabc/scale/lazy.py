@@ -1,6 +1,5 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
@@ -11,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
-from alphabc.pipeline import POLARITY_NAMES, Job, correct_array, warn_of_sweeps
+from alphabc.pipeline import Job, correct_array, correction_of, mapped, warn_of_mismatch, warn_of_sweeps
 from alphabc.scale.allocator import keeping_memory
+from alphabc.scale.dimensions import Dimension, spectral_axis
 from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Rows
 
@@ -72,7 +72,9 @@ def _reference(totals: list[Floats]) -> Rows:
 def _correct_block(block: Any, job: Job, reference: Rows | None) -> dict[str, Any]:
     """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
     with keeping_memory():
-        return vars(job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference))
+        result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
+    warn_of_mismatch(result)
+    return vars(result)
 
 
 def _field(fitted: dict[str, Any], name: str, dtype: np.dtype[Any]) -> NDArray[Any]:
@@ -111,35 +113,50 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
         # Without the last index, each task is given the list of the blocks along it: just one.
         return da.blockwise(_first_field, index[:-1], fitted, index, name, None, dtype, None, meta=meta)
 
-    return Correction(
-        baseline=for_each_point("baseline"),
-        corrected=for_each_point("corrected"),
-        uncertainty=for_each_point("uncertainty") if job.has_band else None,
-        polarity=for_each_trace("polarity", POLARITY_NAMES.dtype),
-        spikes=for_each_trace("spikes", np.dtype(int)) if job.despike else None,
+    fields = {name: for_each_point(name) for name in job.point_fields}
+    return correction_of(
+        fields | {name: for_each_trace(name, dtype) for name, dtype in job.trace_fields.items()}
     )
 
 
-def _relabelled(
-    result: Correction, like_y: Callable[[Any], Any], per_trace: Callable[[Any, str], Any] | None
-) -> Correction:
-    """`per_trace` labels what each trace has one of, and is None where there is a single trace."""
-    polarity, spikes = result.polarity, result.spikes
-    if per_trace is not None:
-        polarity = per_trace(polarity, "polarity")
-        spikes = None if spikes is None else per_trace(spikes, "spikes")
-    band = None if result.uncertainty is None else like_y(result.uncertainty)
-    return Correction(like_y(result.baseline), like_y(result.corrected), band, polarity, spikes=spikes)
+def _as_it_is(value: Any, name: str) -> Any:
+    """For what a lone trace has one of."""
+    return value
 
 
-def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str, settings: Settings) -> Correction:
+def _xarray_axis(y: Any, axis: int | str | None) -> int:
+    if axis is None and y.ndim:
+        dimensions = [Dimension(str(name), y.sizes[name], y[name].attrs) for name in y.dims]
+        return spectral_axis(dimensions, "pass axis")
+    if isinstance(axis, str) and axis not in y.dims:
+        raise InputError(f"y has no dimension {axis!r}; its dimensions are {', '.join(map(str, y.dims))}")
+    return y.dims.index(axis) if isinstance(axis, str) else prepare.checked_axis(axis or 0, y.ndim)
+
+
+def _pandas_axis(y: Any, axis: Any) -> int:
+    return prepare.checked_axis({"index": 0, "columns": 1, None: -1}.get(axis, axis), y.ndim)
+
+
+def unlabelled_blank(blank: Any, axis: int | str | None) -> Any:
+    """A pandas or xarray blank as (x, y), if it has an x of its own. A table's traces run along `axis`."""
+    if not hasattr(blank, "to_numpy"):
+        return blank
+    if hasattr(blank, "dims"):
+        number = _xarray_axis(blank, axis if axis in blank.dims else None)
+        labels = blank.indexes.get(blank.dims[number], ())
+    else:
+        number = _pandas_axis(blank, axis if blank.ndim > 1 else None)
+        labels = blank.axes[number]
+    x, y = axis_from_labels(labels), prepare.as_rows(blank.to_numpy(), number)
+    return y if x is None or np.array_equal(x, np.arange(len(x))) else (x, y)
+
+
+def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, settings: Settings) -> Correction:
     import xarray
 
     if not isinstance(y, xarray.DataArray):
         raise InputError("pass one variable of the dataset, as a DataArray")
-    if isinstance(axis, str) and axis not in y.dims:
-        raise InputError(f"y has no dimension {axis!r}; its dimensions are {', '.join(map(str, y.dims))}")
-    number = y.dims.index(axis) if isinstance(axis, str) else prepare.checked_axis(axis, y.ndim)
+    number = _xarray_axis(y, axis)
     dimension = y.dims[number]
     if x is None and dimension in y.coords:
         x = axis_from_labels(y.indexes.get(dimension, y[dimension].values))
@@ -155,15 +172,15 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str, settings: Sett
         others = y.isel({dimension: 0}, drop=True)
         return xarray.DataArray(values, others.coords, others.dims, name=name)
 
-    return _relabelled(correct(y.data, x, number, settings), like_y, per_trace if y.ndim > 1 else None)
+    return mapped(correct(y.data, x, number, settings), like_y, per_trace if y.ndim > 1 else _as_it_is)
 
 
-def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str, settings: Settings) -> Correction:
+def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str | None, settings: Settings) -> Correction:
     import pandas
 
     if not isinstance(y, pandas.Series | pandas.DataFrame):
         raise InputError(f"y cannot be a {type(y).__name__}; pass an array, Series or DataFrame")
-    number = prepare.checked_axis({"index": 0, "columns": 1}.get(axis, axis), y.ndim)  # type: ignore[arg-type]
+    number = _pandas_axis(y, axis)
     if y.ndim == 2 and number == 1 and y.shape[1] < MIN_POINTS <= len(y):
         raise InputError(f"the rows have only {y.shape[1]} points; for traces in columns, pass axis=0")
     try:
@@ -174,10 +191,10 @@ def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str, settings: Sett
         x, settings = axis_from_labels(y.axes[number]), with_label_of(y.axes[number], settings)
     result = correct_array(values, x, number, settings)
     if y.ndim == 1:
-        return _relabelled(
-            result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), None
+        return mapped(
+            result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), _as_it_is
         )
-    return _relabelled(
+    return mapped(
         result,
         lambda values: pandas.DataFrame(values, y.index, y.columns, copy=False),
         lambda values, name: pandas.Series(values, y.axes[1 - number], name=name),
@@ -186,6 +203,6 @@ def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str, settings: Sett
 
 def correct_labelled(y: Any, x: ArrayLike | None, axis: Any, settings: Settings) -> Correction:
     if _is_lazy(y):
-        return _correct_dask(y, x, axis, settings)
+        return _correct_dask(y, x, -1 if axis is None else axis, settings)
     from_xarray = any(kind.__module__.startswith("xarray") for kind in type(y).__mro__)
     return (_correct_xarray if from_xarray else _correct_pandas)(y, x, axis, settings)

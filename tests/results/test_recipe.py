@@ -80,6 +80,12 @@ def test_a_model_is_found_from_the_recipe_and_known_by_its_hash(tmp_path):
             Recipe.load(path, **keywords)
 
 
+def test_edits_by_hand_are_pointed_out_and_not_passed_on(tmp_path):
+    (path := tmp_path / "r.json").write_text(Recipe.of().to_json(by_hand=["deleted the peak at 3"]))
+    with pytest.warns(AlphaBCWarning, match="edited by hand"):
+        assert "deleted" not in Recipe.load(path).to_json()
+
+
 def test_another_release_is_pointed_out(tmp_path):
     (path := tmp_path / "r.json").write_bytes(altered(alphabc="0.0.9", model={}))
     with pytest.warns(AlphaBCWarning, match="0.0.9"):
@@ -99,6 +105,7 @@ def test_another_release_is_pointed_out(tmp_path):
         (altered(fitting={"series": "no"}), '"series" cannot be "no"'),
         (altered(fitting={"mask": [[1, 2, 3]]}), '"mask" cannot be'),
         (altered(fitting={"anchors": [1, [2, 3]]}), '"anchors" cannot be'),
+        (altered(blank={"x": [1, 2], "y": [1, 2, 3]}), "a blank must be"),
         (altered(fitting=[]), "named entries"),
         (altered(reading={"decimal": ";"}), "unknown decimal"),
         (altered(reading={"most_traces": 10**9}), "unknown entry"),

@@ -49,6 +49,12 @@ def test_xarray(cube, lazy):
     assert result.polarity.sel(row=6).values.tolist() == ["up"] * 4
 
 
+def test_a_cube_is_corrected_along_its_spectral_dimension(cube):
+    array = xr.DataArray(cube, {"wavenumber": X}, ("y", "x", "wavenumber"))
+    turned = alphabc.correct(array.transpose("wavenumber", ...)).corrected
+    assert_allclose(turned.transpose(*array.dims), alphabc.correct(cube, X).corrected, atol=1e-5)
+
+
 @pytest.mark.parametrize("settings", [{}, {"series": True}, {"method": "asls"}])
 def test_dask_is_lazy_and_gives_the_same_numbers(cube, settings):
     reads = []
