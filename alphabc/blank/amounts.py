@@ -133,7 +133,6 @@ class BlankFinder:
         noise = patches.noise_in(y / size)
         covering = int(((x >= grid.distinct[0]) & (x <= grid.distinct[-1])).sum())
         step = max(1.0, grid.size / max(1, covering))
-        )
         finder = cls(grid, x, y / size - noise, noise, size, step, np.empty(0, int), 0, np.empty(0))
         curve = np.interp(grid.position(places), x, y / size)
         clarity = patches.clarity(curve, white_noise(y / size).item() * step**0.5)
