@@ -184,6 +184,16 @@ def diffraction(rng: Rng, t: Floats) -> Scene:
     return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 5e-4, 0.04), counting=0.75)
 
 
+def _with_injection_dip(rng: Rng, t: Floats, signal: Floats, width: float) -> Floats:
+    """The sample's solvent can dip nearly as far as the peaks rise, and still they point up."""
+    if not chance(rng, 0.18):
+        return signal
+    count = log_count(rng, 1, 3)
+    places = rng.uniform(0.02, 0.18) + rng.uniform(0, 0.03, count)
+    sizes = log_uniform(rng, 0.08, 0.7) * np.append(-1, rng.uniform(-0.7, 1, count - 1))
+    return signal + bands(t, places, max(width, 0.003) * rng.uniform(0.5, 1.5, count), sizes, 0)
+
+
 def chromatogram(rng: Rng, t: Floats) -> Scene:
     """Tailing peaks of very unlike heights, a disturbance at injection, and a gradient."""
     count, width = log_count(rng, 2, 150), log_uniform(rng, 7e-4, 0.014)
@@ -210,9 +220,8 @@ def chromatogram(rng: Rng, t: Floats) -> Scene:
         blips = log_count(rng, 1, 4)
         place = rng.uniform(0.02, 0.2) + rng.uniform(0, 0.04, blips)
         sizes = log_uniform(rng, 0.003, 0.2) * rng.normal(-0.2, 1, blips).clip(-1.5, 1.5)
-        if chance(rng, 0.25):  # the solvent's upset can rival the peaks
-            sizes = sizes * log_uniform(rng, 0.1, 0.8) / np.abs(sizes).max()
         signal = signal + bands(t, place, width * rng.uniform(0.5, 1.5, blips), sizes, 0)
+    signal = _with_injection_dip(rng, t, signal, width)
     kinds = (shapes.gradient,) * 5 + (
         shapes.wave,
         shapes.sigmoid,
@@ -248,7 +257,8 @@ def isocratic(rng: Rng, t: Floats) -> Scene:
     signal = (1 - share) * signal + share * tailing(signal, log_uniform(rng, 0.005, 0.1))
     curve = shapes.blend(rng, t, (shapes.polynomial, shapes.wave, shapes.ramps), most=2)
     noise = log_uniform(rng, 1e-5, 0.01)
-    return Scene(tallest_is_one(signal), log_uniform(rng, 3e-4, 0.1) * curve, noise, counting=0.02)
+    signal = _with_injection_dip(rng, t, tallest_is_one(signal), log_uniform(rng, 0.004, 0.015))
+    return Scene(signal, log_uniform(rng, 3e-4, 0.1) * curve, noise, counting=0.02)
 
 
 def solution(rng: Rng, t: Floats) -> Scene:

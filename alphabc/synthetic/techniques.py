@@ -113,15 +113,17 @@ def derivative(rng: Rng, t: Floats) -> Scene:
     signal = np.gradient(bands(t, centres, widths, heights(rng, count, 0.5), rng.random()))
     curve = shapes.blend(rng, t, (shapes.gentle, shapes.polynomial, shapes.wave), most=2)
     noise = log_uniform(rng, 5e-4, 0.08)
-    return Scene(signal / np.abs(signal).max(), log_uniform(rng, 0.01, 2) * curve, noise, counting=0)
+    signal *= either_sign(rng) / np.abs(signal).max()
+    return Scene(signal, log_uniform(rng, 0.01, 2) * curve, noise, counting=0)
 
 
 def dichroism(rng: Rng, t: Floats) -> Scene:
     """Wide bands of both signs, which die away into level ground."""
-    count, start = log_count(rng, 2, 6), rng.uniform(0.02, 0.3)
+    count, start = log_count(rng, 2, 5), rng.uniform(0.02, 0.3)
     along = np.linspace(start, rng.uniform(start + 0.2, 0.7), count)
-    widths = np.minimum((along[1] - along[0]) * rng.uniform(0.5, 1.3, count), 0.2)
+    widths = np.minimum((along[1] - along[0]) * rng.uniform(0.5, 1.3, count), rng.uniform(0.1, 0.22))
     signs = np.append([1, -1], rng.choice([1, -1], count - 2))
     signal = bands(t, along + rng.normal(0, 0.2 * widths), widths, signs * heights(rng, count, 0.4), 0)
     noise = log_uniform(rng, 1e-3, 0.05)
-    return Scene(signal / np.abs(signal).max(), _nearly_level(rng, t, 0.3), noise, counting=0)
+    signal *= either_sign(rng) / np.abs(signal).max()
+    return Scene(signal, _nearly_level(rng, t, 0.5), noise, counting=0)

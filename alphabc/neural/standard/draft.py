@@ -29,7 +29,7 @@ CLEAR_SIGMAS, CLEAR_SHARE = 5.5, 1e-3
 #: Within this many logits of `EVIDENCE`, the way up that lost still has one chance in ten.
 CLOSE_CALL = 2.2
 #: Peaks are taken to point both ways above this logit.
-BOTH_SIGNS = 0.0
+BOTH_SIGNS = -1.0
 
 
 class Draft(NamedTuple):
