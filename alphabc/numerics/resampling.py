@@ -32,13 +32,16 @@ def stretch(rows: Floats, points: int) -> Floats:
 
 def shrink(rows: Floats, points: int) -> Floats:
     """As `stretch`, but each new point averages the old ones around it, so noise falls and no peak is skipped."""
-    old = rows.shape[1]
-    if points >= old:
-        return stretch(rows, points)
+    return stretch(rows, points) if points >= rows.shape[1] else window_means(rows, points)
+
+
+def window_means(rows: Floats, points: int) -> Floats:
+    """For fewer points than the rows have."""
+    count, old = rows.shape
     centres = np.linspace(0.5, old - 0.5, points)
     # Windows narrow to stay centred at the ends, where a one-sided mean would be biased by any slope.
     reach = np.minimum(0.5 * (old - 1) / (points - 1), np.minimum(centres, old - centres))
-    totals = np.zeros((len(rows), old + 1))
+    totals = np.zeros((count, old + 1), like=rows)
     np.cumsum(rows, axis=1, out=totals[:, 1:])
     return (sample(totals, centres + reach) - sample(totals, centres - reach)) / (2 * reach)
 

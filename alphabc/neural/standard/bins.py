@@ -1,13 +1,14 @@
 """Reduce traces of any length and unit to 512 bins, so that cost and behaviour hardly depend on either.
 
 Offset, scale, tilt and one-point spikes are taken out here: the network never sees them.
+The portable graph is traced from this code, so it may branch on values or lengths only for a true `np.ndarray`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphabc.numerics.resampling import stretch
+from alphabc.numerics.resampling import sample, stretch
 from alphabc.types import Bools, Floats
 
 BINS = 512
@@ -24,7 +25,7 @@ class Bins(NamedTuple):
 
     def turned(self, signs: Floats) -> "Bins":
         """The bins of the same traces times `signs`, (rows, 1)."""
-        if (signs > 0).all():
+        if isinstance(signs, np.ndarray) and (signs > 0).all():
             return self
         below, above = (
             np.where(signs > 0, self.below, self.above),
@@ -47,9 +48,19 @@ class Frame(NamedTuple):
         return (values - self.level - self.slope * index) / np.where(self.scale != 0, self.scale, 1)
 
 
+def whole(number: Any) -> Any:
+    """As `int`, also for a traced number."""
+    return int(number) if isinstance(number, float | int) else number.astype(int)
+
+
+def at_least(least: int, number: Any) -> Any:
+    """As `max`, also for a traced number."""
+    return max(least, number) if isinstance(number, float | int) else np.maximum(least, number)
+
+
 def quantile(values: Floats, share: float) -> Floats:
     """Each row's order statistic, (rows, 1). A SIMD sort is several times quicker than np.quantile."""
-    return np.sort(values, axis=1)[:, int(share * values.shape[1]), None]
+    return np.sort(values, axis=1)[:, whole(share * values.shape[1]), None]
 
 
 def row_mean(values: Floats) -> Floats:
@@ -74,11 +85,11 @@ def second_differences(values: Floats, lag: int = 1) -> Floats:
 
 def _despike(y: Floats, spare_counts: bool) -> None:
     """Replace, in place, each point that stands far outside both of its neighbours."""
-    stride = max(1, y.shape[1] // 256)
+    stride = at_least(1, y.shape[1] // 256)
     bends = np.sort(np.abs(y[:, :-2:stride] - 2 * y[:, 1:-1:stride] + y[:, 2::stride]), axis=1)
-    limit = 2.5 * bends[:, int(0.5 * bends.shape[1]), None]  # four standard deviations of white noise
+    limit = 2.5 * bends[:, bends.shape[1] // 2, None]  # four standard deviations of white noise
     if spare_counts:  # spikes are rare: what happens at one point in thirty is the noise of sparse counts
-        limit = np.maximum(limit, 1.01 * bends[:, max(0, int(0.97 * bends.shape[1]) - 3), None])
+        limit = np.maximum(limit, 1.01 * bends[:, at_least(0, whole(0.97 * bends.shape[1]) - 3), None])
 
     def tame(middle: Floats, one: Floats, other: Floats) -> None:
         median = np.minimum(np.maximum(middle, np.minimum(one, other)), np.maximum(one, other))
@@ -108,6 +119,9 @@ def split(values: Floats) -> Floats:
     """
     rows, points = values.shape
     each = _per_bin(points)
+    if not isinstance(values, np.ndarray):  # a graph has no quick way to turn so short an axis
+        index = np.arange(each, like=values)[:, None] + each * np.arange(BINS)
+        return sample(values, index * ((points - 1) / (BINS * each - 1)))
     parts = stretch(values, BINS * each).reshape(rows, BINS, each).transpose(0, 2, 1)
     # NumPy reduces slowly along a short contiguous axis.
     return np.ascontiguousarray(parts) if each < 64 else parts
@@ -120,11 +134,11 @@ def _bin_means(parts: Floats) -> Floats:
 def to_bins(y: Floats, valid: Bools | None = None, spare_counts: bool = True) -> tuple[Bins, Frame]:
     """Bin finite rows (rows, points)."""
     points = y.shape[1]
-    stride = max(1, points // 128)
+    stride = at_least(1, points // 128)
     sparse = y[:, ::stride]
     lag = sparse.shape[1] // 3
     slope = _median(sparse[:, lag:] - sparse[:, :-lag]) / (lag * stride)
-    flat = slope * np.arange(points, dtype=float)
+    flat = slope * np.arange(points, dtype=float, like=y)
     np.subtract(y, flat, out=flat)
     level = _median(flat[:, ::stride])
     flat -= level

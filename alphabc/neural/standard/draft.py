@@ -1,6 +1,7 @@
 """The first network's look at traces: which way up they are, how far to zoom, and a coarse fit."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.runtime import run
 from alphabc.neural.standard import parts, spline
-from alphabc.neural.standard.bins import BINS, Bins, Frame, quantile, to_bins
+from alphabc.neural.standard.bins import BINS, Bins, Frame, at_least, quantile, to_bins
 from alphabc.neural.standard.features import (
     ZOOMS,
     Evidence,
@@ -53,7 +54,7 @@ class Draft(NamedTuple):
     @property
     def both_signs(self) -> Bools:
         """Never, for the architectures that have no such verdict."""
-        return (self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).any(axis=0)
+        return (self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).sum(axis=0) > 0
 
     def arrays(self) -> tuple[Floats, ...]:
         return (*self[:-1], *self.seen)
@@ -79,20 +80,27 @@ class Look(NamedTuple):
     rivals: Floats | None = None  # (rows, BINS): the other way's baseline after a close call, else NaN
 
 
-def _skew_signs(fast: Floats) -> Floats:
+def skew_signs(fast: Floats) -> Floats:
     """Skew usually tells the way up, and turns a trace and its opposite into the very same input."""
     return np.where((fast * fast * fast).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
 
 
-def _is_blank(draft: Draft, rough: Floats, points: int) -> Bools:
-    """Whether the draft leaves nothing, sharp or wide, that noise could not be. Networks guess on such rows."""
+def weigh(first: Floats, other: Floats, other_signs: Floats) -> tuple[Floats, Bools, Bools]:
+    """From both ways' logits of being upright: the lean, whether the other wins, and whether it was close."""
+    lean = other_signs * (first - other) - EVIDENCE
+    both_look_right = np.minimum(first, other) > 0
+    return lean, (lean > 0) == (other_signs < 0), both_look_right | (np.abs(lean) < CLOSE_CALL)
+
+
+def is_blank(seen: Evidence, curve: Floats, rough: Floats, points: int) -> Bools:
+    """Whether a draft's curve leaves nothing, sharp or wide, that noise could not be. Networks guess on such rows."""
     sigma = quantile(rough, 0.5) / 1.65  # of white noise, from its second differences
-    residual, blank = (draft.seen.mean - draft.curve()) * draft.seen.cover, np.ones(len(rough), bool)
+    residual, quiet = (seen.mean - curve) * seen.cover, []
     for width in (1, 4, 16):
-        tallest = residual.reshape(len(rough), -1, width).mean(axis=2).max(axis=1)
-        noise = sigma[:, 0] / max(1, points * width / BINS) ** 0.5
-        blank &= tallest < np.maximum(CLEAR_SIGMAS * noise, CLEAR_SHARE)
-    return blank
+        tallest = residual.reshape(-1, BINS // width, width).mean(axis=2).max(axis=1)
+        noise = sigma[:, 0] / at_least(1, points * width / BINS) ** 0.5
+        quiet.append(tallest < np.maximum(CLEAR_SIGMAS * noise, CLEAR_SHARE))
+    return reduce(np.logical_and, quiet)
 
 
 @dataclass(frozen=True)
@@ -108,6 +116,15 @@ class Networks:
     certain: tuple[float, float] = (CERTAIN, np.inf)
     spans_readings = True  # the band reaches to the other way up, where that was a close call
     heeds_crowding = True  # a series' drift is straighter where bands never part
+
+    @property
+    def may_zoom(self) -> bool:
+        """Not where a window might lie wholly within a band."""
+        return self.kind != "region" and self.humps != "keep"
+
+    @property
+    def spares_main_band(self) -> bool:
+        return self.kind == "region" and self.humps != "remove"
 
     def bin(self, rows: Rows) -> tuple[Bins, Frame]:
         return to_bins(rows.y, rows.valid)
@@ -139,12 +156,12 @@ class Networks:
             signs, both = np.full((count, 1), SIGNS[polarity] or 1.0), np.full(count, polarity == "both")
             lean, rivals = -np.inf * signs[:, 0], None
             if polarity == "both" and self.model.architecture == STANDARD:
-                signs = _skew_signs(fast)
+                signs = skew_signs(fast)
             draft = self.draft(bins, fast, signs, points, polarity == "both")
         return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), both, lean, rivals)
 
     def _either_way(self, bins: Bins, fast: Floats, points: int) -> tuple[Draft, Floats, Floats | None]:
-        signs = _skew_signs(fast)
+        signs = skew_signs(fast)
         draft, lean, rivals = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
         doubtful = draft.upright < np.where(signs[:, 0] > 0, *self.certain)
         if not doubtful.any() and (signs > 0).all():
@@ -155,16 +172,15 @@ class Networks:
         if doubtful.any():
             numbers = np.flatnonzero(doubtful)
             other = self.draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful], points)
-            lean[numbers] = other.signs[:, 0] * (draft.upright[numbers] - other.upright) - EVIDENCE
-            better = np.where(lean[numbers] > 0, -1, 1) == other.signs[:, 0]
-            both_look_right = np.minimum(draft.upright[numbers], other.upright) > 0
-            if (close := both_look_right | (np.abs(lean[numbers]) < CLOSE_CALL)).any():
+            lean[numbers], better, close = weigh(draft.upright[numbers], other.upright, other.signs[:, 0])
+            if close.any():
                 rivals = np.full(fast.shape, np.nan, np.float32)
                 curves = draft.pick(doubtful).pick(close).curve(), other.pick(close).curve()
                 rivals[numbers[close]] = -np.where(better[close, None], *curves)
             draft.put(numbers[better], other.pick(better))
         if (down := draft.signs[:, 0] < 0).any():
-            down[down] = _is_blank(draft.pick(down), bins.rough[down], points)
+            turned = draft.pick(down)
+            down[down] = is_blank(turned.seen, turned.curve(), bins.rough[down], points)
             if down.any():
                 upward = self.draft(bins.pick(down), fast[down], np.ones((down.sum(), 1)), points)
                 draft.put(np.flatnonzero(down), upward)

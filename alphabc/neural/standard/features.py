@@ -1,6 +1,7 @@
 """What the standard model's two networks see, and what their outputs mean.
 
 Functions that take `xp` serve both NumPy (inference) and torch (training), so the two cannot drift apart.
+The portable graph is traced from the NumPy code, as it is from bins.py.
 Stored models depend on every number here: a change needs a new architecture name.
 """
 
@@ -13,7 +14,7 @@ import numpy as np
 from alphabc.kinds import NAMES
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.asinh import asinh
-from alphabc.neural.standard.bins import BINS, Bins, quantile, row_mean, second_differences
+from alphabc.neural.standard.bins import BINS, Bins, at_least, quantile, row_mean, second_differences
 from alphabc.neural.standard.envelope import lower_envelope
 from alphabc.types import Floats
 
@@ -63,36 +64,49 @@ def _stiff_factor() -> Floats:
     return spline.factorise(np.repeat([[1.0, 100.0, 0.0]], [BINS, spline.SEGMENTS, spline.SEGMENTS], axis=1))
 
 
+def stiff_fit(mean: Floats) -> Floats:
+    """The coefficients of what `high_pass` takes off. They are linear in `mean`."""
+    return spline.solve(_stiff_factor(), spline.project(mean))
+
+
 def high_pass(mean: Floats) -> Floats:
-    return mean - spline.at_bins(spline.solve(_stiff_factor(), spline.project(mean)))
+    return mean - spline.at_bins(stiff_fit(mean))
+
+
+def told_length(points: Any) -> Any:
+    return np.minimum(1.5, np.log2(points / 1024) / 3)
+
+
+def told_span(span: Any) -> Any:
+    return np.clip(np.log2(span / 800), -3, 3)
 
 
 def context_of(points: int, kind: str, humps: str = "auto", span: float | None = None) -> Floats:
     """(CONTEXT, 1, 1). Few points, or a short `span` in cm-1, make a window likely, in which a hump is a band."""
     context = np.zeros((CONTEXT, 1, 1), np.float32)
-    context[0] = min(1.5, math.log2(points / 1024) / 3)
+    context[0] = told_length(points)
     if kind != "auto":
         context[NAMES.index(kind)] = 1
     if humps != "auto":
         context[HUMP_PLACES[humps]] = 2
     if span and kind in ("raman", "infrared"):
-        context[HAS_SPAN], context[SPAN] = 1, np.clip(math.log2(span / 800), -3, 3)
+        context[HAS_SPAN], context[SPAN] = 1, told_span(span)
     return context
 
 
 def bins_per_point(points: int) -> int:
     """A short trace is interpolated, so its noise shows only between bins this far apart."""
-    return max(1, round(BINS / points))
+    return at_least(1, round(BINS / points))
 
 
 def _noise(bend: Floats, cover: Floats) -> Floats:
     size = np.abs(bend)
-    if cover.min() < 0.5:  # a bridged gap has no noise, and says nothing about it
+    if isinstance(cover, np.ndarray) and cover.min() >= 0.5:
+        quiet = quantile(size, 0.3)
+    else:  # a bridged gap has no noise, and says nothing about it
         measured = cover >= 0.5
         ranks = (0.3 * measured.sum(axis=1, keepdims=True)).astype(int)
         quiet = np.take_along_axis(np.sort(np.where(measured, size, 1), axis=1), ranks, axis=1)
-    else:
-        quiet = quantile(size, 0.3)
     return quiet + np.float32(0.003) * row_mean(size) + np.float32(1e-5)
 
 
@@ -110,7 +124,7 @@ def gather_evidence(
     over_chord = mean - chord
     per_noise = 0.5 / noise
 
-    inputs = np.empty((DRAFT_INPUTS, *mean.shape), np.float32)
+    inputs = np.empty((DRAFT_INPUTS, *mean.shape), np.float32, like=mean)
     np.subtract(mean[:, 2 * lag :], mean[:, : -2 * lag], out=inputs[4, :, lag:-lag])
     inputs[4, :, :lag], inputs[4, :, -lag:] = inputs[4, :, lag, None], inputs[4, :, -lag - 1, None]
     ratios = (
@@ -139,8 +153,8 @@ def gather_evidence(
     inputs[10] = 0.3 * np.log(fast_size / noise) - 0.7
     inputs[11] = both_signs
     inputs[14] = 2 * over_chord
-    if context.shape[1] != len(mean):
-        context = context.repeat(len(mean), axis=1)
+    if not isinstance(mean, np.ndarray) or context.shape[1] != len(mean):
+        context = context + np.zeros_like(noise)  # one for each row
     return Evidence(inputs, context, mean, chord, bins.below, bins.cover, noise, fast_size)
 
 

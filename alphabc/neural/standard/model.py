@@ -100,7 +100,7 @@ class StandardModel:
 
     def _choose_windows(self, rows: Rows, look: Look, polarity: str) -> dict[int, zoom.Choice]:
         """For the rows that need more than one view."""
-        if self.kind == "region" or self._networks.humps == "keep":  # a window might lie wholly within a band
+        if not self._networks.may_zoom:
             return {}
         spectra, very_long, choices = zoom.spectra_in(look), rows.y.shape[1] >= zoom.PROBED_FROM, {}
         for row in np.flatnonzero((spectra > 1) | very_long).tolist():

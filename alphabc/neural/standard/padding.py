@@ -11,7 +11,7 @@ SHORTEST_RUN = 3
 WITNESSES = 12
 
 
-def _breaks_off(value: float, beside: Floats) -> Bools:
+def breaks_off(value: float, beside: Floats) -> Bools:
     """Whether the points `beside` a run, (..., points), lie at another level, as no peak's foot or lone count does."""
     offsets = beside[..., 1:] - value  # the very first may be interpolated between the two
     jump = offsets[..., :1]
@@ -31,7 +31,7 @@ def _padded_points(y: Floats) -> int:
     beside = y[run : run + WITNESSES]
     if run < SHORTEST_RUN or len(y) - run < MIN_POINTS:
         return 0
-    if _breaks_off(y[0], beside):
+    if breaks_off(y[0], beside):
         between = abs(beside[0] - y[0]) < 0.9 * abs(beside[1] - y[0])
         return run + int(between)
     return run if run >= WITNESSES and _is_noisy(beside) else 0
@@ -61,7 +61,7 @@ def dropouts(y: Floats) -> Bools | None:
     _, starts, ends = runs.T
     runs = runs[(ends - starts >= SHORTEST_RUN) & (starts >= WITNESSES) & (ends <= y.shape[1] - WITNESSES)]
     (rows, starts, ends), outwards = runs.T[..., None], np.arange(WITNESSES)
-    runs = runs[_breaks_off(0, y[rows, starts - 1 - outwards]) & _breaks_off(0, y[rows, ends + outwards])]
+    runs = runs[breaks_off(0, y[rows, starts - 1 - outwards]) & breaks_off(0, y[rows, ends + outwards])]
     if not len(runs):
         return None
     found = np.zeros(y.shape, bool)

@@ -2,7 +2,7 @@
 
 from numpy.lib.stride_tricks import sliding_window_view
 
-from alphabc.numerics.resampling import shrink, stretch
+from alphabc.numerics.resampling import stretch, window_means
 from alphabc.types import Anchors, Fit, Ints, Rows
 
 #: The networks learn from traces of up to about this many points. Longer ones are averaged down to it.
@@ -36,15 +36,18 @@ def windows(row: Rows, starts: Ints, size: int) -> Rows:
 
 
 def reduced(rows: Rows) -> Rows:
+    return rows if rows.y.shape[1] <= LONGEST_VIEW else averaged_down(rows)
+
+
+def averaged_down(rows: Rows) -> Rows:
+    """For rows of more than `LONGEST_VIEW` points."""
     points = rows.y.shape[1]
-    if points <= LONGEST_VIEW:
-        return rows
     level = rows.y[:, :1]  # running sums would lose a large offset's last digits
-    valid = None if rows.valid is None else shrink(rows.valid.astype(float), LONGEST_VIEW) > 0.25
+    valid = None if rows.valid is None else window_means(rows.valid.astype(float), LONGEST_VIEW) > 0.25
     anchors = rows.anchors and Anchors(
         rows.anchors.at * ((LONGEST_VIEW - 1) / (points - 1)), rows.anchors.values
     )
-    return Rows(level + shrink(rows.y - level, LONGEST_VIEW), valid, anchors)
+    return Rows(level + window_means(rows.y - level, LONGEST_VIEW), valid, anchors)
 
 
 def enlarged(fit: Fit, points: int) -> Fit:

@@ -11,17 +11,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from alphabc.neural.standard.bins import at_least
 from alphabc.numerics.noise import white_noise
-from alphabc.types import Floats, Ints
+from alphabc.types import Bools, Floats, Ints
 
 #: Points that must lie on each side of a step for it to be judged.
 MARGIN = 12
+#: Shorter traces are not searched.
+SHORTEST = 8 * MARGIN
 #: The least jump, in standard deviations of the differences between neighbouring points.
 CLEAR = 4.5
 #: And in units of `_wander`: about the same for white noise.
 OVER_WANDER = 7.0
 #: The new level must last for a hundredth of the trace, but no more points than this.
 LONGEST_REACH = 100
+#: Over that reach, the two levels differ by between these shares of the jump.
+LASTING = 0.7, 1.5
 #: A jump up and one down that are closer than this share of the trace are a flat-topped peak.
 PULSE = 0.03
 #: More steps than this in a stretch of 4,096 points are a staircase: coarse digits, or readings held.
@@ -61,15 +66,16 @@ def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
     return right.mean(axis=-1) - left.mean(axis=-1) - slope * (after - before + reach - 1)
 
 
-def _candidates(y: Floats) -> tuple[Ints, Ints]:
-    """Rows and places of differences that stand far out from those around them, and do not come straight back."""
-    change = y[:, 1:] - y[:, :-1]
+def sieve(change: Floats) -> tuple[Ints, Ints]:
+    """Rows and places, less `MARGIN`, of the differences between points that are worth a look."""
     sharp = np.abs(change[:, MARGIN:-MARGIN] - change[:, MARGIN - 2 : -MARGIN - 2])
-    sampled = np.sort(sharp[:, :: max(1, sharp.shape[1] // 128)], axis=1)
+    sampled = np.sort(sharp[:, :: at_least(1, sharp.shape[1] // 128)], axis=1)
     sieved = np.flatnonzero(sharp > SIEVE * sampled[:, sampled.shape[1] // 2, None])
-    rows, places = np.divmod(sieved, sharp.shape[1])
-    if not len(rows):
-        return rows, places
+    return np.divmod(sieved, sharp.shape[1])
+
+
+def candidates(change: Floats, rows: Ints, places: Ints) -> tuple[Ints, Ints]:
+    """Those of the sieved that stand far out from the differences around them, and do not come straight back."""
     near = sliding_window_view(change, len(_NEAR), axis=1)[rows, places]
     near -= _weighed(near, _OTHERS)[:, None]
     near *= np.sign(near[:, MARGIN, None])
@@ -80,49 +86,51 @@ def _candidates(y: Floats) -> tuple[Ints, Ints]:
     return rows[kept], places[kept] + MARGIN
 
 
-def _levels_apart(y: Floats, before: int, after: int, reach: int) -> tuple[float, float]:
-    """The gap between the two sides, on the trend of the calmer one: within `reach` / 2, and beyond to `reach`."""
+def gaps_between(far_left: Floats, left: Floats, right: Floats, far_right: Floats) -> tuple[Floats, Floats]:
+    """Between the near levels and between the far ones, on the trend of the calmer side."""
+    trend = np.where(abs(left - far_left) <= abs(far_right - right), left - far_left, far_right - right)
+    return right - left - trend, far_right - far_left - 3 * trend
+
+
+def _levels_apart(y: Floats, before: int, after: int, reach: int) -> tuple[Floats, Floats]:
+    """The gap between the two sides: within `reach` / 2, and beyond to `reach`."""
     half = min(reach, before, len(y) - after) // 2
     sides = y[before - 2 * half + 1 : before + 1], y[after : after + 2 * half]
-    far_left, near_left, near_right, far_right = _median(np.reshape(sides, (4, half)))
-    trend = min(near_left - far_left, far_right - near_right, key=abs)
-    return near_right - near_left - trend, far_right - far_left - 3 * trend
+    return gaps_between(*_median(np.reshape(sides, (4, half))))
 
 
 def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
     """Whether the levels further out still differ by the jump. A peak that rises at once has begun to fall by then."""
     reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH)
     near, far = (gap / jump for gap in _levels_apart(y, before, after, reach))
-    if not (0.7 < near < 1.5 and 0.7 < far < 1.5):
+    if not all(LASTING[0] < share < LASTING[1] for share in (near, far)):
         return False
     is_sinking = far < near - 0.02
-    return not is_sinking or _levels_apart(y, before, after, 5 * reach)[1] / jump > 0.6
+    return not is_sinking or bool(_levels_apart(y, before, after, 5 * reach)[1] / jump > 0.6)
+
+
+def median_among(values: Floats, counted: Bools) -> Floats:
+    """Of the counted values in each row, (rows, 1)."""
+    counts = counted.sum(axis=1, keepdims=True)
+    middle = np.concatenate([(counts - 1) // 2, counts // 2], axis=1)
+    ordered = np.sort(np.where(counted, values, np.inf))
+    return np.take_along_axis(ordered, middle, axis=1).mean(axis=1, keepdims=True)
 
 
 def _wander(y: Floats, rows: Ints, places: Ints) -> Floats:
     """How far the trace typically strays over several points at each place. Smoothed noise hides from single ones."""
     index = places[:, None] + np.arange(-64, 64)
     inside = (index >= 0) & (index < y.shape[1])
-    near = np.where(inside, y[rows[:, None], index.clip(0, y.shape[1] - 1)], np.nan)
-    change, counts = near[:, 8:] - near[:, :-8], inside.sum(axis=1, keepdims=True) - 8
-    middle = np.hstack([(counts - 1) // 2, counts // 2])
-
-    def median(values: Floats) -> Floats:
-        return np.take_along_axis(np.sort(values), middle, axis=1).mean(
-            axis=1, keepdims=True
-        )  # NaN sorts last
-
-    return median(np.abs(change - median(change)))[:, 0]
+    near = y[rows[:, None], index.clip(0, y.shape[1] - 1)]
+    change, counted = near[:, 8:] - near[:, :-8], inside[:, 8:] & inside[:, :-8]
+    return median_among(np.abs(change - median_among(change, counted)), counted)[:, 0]
 
 
-def _jumps(y: Floats) -> Iterator[tuple[int, int, int, int, float]]:
+def clear_jumps(y: Floats, rows: Ints, places: Ints) -> list[Floats]:
     """The candidates that stand clear of the noise: row, place, the points before and after, and the jump.
 
     All are weighed at once, since a loop in Python would keep other threads waiting.
     """
-    rows, places = _candidates(y)
-    if not len(rows):
-        return iter(())
     change = np.diff(y[rows[:, None], places[:, None] + np.arange(-MARGIN, MARGIN + 2)])
     change -= _median(change)[:, None]
     earlier, jump, later = change[:, MARGIN - 1 : MARGIN + 2].T
@@ -133,7 +141,16 @@ def _jumps(y: Floats) -> Iterator[tuple[int, int, int, int, float]]:
     jump = jump + beside * takes_two
     before, after = places - (takes_two & ~ends_later), places + 1 + (takes_two & ends_later)
     clear = np.abs(jump) > np.maximum(CLEAR * scatter, OVER_WANDER * _wander(y, rows, places))
-    return zip(*(values[clear].tolist() for values in (rows, places, before, after, jump)), strict=True)
+    return [values[clear] for values in (rows, places, before, after, jump)]
+
+
+def _jumps(y: Floats) -> Iterator[tuple[int, int, int, int, float]]:
+    change = y[:, 1:] - y[:, :-1]
+    rows, places = sieve(change)
+    if len(rows):
+        rows, places = candidates(change, rows, places)
+    if len(rows):
+        yield from zip(*(values.tolist() for values in clear_jumps(y, rows, places)), strict=True)
 
 
 def _judge(y: Floats, place: int, before: int, after: int, jump: float) -> Step | None:
@@ -169,7 +186,7 @@ def _without_pulses(y: Floats, steps: list[Step]) -> list[Step]:
 def find_steps(y: Floats) -> dict[int, list[Step]]:
     """The steps of each row that has any."""
     found: dict[int, list[Step]] = {}
-    if y.shape[1] < 8 * MARGIN:
+    if y.shape[1] < SHORTEST:
         return found
     for row, place, before, after, jump in _jumps(y):
         if step := _judge(y[row], place, before, after, jump):

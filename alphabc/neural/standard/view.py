@@ -17,12 +17,14 @@ from alphabc.neural.standard.features import (
     refine_inputs,
 )
 from alphabc.numerics.resampling import sample
-from alphabc.types import Anchors, Fit, Floats, Ints, Rows
+from alphabc.types import Anchors, Bools, Fit, Floats, Ints, Rows
 
 #: The band's half width is never more than this share of the trace's range, but to reach another reading.
 WIDEST_BAND = 0.5
 #: Told "region", a baseline may take at most this share of the trace's greatest height over its chord.
 MOST_TAKEN = 0.5
+#: Of the spline that then stands for the chord.
+CHORD_STIFFNESS = 1e5
 #: A bin of a series' mean that lies this many times the noise from its despiked self holds a spike.
 SPIKE = 5
 #: The segments on either side of each coefficient.
@@ -57,29 +59,49 @@ def _follow_edges(baseline: Floats, lift: Floats) -> None:
     baseline[rows] += sample(lift[rows], place)
 
 
-def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
+def band_coefficients(band: Floats, scale: Floats) -> Floats:
     edges = band[:, _BAND_PLACES]
-    return spline.at_points(0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1]), points)
+    return 0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1])
+
+
+def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
+    return spline.at_points(band_coefficients(band, scale), points)
+
+
+def own_band(per_knot: Floats, size: Floats) -> Floats:
+    return np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
+
+
+def widest_gaps(one: Floats, other: Floats) -> Floats:
+    """Between two curves at the bins, in each segment."""
+    return np.abs(one - other).reshape(-1, spline.SEGMENTS, BINS // spline.SEGMENTS).max(axis=2)
+
+
+def has_climbed(curve: Floats, seen: Evidence) -> Bools:
+    """Whether a baseline has climbed into a window's main band."""
+    height = (seen.mean - seen.chord) * seen.cover
+    tallest = height.max(axis=1)
+    taken = np.take_along_axis(curve - seen.chord, height.argmax(axis=1)[:, None], axis=1)[:, 0]
+    is_hump = height.min(axis=1) > -0.25 * tallest  # and not a step, or a wing that sags
+    is_clear = height.mean(axis=1) > seen.noise[:, 0]
+    return is_hump & is_clear & (taken > MOST_TAKEN * tallest)
 
 
 def _sparing_main_band(decision: Decision, seen: Evidence) -> Decision:
     """Put the chord in place of any baseline that has climbed into a window's main band."""
-    curve, height = spline.at_bins(spline.fit(*decision.problem)), (seen.mean - seen.chord) * seen.cover
-    top = np.arange(len(height)), height.argmax(axis=1)
-    is_hump = height.min(axis=1) > -0.25 * height[top]  # and not a step, or a wing that sags
-    is_clear = height.mean(axis=1) > seen.noise[:, 0]
-    climbed = is_hump & is_clear & ((curve - seen.chord)[top] > MOST_TAKEN * height[top])
+    curve = spline.at_bins(spline.fit(*decision.problem))
+    climbed = has_climbed(curve, seen)
     if not climbed.any():
         return decision
     weights, target = decision.problem
     weights[climbed, :BINS], weights[climbed, BINS:], target[climbed] = (
         seen.cover[climbed],
-        1e5,
+        CHORD_STIFFNESS,
         seen.chord[climbed],
     )
     if decision.gate is not None:
         decision.gate[climbed] = 0
-    other_reading = np.abs(curve - seen.chord).reshape(*decision.band.shape, -1).max(axis=2)
+    other_reading = widest_gaps(curve, seen.chord)
     return decision._replace(band=np.maximum(decision.band, other_reading * climbed[:, None]))
 
 
@@ -90,9 +112,9 @@ def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int)
     inputs, residual, size = refine_inputs(np, seen, curve)
     per_bin, per_knot = networks.refine(inputs, draft)
     opened = gate(np, per_bin) * seen.cover if per_bin[4].max() > GATE_OPENS else None
-    band = np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
+    band = own_band(per_knot, size)
     decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
-    if networks.kind == "region" and networks.humps != "remove":
+    if networks.spares_main_band:
         return _sparing_main_band(decision, seen)
     return decision
 
@@ -110,8 +132,7 @@ def fit(networks: Networks, look: Look, rows: Rows) -> Fit:
         lift = (look.draft.seen.mean - spline.at_bins(coefficients)) * look.frame.scale
         _follow_edges(baseline, decision.gate * lift)
     if look.rivals is not None and networks.spans_readings:
-        apart = np.abs(look.rivals - spline.at_bins(coefficients))
-        band = np.fmax(band, apart.reshape(*band.shape, -1).max(axis=2))
+        band = np.fmax(band, widest_gaps(look.rivals, spline.at_bins(coefficients)))
     return Fit(baseline, _reported(look), _draw_band(band, look.frame.scale, points))
 
 

@@ -28,10 +28,14 @@ class Choice(NamedTuple):
     lean: float  # as `Look.lean`, judged in windows of that size
 
 
+def zoom_odds(logits: Floats) -> Floats:
+    """Of each zoom, against one view's."""
+    return np.exp(np.minimum(logits[1:] - logits[0], 50))
+
+
 def spectra_in(look: Look) -> Floats:
     """How many spectra's worth of baseline each row holds; exactly 1 where one view is the likelier."""
-    logits = look.draft.zooms
-    odds = np.exp(np.minimum(logits[1:] - logits[0], 50))  # against one view's
+    odds = zoom_odds(look.draft.zooms)
     several = np.add.reduce(odds)
     zoomed = several > 1
     if not zoomed.any():
