@@ -25,8 +25,6 @@ CLEAR = 4.5
 OVER_WANDER = 7.0
 #: The new level must last for a hundredth of the trace, but no more points than this.
 LONGEST_REACH = 100
-#: Over that reach, the two levels differ by between these shares of the jump.
-LASTING = 0.7, 1.5
 #: A jump up and one down that are closer than this share of the trace are a flat-topped peak.
 PULSE = 0.03
 #: More steps than this in a stretch of 4,096 points are a staircase: coarse digits, or readings held.
@@ -99,11 +97,20 @@ def _levels_apart(y: Floats, before: int, after: int, reach: int) -> tuple[Float
     return gaps_between(*_median(np.reshape(sides, (4, half))))
 
 
+def reach_for(points: int) -> int:
+    return np.minimum(at_least(MARGIN, points // 100), LONGEST_REACH)
+
+
+def stay_apart(near: Floats, far: Floats) -> Bools:
+    """From the gaps between the levels, as shares of the jump."""
+    return (near > 0.7) & (near < 1.5) & (far > 0.7) & (far < 1.5)
+
+
 def _lasts(y: Floats, before: int, after: int, jump: float) -> bool:
     """Whether the levels further out still differ by the jump. A peak that rises at once has begun to fall by then."""
-    reach = min(max(MARGIN, len(y) // 100), LONGEST_REACH)
+    reach = reach_for(len(y))
     near, far = (gap / jump for gap in _levels_apart(y, before, after, reach))
-    if not all(LASTING[0] < share < LASTING[1] for share in (near, far)):
+    if not stay_apart(near, far):
         return False
     is_sinking = far < near - 0.02
     return not is_sinking or bool(_levels_apart(y, before, after, 5 * reach)[1] / jump > 0.6)
