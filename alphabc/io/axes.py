@@ -3,12 +3,13 @@
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
-from alphabc.types import Floats
+from alphabc.types import Floats, Ints
 
 
 def steps_of(values: Floats) -> Floats:
+    values = values[np.isfinite(values)]
     with np.errstate(over="ignore"):
-        return np.diff(values[np.isfinite(values)])
+        return values[1:] - values[:-1]
 
 
 def is_monotonic(values: Floats) -> bool:
@@ -85,3 +86,42 @@ def follows(axis: Floats, value: float, reach: float = 20) -> bool:
     if not len(steps) or (len(steps) > 1 and not is_monotonic(axis)):
         return False
     return bool(0 <= (value - axis[np.isfinite(axis)][-1]) / steps[-20:].mean() <= reach)
+
+
+def is_conversion(values: Floats, x: Floats) -> bool:
+    """Whether they are x in another unit: a multiple of it or of 1/x, or that counted from another origin."""
+    known = np.isfinite(values) & np.isfinite(x)
+    if not is_monotonic(values := values[known]):
+        return False
+    half_step = np.ptp(values) / len(values) / 2
+    for base in (x[known], 1 / x[known]):
+        slope = (values[-1] - values[0]) / (base[-1] - base[0])
+        origin = values - slope * base
+        # 1e7 turns nm into cm-1, as for a Raman shift.
+        is_shift = np.isclose(abs(slope), [1, 1e7], rtol=1e-3).any()
+        if np.ptp(origin) < half_step and (is_shift or np.ptp(values / base) < 1e-3 * abs(slope)):
+            return True
+    return False
+
+
+def sweeps(values: Floats) -> list[Ints] | None:
+    """The rows of each sweep, where the values go up and down in straight lines, as a swept potential does."""
+    if len(values) < 2 * MIN_POINTS or not np.isfinite(values).all() or is_monotonic(values):
+        return None
+    lag = max(2, min(len(values) // 200, MIN_POINTS // 2))  # a measured axis jitters
+    ahead = np.sign(values[lag:] - values[:-lag])
+    moving = np.flatnonzero(ahead)
+    changes = np.flatnonzero(np.diff(ahead[moving]))
+    if not 0 < len(changes) <= len(values) // MIN_POINTS:
+        return None
+    ends = [0]
+    for before, after in zip(moving[changes], moving[changes + 1], strict=True):
+        turn = before + int((ahead[before] * values[before : after + lag]).argmax()) + 1
+        if turn - ends[-1] >= MIN_POINTS and len(values) - turn >= MIN_POINTS:
+            ends.append(turn)
+    groups = np.split(np.arange(len(values)), ends[1:])
+    pace = np.abs(values[lag:] - values[:-lag])
+    usual = np.median(pace)
+    is_steady_pace = (np.abs(pace - usual) < 0.3 * usual).mean() > 0.85 and pace.max() < 3 * usual
+    ways = np.sign([values[rows[-1]] - values[rows[0]] for rows in groups])
+    return groups if len(groups) > 1 and is_steady_pace and np.diff(ways).all() else None

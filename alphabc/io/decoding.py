@@ -19,7 +19,7 @@ _MARKS = (
 )
 # Accented Latin text can be valid Shift-JIS too, but then its "Japanese" comes one character at a time.
 _JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
-_CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
+_CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1A)])
 #: Programs written in C pad their text fields with NULs. Inside a number, NULs are damage and stay.
 _PADDING = re.compile(b"(?<!\x00)\x00++(?=[\r\n\t;, ])|(?<=\n)\x00+")
 _NOT_TEXT = "is neither text nor a binary format that AlphaBC knows"
@@ -31,7 +31,7 @@ def _line_starts(content: bytes) -> Ints:
     """Where each line starts, and where one more would."""
     starts = [0]
     # While lines are long, seeking each break is quicker than comparing every byte.
-    while len(starts) < 100 + starts[-1] // 2000 and (found := content.find(b"\n", starts[-1])) >= 0:
+    while len(starts) < 10 + starts[-1] // 2000 and (found := content.find(b"\n", starts[-1])) >= 0:
         starts.append(found + 1)
     codes, step = np.frombuffer(content, np.uint8), 2**18
     rest = [
@@ -54,6 +54,15 @@ class TextLines(Sequence[str]):
         """Lines `start` to `end` (exclusive), with the breaks between them."""
         return self._content[self._starts[start] : self._starts[end] - 1]
 
+    def sizes(self, start: int = 0, end: int | None = None) -> Ints:
+        """In bytes, with their breaks."""
+        return np.diff(self._starts[start : None if end is None else end + 1])
+
+    def heads(self, lines: Ints, size: int) -> list[bytes]:
+        starts = self._starts[lines]
+        ends = np.minimum(starts + size, self._starts[lines + 1] - 1)
+        return [self._content[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+
     def head(self, line: int, size: int) -> str:
         """About the first `size` characters of a line."""
         start = self._starts[line]
@@ -71,7 +80,7 @@ class TextLines(Sequence[str]):
     def __getitem__(self, index: int | slice) -> str | list[str]:
         chosen = range(len(self))[index]
         if isinstance(chosen, range):
-            return [self[line] for line in chosen]
+            return [self.raw(line, line + 1).decode() for line in chosen]
         return self.raw(chosen, chosen + 1).decode()
 
 
@@ -117,7 +126,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[TextLines, str]:
         content = _PADDING.sub(b"", content)
     # A binary body may follow a header of text, so look all the way along.
     for start in range(0, len(content), max(_STRETCH, len(content) // 32)):
-        if len(_CONTROL.findall(content, start, start + _STRETCH)) > _MOST_CONTROLS:
+        stretch = content[start : start + _STRETCH]
+        if len(stretch) - len(stretch.translate(None, _CONTROLS)) > _MOST_CONTROLS:
             raise ReadError("has binary data after its text; export it as plain text" if start else _NOT_TEXT)
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

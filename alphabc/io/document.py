@@ -39,6 +39,10 @@ class ReadOptions:
     def no_x(self) -> bool:
         return isinstance(self.x_column, str) and self.x_column.lower() == "none"
 
+    @property
+    def picks_columns(self) -> bool:
+        return bool(self.y_columns) or (self.x_column is not None and not self.no_x)
+
     def __post_init__(self) -> None:
         for name, choices in (("orientation", ("columns", "rows")), ("decimal", (".", ","))):
             if getattr(self, name) not in (None, *choices):

@@ -38,6 +38,7 @@ from alphabc.io.formats import (
     ras,
     rasx,
     spc,
+    text,
     vamas,
     wdf,
     workbook,
@@ -46,7 +47,6 @@ from alphabc.io.formats import (
 )
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.source import Format, Source
-from alphabc.io.table.text import read_text
 from alphabc.types import Trace
 
 #: Tried in this order, so the weakest signatures come last. Text that none of them claims is a table.
@@ -79,11 +79,7 @@ FORMATS = (
     spc.FORMAT,
     jcamp.FORMAT,
 )
-TEXT_SUFFIXES = (
-    ".csv", ".tsv", ".txt", ".tab", ".dat", ".asc", ".prn", ".dpt", ".xy", ".xye",
-    ".asp", ".chi", ".cpi", ".dsp", ".gsa", ".iec", ".mca", ".tat", ".trt", ".ttt", ".udf", ".uxd",
-)  # fmt: skip
-SUFFIXES = frozenset([*TEXT_SUFFIXES, *(suffix for known in FORMATS for suffix in known.suffixes)])
+SUFFIXES = frozenset(suffix for known in (*FORMATS, text.FORMAT) for suffix in known.suffixes)
 #: How parsers, ours and the libraries', fail on bytes that are not what they claim.
 DAMAGE = (
     struct.error, zipfile.BadZipFile, zlib.error, SyntaxError, TokenError, ValueError, LookupError, ArithmeticError,
@@ -100,11 +96,9 @@ def format_of(source: Source) -> Format | None:
 def _document(source: Source) -> Document:
     if not source.content or source.content.isspace():
         raise ReadError("is empty")
-    if known := format_of(source):
-        document = known.read(source)
-    else:
-        foreign.refuse_unless_text(source)
-        document = read_text(source.content, source.options, source.suffix)
+    known = format_of(source) or text.FORMAT
+    source.format = known.name
+    document = known.read(source)
     if not any(len(trace.y) for trace in document.traces):
         raise ReadError("holds no trace")
     options = source.options
@@ -117,48 +111,56 @@ def _document(source: Source) -> Document:
     return document
 
 
-def _read(source: Source, name: str, stem: str) -> Document:
-    """`name` appears in errors, and `stem` names the traces that have no name."""
+def read_source(source: Source) -> Document:
+    """Errors do not name the file yet."""
     try:
         with np.errstate(all="ignore"):
             document = _document(source)
-    except (ReadError, MissingExtraError) as problem:
-        raise type(problem)(f"{name}: {problem}") from None
+    except (ReadError, MissingExtraError):
+        raise
     except DAMAGE as problem:
-        raise ReadError(
-            f"{name}: is cut short or damaged ({' '.join(str(problem).split())[:80]})"
-        ) from problem
+        raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from problem
+    stem = source.stem or source.name.stem
     several = len(document.traces) > 1
     named = [
         trace if trace.name else replace(trace, name=f"{stem} {number}" if several else stem)
         for number, trace in enumerate(document.traces, 1)
     ]
-    return replace(document, traces=named)
+    return replace(document, traces=named, cautions=(*document.cautions, *source.cautions))
+
+
+def _read(source: Source, name: str) -> Document:
+    try:
+        return read_source(source)
+    except (ReadError, MissingExtraError) as problem:
+        raise type(problem)(f"{name}: {problem}") from problem.__cause__
 
 
 def parse(content: bytes, name: str, options: ReadOptions | None = None) -> Document:
     """Read a file's bytes. `name` appears in errors, and names traces that have no name."""
-    return _read(Source(content, PurePath(name), options or ReadOptions()), name, PurePath(name).stem)
+    return _read(Source(content, PurePath(name), options or ReadOptions()), name)
 
 
-def read_document(path: Path, options: ReadOptions | None = None) -> Document:
-    """Read a file, the folder of a Bruker NMR experiment, or either half of an ENVI cube."""
+def open_source(path: Path, options: ReadOptions | None = None) -> Source:
+    """Of a file, the folder of a Bruker NMR experiment, or either half of an ENVI cube."""
     try:
         file, *other_processings = bruker_nmr.spectra_in(path) or [envi.header_of(path) or path]
         if file.stat().st_size > MOST_BYTES:
             raise ReadError(
                 f"{path}: is larger than {MOST_BYTES >> 30} GB; convert it to .zarr or .npy to stream it"
             )
-        content = file.read_bytes()
+        source = Source(file.read_bytes(), file, options or ReadOptions(), file, stem=path.stem)
     except OSError as problem:
         raise ReadError(f"{path}: {problem.strerror}") from None
-    stem = bruker_nmr.name_of(file) if file.name == "1r" else path.stem
-    document = _read(Source(content, file, options or ReadOptions(), file), str(path), stem)
-    if other_processings:
-        others = ", ".join(f"pdata/{other.parent.name}" for other in other_processings)
-        caution = f"read pdata/{file.parent.name}; for {others}, give that folder"
-        return replace(document, cautions=(*document.cautions, caution))
-    return document
+    if file.name == "1r":
+        source.stem = bruker_nmr.name_of(file)
+    if others := ", ".join(f"pdata/{other.parent.name}" for other in other_processings):
+        source.cautions = (f"read pdata/{file.parent.name}; for {others}, give that folder",)
+    return source
+
+
+def read_document(path: Path, options: ReadOptions | None = None) -> Document:
+    return _read(open_source(path, options), str(path))
 
 
 def read(

@@ -13,6 +13,7 @@ from alphabc.io.decoding import TextLines, decode
 from alphabc.io.document import Declared, Document, ReadOptions, traces_of
 from alphabc.io.limits import Budget, open_archive, open_compound
 from alphabc.io.meaning import declared_by
+from alphabc.io.table.procedure import Progress
 from alphabc.types import Floats, Trace
 
 if TYPE_CHECKING:
@@ -44,10 +45,17 @@ class Source:
     name: PurePath
     options: ReadOptions = field(default_factory=ReadOptions)
     path: Path | None = None  # None for an upload or a pipe, which has no neighbours
+    stem: str = ""  # names the traces that have no name, if the file's own stem does not
+    cautions: tuple[str, ...] = ()  # about the choice of this file
+    # What the reading has found so far, for a preview:
+    format: str = ""
+    progress: Progress = field(default_factory=Progress)  # of a table
+    sheets: tuple[str, ...] = ()  # of a workbook
+    sheet: str = ""  # the one that `progress` is of
     _traces: int = 0
     _values: int = 0
 
-    @property
+    @cached_property
     def suffix(self) -> str:
         return self.name.suffix.lower()
 
@@ -108,6 +116,7 @@ class Source:
 class Format(NamedTuple):
     """A format's entry in the registry."""
 
+    name: str
     suffixes: tuple[str, ...]
     recognises: Callable[[Source], bool]
     read: Callable[[Source], Document]

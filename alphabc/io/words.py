@@ -65,6 +65,10 @@ EVENTS = pattern(
 STAGES = (pattern("processed|dark.?subtracted"), pattern("raw"))
 #: Two of these among a table's names make it a list of peaks or particles.
 RESULTS = pattern(r"\b(area|height|fwhm|width|amount|conc|asymmetry|tailing|plates|hkl|d-spacing)\b")
+#: Most cells of a line are these only if it gives the units of the names above.
+UNIT = re.compile(
+    r"#|%|[kmu\u00b5np]?(s|V|A|Hz|W|m|Pa|[Oo]hm|bar)|min|h|K|(deg ?|\u00b0)C?|m[lL]|m?AU|eV|bits"
+)
 _LABEL = pattern(r"\b(id|sample|name|label|spectrum|class|group|index|no|file|row)\b|_id$")
 
 
@@ -100,6 +104,11 @@ def names_axis(name: str) -> bool:
 def names_spectral_axis(name: str) -> bool:
     """Unlike a time or a position, such an axis hardly ever labels whole spectra."""
     return names_axis(name) and bool(_SPECTRAL.search(name))
+
+
+def names_point(name: str) -> bool:
+    """Whether a name like an axis's gives one value of it, as "254 nm" and "time 3" do."""
+    return bool(re.search(r"\d", re.sub(r"-1|1/|2.?(?=th|\u03b8)", "", name, flags=re.I)))
 
 
 def names_intensity(name: str) -> bool:

@@ -132,4 +132,4 @@ def _recognises(source: Source) -> bool:
     return bool(re.match(rb"(\x01[28]|\x02(30|31|81)|\x03(130|131|179|181))\0", source.content))
 
 
-FORMAT = Format((".ch",), _recognises, _read)
+FORMAT = Format("Agilent channel", (".ch",), _recognises, _read)

@@ -36,4 +36,4 @@ def _read(source: Source) -> Document:
     raise ReadError("is a netCDF file with no ANDI chromatogram")
 
 
-FORMAT = Format((".cdf",), starts_with(b"CDF\x01", b"CDF\x02"), _read)
+FORMAT = Format("ANDI", (".cdf",), starts_with(b"CDF\x01", b"CDF\x02"), _read)

@@ -101,4 +101,4 @@ def _read(source: Source) -> Document:
     return Document(source.traces(x, rows, words), "Andor SIF")
 
 
-FORMAT = Format((".sif",), starts_with(b"Andor Technology Multi-Channel File"), _read)
+FORMAT = Format("Andor SIF", (".sif",), starts_with(b"Andor Technology Multi-Channel File"), _read)

@@ -80,6 +80,7 @@ def read_bare(source: Source, array: NDArray[Any], what: str) -> Document:
 
 
 FORMAT = Format(
+    "NumPy array",
     (".npy",),
     starts_with(npy.MAGIC_PREFIX),
     lambda source: read_bare(source, load(source.content), "NumPy array"),

@@ -82,4 +82,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "Bruker BRML", cautions=tuple(sorted(cautions)))
 
 
-FORMAT = Format((".brml",), lambda source: bool(_containers(source)), _read)
+FORMAT = Format("Bruker BRML", (".brml",), lambda source: bool(_containers(source)), _read)

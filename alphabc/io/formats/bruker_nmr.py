@@ -85,4 +85,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "Bruker NMR", cautions=cautions)
 
 
-FORMAT = Format((), lambda source: source.name.name == "1r" or bool(_zipped(source)), _read)
+FORMAT = Format("Bruker TopSpin", (), lambda source: source.name.name == "1r" or bool(_zipped(source)), _read)

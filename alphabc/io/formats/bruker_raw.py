@@ -142,4 +142,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "Bruker RAW")
 
 
-FORMAT = Format((".raw",), _recognises, _read)
+FORMAT = Format("Bruker RAW", (".raw",), _recognises, _read)

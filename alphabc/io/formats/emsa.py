@@ -82,4 +82,4 @@ def _recognises(source: Source) -> bool:
     return bool(re.search(rb"#FORMAT\W+EMSA", source.head[:500], re.I))
 
 
-FORMAT = Format((".msa", ".emsa", ".ems"), _recognises, _read)
+FORMAT = Format("EMSA", (".msa", ".emsa", ".ems"), _recognises, _read)

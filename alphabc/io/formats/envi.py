@@ -222,4 +222,4 @@ def _read(source: Source) -> Document:
     return Document(traces, f"ENVI cube of {samples:,} by {lines:,}", layout, cube.cautions)
 
 
-FORMAT = Format((".hdr",), _is_header, _read)
+FORMAT = Format("ENVI", (".hdr",), _is_header, _read)

@@ -113,6 +113,7 @@ FOREIGN = (
         signature=rb"(?s)##TITLE.{0,200}##DATA ?TYPE= *Parameter Values",
     ),
 )
+_SIGNATURES = [(foreign, re.compile(foreign.signature)) for foreign in FOREIGN if foreign.signature]
 _BY_NAME = {
     "fid": Foreign("an NMR FID", _TRANSFORM),
     "ser": Foreign("a series of NMR FIDs", _TRANSFORM),
@@ -123,8 +124,8 @@ _BY_NAME = {
 
 def refuse_by_signature(source: Source) -> None:
     head = source.content[:HEAD_BYTES]
-    for foreign in FOREIGN:
-        if foreign.signature and re.match(foreign.signature, head):
+    for foreign, signature in _SIGNATURES:
+        if signature.match(head):
             raise foreign.refusal()
 
 

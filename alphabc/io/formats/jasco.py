@@ -83,4 +83,4 @@ def _read(source: Source) -> Document:
     return _read_flat(source) if source.content.startswith(_FLAT_MAGIC) else _read_compound(source)
 
 
-FORMAT = Format((".jws", ".jrs"), _recognises, _read)
+FORMAT = Format("JASCO", (".jws", ".jrs"), _recognises, _read)

@@ -219,4 +219,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "JCAMP-DX", cautions=tuple(dict.fromkeys(cautions)))
 
 
-FORMAT = Format((".jdx", ".dx", ".jcamp", ".jcm"), _recognises, _read)
+FORMAT = Format("JCAMP-DX", (".jdx", ".dx", ".jcamp", ".jcm"), _recognises, _read)

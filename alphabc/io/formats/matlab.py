@@ -166,4 +166,4 @@ def _recognises(source: Source) -> bool:
     return source.content[124:128] in (b"\0\x01IM", b"\x01\0MI")
 
 
-FORMAT = Format((".mat",), _recognises, _read)
+FORMAT = Format("MATLAB", (".mat",), _recognises, _read)

@@ -93,4 +93,4 @@ def _read(source: Source) -> Document:
     return Document(traces, how, cautions=tuple(cautions))
 
 
-FORMAT = Format((".mzml",), lambda source: is_xml(source) and b"mzML" in source.head, _read)
+FORMAT = Format("mzML", (".mzml",), lambda source: is_xml(source) and b"mzML" in source.head, _read)

@@ -124,4 +124,6 @@ def _read(source: Source) -> Document:
     return Document(traces, how, _layout(source, traces, arrays))
 
 
-FORMAT = Format((".npz",), lambda source: any(name.endswith(".npy") for name in source.members), _read)
+FORMAT = Format(
+    "NumPy archive", (".npz",), lambda source: any(name.endswith(".npy") for name in source.members), _read
+)

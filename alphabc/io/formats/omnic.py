@@ -65,4 +65,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "OMNIC SPA" if len(spectra) == 1 else "OMNIC group", cautions=cautions)
 
 
-FORMAT = Format((".spa", ".spg"), starts_with(b"Spectral Data File"), _read)
+FORMAT = Format("Thermo OMNIC", (".spa", ".spg"), starts_with(b"Spectral Data File"), _read)

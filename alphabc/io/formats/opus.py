@@ -102,4 +102,4 @@ def _read(source: Source) -> Document:
 
 
 #: OPUS files end in a number, and not in any one suffix.
-FORMAT = Format((), starts_with(b"\n\n\xfe\xfe"), _read)
+FORMAT = Format("Bruker OPUS", (), starts_with(b"\n\n\xfe\xfe"), _read)

@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from alphabc.errors import ReadError, require_extra
+from alphabc.io.decoding import decode
 from alphabc.io.document import Document
+from alphabc.io.formats.exports import habits_of
 from alphabc.io.source import Format, Source
-from alphabc.io.table.text import read_text
+from alphabc.io.table.procedure import read_table
 
 if TYPE_CHECKING:
     from pyarrow import ChunkedArray, Table
@@ -67,10 +69,9 @@ def _read(source: Source) -> Document:
         csv.write_csv(_table(source), text, csv.WriteOptions(delimiter="\t"))
     except ArrowException as problem:
         raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from None
-    options = replace(source.options, separator="\t", decimal=".", encoding="utf-8")
-    document = read_text(text.getvalue(), options, source.suffix)
-    how = "Parquet, " + document.how.rpartition(";")[0]
-    return replace(document, how=how, layout=replace(document.layout, dialect=None))
+    options = replace(source.options, separator="\t", decimal=".")
+    document = read_table(decode(text.getvalue(), "utf-8")[0], options, habits_of(source), source.progress)
+    return replace(document, how=f"Parquet, {document.how}")
 
 
 def _recognises(source: Source) -> bool:
@@ -78,4 +79,4 @@ def _recognises(source: Source) -> bool:
     return source.content.startswith(b"PAR1") and 0 in source.content[:4096]
 
 
-FORMAT = Format((".parquet", ".pq"), _recognises, _read)
+FORMAT = Format("Parquet", (".parquet", ".pq"), _recognises, _read)

@@ -58,4 +58,4 @@ def _read(source: Source) -> Document:
     return Document([trace for members in data_sets for trace in _trace(source, members)], "PerkinElmer SP")
 
 
-FORMAT = Format((".sp",), starts_with(b"PEPE2D"), _read)
+FORMAT = Format("PerkinElmer", (".sp",), starts_with(b"PEPE2D"), _read)

@@ -126,4 +126,4 @@ def _recognises(source: Source) -> bool:
     return has_constants or (content[1992:1996] == struct.pack("<f", 3) and b"SpeFormat>" in content[-100:])
 
 
-FORMAT = Format((".spe",), _recognises, _read)
+FORMAT = Format("Princeton SPE", (".spe",), _recognises, _read)

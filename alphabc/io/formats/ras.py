@@ -65,4 +65,4 @@ def _recognises(source: Source) -> bool:
     return bool(re.search(rb"(^|[\r\n])\s?\*RAS_(DATA|HEADER)_START", source.head[:500]))
 
 
-FORMAT = Format((".ras",), _recognises, _read)
+FORMAT = Format("Rigaku RAS", (".ras",), _recognises, _read)

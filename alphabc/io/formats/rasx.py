@@ -42,4 +42,4 @@ def _recognises(source: Source) -> bool:
     return "root.xml" in source.members and any(name.startswith("Data0") for name in source.members)
 
 
-FORMAT = Format((".rasx",), _recognises, _read)
+FORMAT = Format("Rigaku RASX", (".rasx",), _recognises, _read)

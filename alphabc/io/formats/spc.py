@@ -173,4 +173,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "Galactic SPC")
 
 
-FORMAT = Format((".spc",), _recognises, _read)
+FORMAT = Format("Galactic SPC", (".spc",), _recognises, _read)

@@ -157,4 +157,4 @@ def _recognises(source: Source) -> bool:
     return bool(_SIGNATURE.search(source.head[:500].decode("latin-1")))
 
 
-FORMAT = Format((".vms", ".vamas", ".npl"), _recognises, _read)
+FORMAT = Format("VAMAS", (".vms", ".vamas", ".npl"), _recognises, _read)

@@ -61,4 +61,4 @@ def _read(source: Source) -> Document:
     return Document(traces, "Renishaw WDF map", layout, cautions)
 
 
-FORMAT = Format((".wdf",), starts_with(b"WDF1"), _read)
+FORMAT = Format("Renishaw WDF", (".wdf",), starts_with(b"WDF1"), _read)

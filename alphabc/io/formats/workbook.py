@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from alphabc.io.document import Document, ReadOptions
+from alphabc.io.document import Document
+from alphabc.io.formats.worksheets import Cell, Uncalculated, Worksheet, read_worksheets
 from alphabc.io.source import Format, Source
-from alphabc.io.table.worksheets import Cell, Uncalculated, Worksheet, read_worksheets
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -53,15 +53,15 @@ class _Book:
             ]
 
 
-def read_workbook(content: bytes, options: ReadOptions) -> Document:
+def _read(source: Source) -> Document:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not touch the values
-        book = _Book(content)
+        book = _Book(source.content)
         sheets = [
             Worksheet(sheet.title, sheet.sheet_state == "visible", partial(book.rows, place))
             for place, sheet in enumerate(book.values.worksheets)
         ]
-        return read_worksheets(sheets, len(content), options)
+        return read_worksheets(sheets, source)
 
 
 def _recognises(source: Source) -> bool:
@@ -70,4 +70,4 @@ def _recognises(source: Source) -> bool:
     return "[Content_Types].xml" in source.members and (has_workbook or source.suffix == ".xlsx")
 
 
-FORMAT = Format((".xlsx",), _recognises, lambda source: read_workbook(source.content, source.options))
+FORMAT = Format("Excel workbook", (".xlsx",), _recognises, _read)

@@ -8,10 +8,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from alphabc.errors import ReadError
-from alphabc.io.document import Document, ReadOptions
+from alphabc.io.document import Document
+from alphabc.io.formats.worksheets import Cell, Worksheet, read_worksheets
 from alphabc.io.limits import open_compound
 from alphabc.io.source import COMPOUND_MAGIC, Format, Source
-from alphabc.io.table.worksheets import Cell, Worksheet, read_worksheets
 
 if TYPE_CHECKING:
     from xlrd.sheet import Sheet
@@ -50,10 +50,10 @@ def _records(content: bytes) -> bytes:
     return compound.openstream("Workbook" if compound.exists("Workbook") else "Book").read()
 
 
-def read_xls(content: bytes, options: ReadOptions) -> Document:
+def _read(source: Source) -> Document:
     import xlrd
 
-    records = _records(content)
+    records = _records(source.content)
     try:
         book = xlrd.open_workbook(file_contents=records, logfile=io.StringIO(), ragged_rows=True)
     except Exception as problem:  # xlrd reports damage by assertions and bare exceptions too
@@ -61,7 +61,7 @@ def read_xls(content: bytes, options: ReadOptions) -> Document:
             raise ReadError("is protected by a password; save a copy without one") from None
         raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from problem
     sheets = [Worksheet(sheet.name, sheet.visibility == 0, partial(_rows, sheet)) for sheet in book.sheets()]
-    return read_worksheets(sheets, len(content), options)
+    return read_worksheets(sheets, source)
 
 
 def _recognises(source: Source) -> bool:
@@ -70,4 +70,4 @@ def _recognises(source: Source) -> bool:
     return source.has_stream("Workbook") or source.has_stream("Book")
 
 
-FORMAT = Format((".xls",), _recognises, lambda source: read_xls(source.content, source.options))
+FORMAT = Format("Excel 97 workbook", (".xls",), _recognises, _read)

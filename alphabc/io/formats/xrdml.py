@@ -62,4 +62,9 @@ def _read(source: Source) -> Document:
     return Document(traces, ", ".join(["XRDML", *sorted(applied)]))
 
 
-FORMAT = Format((".xrdml",), lambda source: is_xml(source) and b"xrdMeasurement" in source.head, _read)
+FORMAT = Format(
+    "Panalytical XRDML",
+    (".xrdml",),
+    lambda source: is_xml(source) and b"xrdMeasurement" in source.head,
+    _read,
+)

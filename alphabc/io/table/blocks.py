@@ -14,8 +14,6 @@ from alphabc.io.table.preamble import Preamble
 from alphabc.io.table.sheet import BLANK, TEXT, WIDE, Sheet
 from alphabc.types import Floats, Ints
 
-# Chromatography software exports these beside the chromatograms, and they may be longer.
-_NOT_TRACES = re.compile(r"\[.*(status trace|peak table|results).*\]", re.I)
 _TOTALS = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
 
 
@@ -58,13 +56,21 @@ class Block:
     def used_columns(self) -> list[int]:
         return np.flatnonzero(~np.isnan(self.values[:200]).all(axis=0)).tolist()
 
-    @property
+    @cached_property
     def leading(self) -> Floats:
         return _leading(self.values)
 
     @cached_property
     def preamble(self) -> Preamble:
         return Preamble(self.sheet, self.preamble_start, int(self.lines[0]))
+
+    def axis_above(self, points: int) -> Floats | None:
+        """An axis of so many points in the preamble: as its start, step and count, or written out on a line."""
+        scale = self.preamble.scale()
+        if scale and set(scale.counts) == {points} and (scale.start, scale.step) != (0, 1):
+            return scale.x(points)
+        written = (self.sheet.numbers(line) for line in reversed(self.preamble.numbered))
+        return next((x for x in written if len(x) == points and is_even_axis(x)), None)
 
     def section(self) -> str:
         """The nearest "[title]" line above, if there is one close by."""
@@ -153,7 +159,7 @@ def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
 
 def _check_ends(block: Block) -> None:
     """Refuse a first or last row that fell outside the block only through a bad cell."""
-    sheet, axis = block.sheet, _leading(block.values)
+    sheet, axis = block.sheet, block.leading
     for line, edge in ((block.lines[0] - 1, axis[:20][::-1]), (block.lines[-1] + 1, axis[-20:])):
         if 0 <= line < len(sheet.lines) and sheet.kinds[line] > 0 and block.values.shape[1] > 1:
             x = number_within(sheet.cells(line, 1)[0])
@@ -187,12 +193,13 @@ def _check_no_rows_beside(block: Block) -> None:
 
 def without_stray_ends(block: Block) -> Block:
     """Drop a numeric header or footer: a row at either end that is out of line with a steady axis."""
-    axis = _leading(block.values)
-    if (
-        block.values.shape[1] < 2
-        or len(axis) < MIN_POINTS + 2
-        or not (is_monotonic(axis[3:-3]) and is_steady(axis[3:-3]))
-    ):
+    axis = block.leading
+    if block.values.shape[1] < 2 or len(axis) < MIN_POINTS + 2:
+        return block
+    # The usual case, and quick to see: each step at either end is like the next.
+    ends = np.array([axis[:5], axis[-5:]])
+    steps = ends[:, 1:] - ends[:, :-1]
+    if np.ptp(steps) < 0.5 * abs(steps[0, -1]) or not is_even_axis(axis[3:-3]):
         return block
     cuts = []
     for values, ordered in ((block.values[::-1], axis[::-1]), (block.values, axis)):
@@ -210,12 +217,20 @@ def without_stray_ends(block: Block) -> Block:
 
 
 def _is_trace(block: Block) -> bool:
-    return max(block.values.shape) >= MIN_POINTS and not _NOT_TRACES.match(block.section())
+    return max(block.values.shape) >= MIN_POINTS and not block.sheet.habits.is_aside(block.section())
+
+
+def _headings(sheet: Sheet) -> list[int]:
+    """Lines with a number over each pair of columns, and names below them."""
+    found = np.flatnonzero((sheet.kinds[:-1] == WIDE) & (sheet.kinds[1:] == TEXT))[:10].tolist()
+    return [line for line in found if not any(sheet.cells(line)[1::2])]
 
 
 def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
     """The largest block and those shaped like it, in the file's order, with notes on any other."""
-    filled = np.flatnonzero(sheet.kinds != BLANK)
+    is_filled = sheet.kinds != BLANK
+    is_filled[_headings(sheet)] = False
+    filled = np.flatnonzero(is_filled)
     kinds, widths = sheet.kinds[filled], sheet.widths(filled)
     blocks = []
     numeric = kinds != TEXT

@@ -4,11 +4,16 @@ import csv
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
+from alphabc.io.decoding import TextLines
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}  # in order of trust
 _MISSING = re.compile(
@@ -23,7 +28,9 @@ _GROUPED = {
 }
 _COMMA_PAIR = re.compile(r"\s*(-?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
 #: A sample that is enough to outweigh any header, and quick to parse in every dialect.
-_LINES_SEEN, _LINES_JUDGED, _CHARACTERS_JUDGED = 1000, 150, 400
+_LINES_JUDGED, _CHARACTERS_JUDGED = 150, 400
+_LEADING_ZERO = re.compile(rb"0(?<!\d0)")
+_AS_ONES = bytes.maketrans(b"0123456789\x01", b"11111111110")
 #: This share of the sample speaks for the file. The rest may be titles and settings.
 _MOSTLY = 0.8
 #: Splitting at spaces also finds the numbers inside names, so a more trusted mark needs only this share of its score.
@@ -69,10 +76,14 @@ class Dialect:
         plain = _FORTRAN.sub("e", plain.replace("\u2212", "-"))
         return float(plain) if _PLAIN.fullmatch(plain) else None
 
+    @property
+    def separator_name(self) -> str:
+        return next(
+            (name for name, mark in SEPARATORS.items() if mark == self.separator), repr(self.separator)
+        )
+
     def __str__(self) -> str:
-        names = {symbol: name for name, symbol in SEPARATORS.items()}
-        words = f"{names.get(self.separator, repr(self.separator))}-separated"
-        return f"{words}, decimal commas" if self.decimal == "," else words
+        return f"{self.separator_name}-separated" + (", decimal commas" if self.decimal == "," else "")
 
 
 def number_within(cell: str) -> float | None:
@@ -91,22 +102,33 @@ def as_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
-def _coverage(dialect: Dialect, lines: list[str]) -> int:
+@lru_cache(maxsize=4096)
+def _covered(dialect: Dialect, line: str) -> int:
+    # In "12, 15" the comma separates, and is no decimal mark.
+    cells = [cell for cell in dialect.split(line) if dialect.separator != " " or not cell.endswith(",")]
+    values = map(dialect.number, cells)
+    return sum(
+        len(cell) + 1
+        for cell, value in zip(cells, values, strict=True)
+        if value is not None and value == value
+    )
+
+
+def _coverage(dialect: Dialect, lines: Iterable[str]) -> int:
     """How many characters lie in cells that are numbers."""
-    total = 0
-    for line in lines:
-        for cell in dialect.split(line):
-            if dialect.separator == " " and cell.endswith(","):
-                continue  # in "12, 15" the comma separates, and is no decimal mark
-            value = dialect.number(cell)
-            total += len(cell) + 1 if value is not None and value == value else 0
-    return total
+    return sum(count * _covered(dialect, shape) for shape, count in _shapes("\n".join(lines)))
+
+
+@lru_cache(maxsize=4)
+def _shapes(text: str) -> list[tuple[str, int]]:
+    """Lines that differ only in their digits are judged as one. A leading 0 stays: 0,123 has no thousands."""
+    shaped = _LEADING_ZERO.sub(b"\x01", text.encode()).translate(_AS_ONES).decode()
+    return list(Counter(shaped.split("\n")).items())
 
 
 def _comma_is_decimal(lines: Sequence[str], sample: list[str]) -> bool:
     """Settle lines such as 12,5: two whole numbers, or one with a decimal comma."""
-    matches = [_COMMA_PAIR.fullmatch(line) for line in sample]
-    pairs = [match for match in matches if match]
+    pairs = [match for line in sample if "." not in line and (match := _COMMA_PAIR.fullmatch(line))]
     if len(pairs) < _MOSTLY * len(sample) or not any(match[2] for match in pairs):
         return False
     if any(not match[2] or re.match(r"0\d", match[2]) or match[1] == "-0" for match in pairs):
@@ -125,6 +147,8 @@ def _comma_is_decimal(lines: Sequence[str], sample: list[str]) -> bool:
 def _decimal_mark(separator: str, sample: list[str]) -> str:
     if separator == ",":  # a decimal comma can only be inside quotes
         sample = [line for line in sample if '"' in line]
+    if not any("," in line for line in sample):
+        return "."
     point, comma = (_coverage(Dialect(separator, mark), sample) for mark in ".,")
     return "," if comma > point or (comma == point and _grouped_cells(separator, sample, ",")) else "."
 
@@ -133,6 +157,9 @@ def _grouped_cells(separator: str, sample: list[str], mark: str) -> list[tuple[i
     """Cells such as 1,234, with their columns."""
     pattern = re.compile(rf"-?[1-9]\d{{0,2}}\{mark}\d{{3}}")
     split = Dialect(separator, ".").split
+    shaped = (shape for shape, _ in _shapes("\n".join(sample)))
+    if not any(pattern.fullmatch(cell) for shape in shaped for cell in split(shape)):
+        return []
     return [
         (place, cell) for line in sample for place, cell in enumerate(split(line)) if pattern.fullmatch(cell)
     ]
@@ -158,17 +185,17 @@ def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
             raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
 
 
-def _sample(lines: Sequence[str]) -> list[str]:
+def _sample(lines: TextLines) -> list[str]:
     """The starts of lines from all over the file."""
-    stride = len(lines) // _LINES_SEEN
+    filled = np.flatnonzero(lines.sizes() > 1)
+    stride = len(filled) // _LINES_JUDGED
     if stride % 2 == 0:
-        stride += 1  # where every other line is blank, an even stride could meet only those
-    filled = [line for line in lines[::stride] if line and not line.isspace()]
-    stride = max(1, len(filled) // _LINES_JUDGED)
-    return [line[:_CHARACTERS_JUDGED] for line in filled[::stride]]
+        stride += 1  # where two kinds of line take turns, an even stride would meet only one
+    text = b"\n".join(lines.heads(filled[::stride], _CHARACTERS_JUDGED)).decode(errors="ignore")
+    return list(filter(str.strip, text.split("\n")))
 
 
-def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | None) -> Dialect:
+def choose_dialect(lines: TextLines, separator: str | None, decimal: str | None) -> Dialect:
     """The dialect under which most of the file is numbers."""
     sample = _sample(lines)
     if separator is None and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\r "), re.I)):
@@ -181,7 +208,7 @@ def choose_dialect(lines: Sequence[str], separator: str | None, decimal: str | N
     elif decimal == "," or (decimal is None and _comma_is_decimal(lines, sample)):
         candidates, decimal = [symbol for symbol in SEPARATORS.values() if symbol != ","], ","
     else:
-        marks = [symbol for symbol in SEPARATORS.values() if any(symbol in line for line in sample)]
+        marks = [symbol for symbol in SEPARATORS.values() if symbol in "".join(sample)]
         candidates = list(dict.fromkeys([*(marks or [","]), " "]))
     dialects = [Dialect(symbol, decimal or _decimal_mark(symbol, sample)) for symbol in candidates]
     scores = [_coverage(dialect, sample) for dialect in dialects]

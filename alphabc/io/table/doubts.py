@@ -14,14 +14,12 @@ from alphabc.io.document import Document, ReadOptions
 from alphabc.io.table import shapes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.fields import Table
+from alphabc.io.table.header import without_header_rows
+from alphabc.io.table.reading import Reading
 from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.types import Trace
 
 _AS_THEY_STAND = "pass --x-column none to read the values as they stand"
-#: Two of these among a table's names make it a list of peaks.
-_RESULTS = re.compile(
-    r"\b(area|height|fwhm|width|amount|conc|asymmetry|tailing|plates|hkl|d-spacing)\b", re.I
-)
 _DATE = re.compile(r"((19|20)\d\d \d\d? \d\d?|\d\d? \d\d? (19|20)\d\d)( |$)")
 #: How many of a file's traces are looked at.
 _SAMPLE = 20
@@ -31,9 +29,8 @@ def _check_short_rows(table: Table) -> None:
     """Refuse spectra in rows that are too short, whose axis was taken for names or for a row of data."""
     sheet, first = table.block.sheet, int(table.block.lines[0])
     for line in range(max(0, first - 1), first + 1):
-        cells = sheet.values[sheet.starts[line] : sheet.starts[line + 1]]
-        axis = cells[np.isfinite(cells)]
-        under_labels = len(cells) == table.block.values.shape[1] and np.isnan(cells[0])
+        axis, start = sheet.numbers(line), sheet.starts[line]
+        under_labels = sheet.starts[line + 1] - start == len(table.counts) and np.isnan(sheet.values[start])
         if (
             under_labels
             and 5 <= len(axis) < MIN_POINTS
@@ -47,9 +44,7 @@ def _check_short_rows(table: Table) -> None:
 
 
 def _check_axis_is_used(table: Table, ys: list[int]) -> None:
-    # "254 nm" and "time 3" name samples.
-    plain = {y: re.sub(r"-1|1/|2.?(?=th|\u03b8)", "", table.role_name(y), flags=re.I) for y in ys}
-    named = [y for y in ys if words.names_axis(table.role_name(y)) and not re.search(r"\d", plain[y])]
+    named = [y for y in ys if words.names_axis(table.role_name(y)) and not words.names_point(table.name(y))]
     if len(named) == 1 and len(ys) > 1:
         raise ReadError(
             f"{table.title(named[0])} is named like an axis, but its values do not run like one; "
@@ -66,11 +61,15 @@ def _is_like_its_neighbour(table: Table, x: int, ys: list[int]) -> bool:
     return bool(both.any() and np.median(np.abs(table[x] - table[y])[both]) < np.ptp(table[x][both]))
 
 
+def check_not_results(table: Table, columns: list[int]) -> None:
+    names = " ".join(table.role_name(column) for column in columns[:_SAMPLE]).replace("_", " ")
+    if len({word.lower() for word in words.RESULTS.findall(names)}) > 1:
+        raise ReadError("looks like a list of peaks or results, not a trace; if it is one, pass --y-column")
+
+
 def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
     """For traces in columns that the user has not chosen."""
-    names = " ".join(table.role_name(y) for y in ys[:_SAMPLE]).replace("_", " ")
-    if len({word.lower() for word in _RESULTS.findall(names)}) > 1:
-        raise ReadError("looks like a list of peaks or results, not a trace; if it is one, pass --y-column")
+    check_not_results(table, ys)
     is_counted = x is None or (axes.is_counter(table[x]) and not words.names_axis(table.name(x)))
     if is_counted:
         _check_axis_is_used(table, ys)
@@ -99,11 +98,6 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
             f"{table.title(x)} was taken for x, but looks like the traces beside it; "
             "pass --x-column to confirm it, or --x-column none"
         ]
-    smooth = [y for y in ys[:2] if not table.name(y) and axes.is_even_axis(table[y])]
-    if smooth == ys[:1] and len(ys) > 1:
-        return [
-            f"{table.title(ys[0])} looks like another axis, but was read as a trace; pass --y-column to choose"
-        ]
     beside = table.block.values[:, ys] if 4 <= len(ys) < MIN_POINTS and not table.header else None
     if beside is not None and shapes.continue_each_other(beside):
         return [
@@ -116,20 +110,33 @@ def _short_line_follows(block: Block) -> bool:
     sheet, after = block.sheet, block.lines[-1] + 1
     if after == len(sheet.lines) or sheet.kinds[after] < 0:
         return False
-    numbers = np.isfinite(sheet.values[sheet.starts[after] : sheet.starts[after + 1]]).sum()
+    numbers = len(sheet.numbers(after))
     return bool(numbers < len(block.used_columns) and (sheet.kinds[after] == 0 or numbers > 1))
 
 
-def is_wrapped(block: Block, document: Document) -> bool:
-    """Whether what was read as several traces with no x is one, running on from line to line."""
-    if document.layout.has_x or block.text_columns or len(block.used_columns) < 2 or len(block.lines) < 3:
+def about_stray_rows(block: Block, reading: Reading) -> list[str]:
+    """Rows at a block's ends that are not in the table; and a refusal of a row that sticks out of it."""
+    if reading.arrangement == "rows":
+        return []
+    table = reading.table
+    last, data = table.numeric[-1], table.block.lines
+    if not table.header and 0 < table.counts[last] < min(3, table.counts.max()):
+        raise ReadError(f"line {data[~np.isnan(table[last])][0] + 1} has more numbers than the other rows")
+    lines = without_header_rows(block).lines if len(data) < len(block.lines) else data
+    strays = lines[(lines < data[0]) | (lines > data[-1])]
+    return [f"line {line + 1} is out of line with x and was not read as data" for line in strays]
+
+
+def is_wrapped(block: Block, reading: Reading) -> bool:
+    """Whether what would be read as several traces with no x is one, running on from line to line."""
+    if reading.has_x or block.text_columns or len(block.lines) < 3:
         return False
-    if len(block.used_columns) > shapes.WIDEST_WRAP:
+    if not 2 <= len(block.used_columns) <= shapes.WIDEST_WRAP:
         return False
     values = block.values[:, block.used_columns]
     gaps = np.isnan(values)
     ends_short = gaps[-1, -1] or _short_line_follows(block)
-    if ends_short and not gaps[:-1].any() and not document.layout.has_header:
+    if ends_short and not gaps[:-1].any() and not any(map(reading.table.name, block.used_columns)):
         return True
     return shapes.continue_each_other(values)
 
@@ -139,16 +146,16 @@ def _bare_numbers_above(block: Block, points: int) -> int | None:
     sheet, preamble = block.sheet, block.preamble
     lines = [line for line in preamble.numbered if sheet.kinds[line] != BLANK]
     for line in reversed(lines[-3:]):
-        words = re.split(r"[\s;]+|,(?!\d+(?:\s|$))", sheet.lines.head(line, 200).strip())
-        numbers = [word for word in words if re.fullmatch(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?", word)]
-        leading = len(numbers) >= 3 and words[:3] == numbers[:3]
+        cells = re.split(r"[\s;]+|,(?!\d+(?:\s|$))", sheet.lines.head(line, 200).strip())
+        numbers = [word for word in cells if re.fullmatch(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?", word)]
+        leading = len(numbers) >= 3 and cells[:3] == numbers[:3]
         bare = (
             line == lines[-1]
-            and len(numbers) == 2 == len(list(filter(None, words)))
+            and len(numbers) == 2 == len(list(filter(None, cells)))
             and str(points) not in numbers
         )
-        is_names = sheet.kinds[line] != TEXT and len(words) == block.values.shape[1]
-        is_date = _DATE.match(" ".join(words))
+        is_names = sheet.kinds[line] != TEXT and len(cells) == block.values.shape[1]
+        is_date = _DATE.match(" ".join(cells))
         if (leading or bare) and not is_names and not is_date:
             return line
     return None
@@ -206,17 +213,12 @@ def _about_extent(block: Block, document: Document) -> list[str]:
     return []
 
 
-def _about_last_line(block: Block, document: Document) -> list[str]:
-    """A row so short that it fell outside the block, as where a file of spectra in rows was cut."""
-    if document.layout.orientation == "rows" and _short_line_follows(block):
-        return [f"line {block.lines[-1] + 2} is too short for a trace and was left out"]
-    return []
-
-
 def about_block(block: Block, document: Document, options: ReadOptions) -> list[str]:
     """For any reading of a block, unless the user has said that there is no x."""
     if document.layout.has_x:
-        return _about_extent(block, document) + _about_last_line(block, document)
-    return _about_values_alone(block, document, chosen=bool(options.y_columns)) + _about_last_line(
-        block, document
-    )
+        notes = _about_extent(block, document)
+    else:
+        notes = _about_values_alone(block, document, chosen=bool(options.y_columns))
+    if document.layout.orientation == "rows" and _short_line_follows(block):  # as where a file was cut
+        notes.append(f"line {block.lines[-1] + 2} is too short for a trace and was left out")
+    return notes

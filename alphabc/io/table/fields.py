@@ -22,6 +22,7 @@ class Table:
     header: Header | None
     numeric: list[int]
     textual: list[int]
+    counts: Ints  # of the numbers in each column
     timed: int | None = None  # a column of times that `block` holds as seconds
 
     @classmethod
@@ -37,10 +38,7 @@ class Table:
         ]
         if not numeric:
             raise NoTableError("holds no column of numbers")
-        if not header and 0 < counts[numeric[-1]] < min(3, counts.max()):
-            line = block.lines[np.flatnonzero(~np.isnan(block.values[:, numeric[-1]]))[0]]
-            raise ReadError(f"line {line + 1} has more numbers than the other rows")
-        return cls(block, header, numeric, sorted(textual))
+        return cls(block, header, numeric, sorted(textual), counts)
 
     def __getitem__(self, column: int) -> Floats:
         return self.block.values[:, column]
@@ -55,14 +53,31 @@ class Table:
         """The name by which to judge what a column is for."""
         return "intensity" if self.is_marked(column) else self.name(column)
 
+    def heading(self, x: int) -> str:
+        """The name above a pair of columns, on the line over their own names."""
+        titles = self.header.titles if self.header else ()
+        return "".join(titles[x : x + 1]) or "".join(titles[x + 1 : x + 2])
+
+    def has_headings(self, xs: list[int]) -> bool:
+        return all(map(self.heading, xs)) and len({self.name(x) for x in xs}) == 1
+
     def title(self, column: int) -> str:
         return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
+
+    def titles(self, columns: list[int]) -> str:
+        if len(columns) <= 4:
+            return ", ".join(map(self.title, columns))
+        is_run = columns[-1] - columns[0] == len(columns) - 1
+        first, last = self.title(columns[0]), self.title(columns[-1])
+        return f"{first} to {last}" if is_run else f"{first}, {last} and {len(columns) - 2:,} between"
 
     def cells(self, column: int) -> list[str]:
         return [self.block.sheet.cells(line, column + 1)[column] for line in self.block.lines.tolist()]
 
     def find(self, wanted: int | str) -> int:
-        names = [name.casefold() for name in self.header.names] if self.header else []
+        names = (
+            [name.casefold() for name in self.header.names] if self.header and isinstance(wanted, str) else []
+        )
         if isinstance(wanted, str) and wanted.casefold() in names:
             return names.index(wanted.casefold())
         if str(wanted).isdecimal() and 1 <= int(wanted) <= self.block.values.shape[1]:
@@ -85,7 +100,9 @@ class Table:
         names[column] += " (s)"
         textual = [other for other in self.textual if other != column]
         block = replace(self.block, values=values)
-        return Table(block, replace(header, names=names), sorted([*self.numeric, column]), textual, column)
+        counts = (~np.isnan(values)).sum(axis=0)
+        numeric = sorted([*self.numeric, column])
+        return Table(block, replace(header, names=names), numeric, textual, counts, column)
 
     def x_label(self, x: int) -> str:
         name, above = self.name(x), self.block.preamble.x_label
@@ -107,31 +124,38 @@ class Table:
             return f"{own} ({above})"
         return own or above
 
-    def declared(self, x: int | None, ys: list[int], names_are_units: bool = False) -> list[Declared]:
+    def declared(
+        self, x: int | Floats | None, ys: list[int], names_are_units: bool = False
+    ) -> list[Declared]:
         preamble = self.block.preamble
-        x_label, above = "" if x is None else self.x_label(x), preamble.y_label()
+        x_label, axis = (self.x_label(x), self[x]) if isinstance(x, int) else (preamble.x_label, x)
+        above = preamble.y_label()
         labels = [self.name(y) if names_are_units else self.y_label(y, above) for y in ys]
-        axis = None if x is None else self[x]
-        said = {label: declared_by(x_label, label, preamble.technique, axis) for label in set(labels)}
+        said = {
+            y: declared_by("" if x is None else x_label, y, preamble.technique, axis) for y in set(labels)
+        }
         return [said[label] for label in labels]
 
     def traces(
         self,
-        x: int | None,
+        x: int | Floats | None,
         ys: list[int],
         names: list[str],
-        declared: list[Declared],
+        declared: list[Declared] | None = None,
         rows: Ints | None = None,
     ) -> list[Trace]:
-        """The traces in these rows, or in all. Rows that have no x are left out."""
-        self.block.require_numbers([column for column in (x, *ys) if column not in (None, self.timed)])
+        """The traces in these rows, or in all, less rows that have no x. `x` is a column, or the axis itself."""
+        used = [x, *ys] if isinstance(x, int) else ys
+        self.block.require_numbers([column for column in used if column != self.timed])
         if rows is None:
             rows = np.arange(len(self.block.lines))
-        if x is not None:
+        if isinstance(x, int):
             rows = rows[np.isfinite(self[x][rows])]
-        axis = np.arange(len(rows), dtype=float) if x is None else self[x][rows]
+            axis = self[x][rows]
+        else:
+            axis = np.arange(len(rows), dtype=float) if x is None else x
         values = np.ascontiguousarray(self.block.values.T[np.ix_(np.array(ys), rows)])
         return [
             Trace(axis, y, name, **said._asdict())
-            for y, name, said in zip(values, names, declared, strict=True)
+            for y, name, said in zip(values, names, declared or self.declared(x, ys), strict=True)
         ]

@@ -78,7 +78,7 @@ def _above_units(names: list[str], units: list[str]) -> Header:
 
 
 def _with_row_titles(block: Block, lines: list[int]) -> Header | None:
-    """As in Origin: row numbers first, under which each line of the header has a title of its own."""
+    """Row numbers first, under which each line of the header has a title of its own."""
     width = block.values.shape[1]
     if width < 3 or not axes.is_counter(block.values[:, 0]) or not axes.is_axis(block.values[:, 1]):
         return None
@@ -112,13 +112,12 @@ def header_of(block: Block) -> Header | None:
         return titled
     if nearest and upper and sheet.kinds[near[1]] == TEXT:
         nearest = ["" if cell in _NO_UNIT else cell for cell in nearest]
-        pairs = list(zip(upper, nearest, strict=True))
-        if all(_SHORT_UNIT.fullmatch(unit) and (name or not unit) for name, unit in pairs):
-            names = [f"{name} {unit}".strip() for name, unit in pairs]
-            plain = [column for column, name in enumerate(upper) if not words.names_quantity(name)]
-            return Header(
-                names, {column: nearest[column] for column in plain if column != block.used_columns[0]}
-            )
+        pairs, is_short = list(zip(upper, nearest, strict=True)), _SHORT_UNIT.fullmatch
+        mostly_known = 2 * sum(map(bool, map(words.UNIT.fullmatch, nearest))) > sum(map(bool, nearest))
+        if all((mostly_known or is_short(unit)) and (name or not unit) for name, unit in pairs):
+            names = [f"{name} {unit}".strip() if is_short(unit) else name for name, unit in pairs]
+            plain = [c for c, name in enumerate(upper) if name == names[c] or not words.names_quantity(name)]
+            return Header(names, {c: nearest[c] for c in plain if c != block.used_columns[0]})
     if nearest and upper:
         ys = block.used_columns[1:]
         all_units = all(_SHORT_UNIT.fullmatch(cell) or _LONG_UNIT.fullmatch(cell) for cell in nearest)

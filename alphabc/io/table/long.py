@@ -1,4 +1,4 @@
-"""Traces listed one after another, told apart by labels or coordinates, or by x starting again."""
+"""Traces listed one after another, told apart by labels or coordinates, or by x starting again or turning back."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,9 @@ import numpy as np
 from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
+from alphabc.io.table import columns, roles
 from alphabc.io.table.fields import Table
-from alphabc.io.table.roles import Chosen, find_ys
+from alphabc.io.table.reading import LABEL, TRACE, Reading, Role, X, columns_of
 from alphabc.types import Floats, Ints
 
 #: Coordinates and labels come first, and x is among the first so many columns.
@@ -19,6 +20,7 @@ class _Grouping(NamedTuple):
     x: int
     keys: list[int]
     groups: list[Ints]  # the rows of each trace
+    swept: bool = False
 
 
 def _groups(table: Table, keys: list[int]) -> list[Ints] | None:
@@ -47,20 +49,41 @@ def _restarts(values: Floats) -> list[Ints] | None:
     return passes if sound and axes.is_steady(values[passes[0]]) else None
 
 
-def _grouping(table: Table, columns: list[int], chosen_x: int | None) -> _Grouping | None:
-    for x in columns[:-1][:_MOST_KEYS] if chosen_x is None else [chosen_x]:
-        before = [column for column in columns if column < x]
+def _runs_straight_through(x: Floats, groups: list[Ints]) -> bool:
+    """Whether x takes no notice where the labels change, which then only note a state, such as a range."""
+    changes = np.concatenate([rows[np.diff(rows, append=-1) != 1] for rows in groups])
+    if not 1 < len(changes) < len(x) / 4 or not axes.is_monotonic(x):
+        return False
+    steps = np.diff(x)[changes[changes < len(x) - 1]] / ((x[-1] - x[0]) / len(x))
+    return bool(((steps > 0) & (steps < 5)).all())
+
+
+def _grouping(table: Table, candidates: list[int], chosen_x: int | None) -> _Grouping | None:
+    for x in candidates[:-1][:_MOST_KEYS] if chosen_x is None else [chosen_x]:
+        before = [column for column in candidates if column < x]
         if any(map(table.is_marked, [*before, x])):
             return None
         for keys in (sorted(before + table.textual), before) if table.textual else (before,):
             groups = _groups(table, keys) if keys else _restarts(table[x])
-            if (
-                groups
-                and (len(groups) > 1 or before)
-                and all(axes.is_monotonic(table[x][rows]) for rows in groups)
-            ):
+            if not groups or not (len(groups) > 1 or before):
+                continue
+            if all(axes.is_monotonic(table[x][rows]) for rows in groups):
                 return _Grouping(x, keys, groups)
     return None
+
+
+def _sweeps(table: Table, chosen_x: int | None) -> _Grouping | None:
+    """Where the first column, or the one after an index, goes up and comes back, and no other is an axis."""
+    first, second = table.numeric[:2]
+    x = chosen_x if chosen_x is not None else second if axes.is_index(table[first]) else first
+    if table.is_marked(x) or not (groups := axes.sweeps(table[x])):
+        return None
+    if chosen_x is None:
+        if x == table.numeric[-1] or columns.find_x(table) not in (None, first, x):
+            return None
+        if x == second and words.names_axis(table.name(first)):
+            return None
+    return _Grouping(x, [], groups, swept=True)
 
 
 def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
@@ -69,15 +92,17 @@ def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
         found = _grouping(table, others, chosen_x)
         if found and len(found.groups) > 1:
             return found
-    if chosen_x is None and axes.is_monotonic(table[first]) and not table.textual:
+    is_plain = chosen_x is None and axes.is_monotonic(table[first]) and not table.textual
+    found = None if is_plain else _grouping(table, table.numeric, chosen_x)
+    return found or (_sweeps(table, chosen_x) if others else None)
+
+
+def propose(table: Table, options: ReadOptions) -> Reading | None:
+    chosen_x = None if options.x_column is None or options.no_x else table.find(options.x_column)
+    if options.no_x or not (grouping := _find_grouping(table, chosen_x)):
         return None
-    return _grouping(table, table.numeric, chosen_x)
-
-
-def _with_roles(table: Table, grouping: _Grouping, x_is_chosen: bool) -> tuple[_Grouping, list[int]]:
-    """Sort the columns after x: a better axis, further labels, and the rest, which are returned."""
-    x, keys, groups = grouping
-    after = [column for column in table.numeric if column > x]
+    x, keys, groups, swept = grouping
+    after = [column for column in table.numeric if column > x or (swept and column != x)]
 
     def runs_like_x(column: int) -> bool:
         named = words.axis_rank(table.role_name(column)) is not None
@@ -85,43 +110,45 @@ def _with_roles(table: Table, grouping: _Grouping, x_is_chosen: bool) -> tuple[_
 
     def is_label(column: int) -> bool:
         steady = all((table[column][rows] == table[column][rows[0]]).all() for rows in groups)
-        return steady and not table.is_marked(column)
+        return steady and len(groups) > 1 and not table.is_marked(column)
 
-    others = [column for column in after[:-1] if runs_like_x(column)]
-    if others and not x_is_chosen:
-        named = [column for column in (x, *others) if words.names_axis(table.name(column))]
+    all_axes = [x, *filter(runs_like_x, after[:-1])]
+    if chosen_x is None and not swept:
+        named = [column for column in all_axes if words.names_axis(table.name(column))]
         x = min(named, key=lambda column: words.axis_rank(table.name(column)) or 0, default=x)
-    rest = [column for column in after if column not in others]
-    labels = [column for column in rest[1:] if len(groups) > 1 and is_label(column)]
-    return _Grouping(x, keys + labels, groups), [column for column in rest if column not in labels]
-
-
-def read_long(table: Table, options: ReadOptions, suffix: str) -> Document | None:
-    chosen_x = None if options.x_column is None else table.find(options.x_column)
-    if not (grouping := _find_grouping(table, chosen_x)):
+    if _runs_straight_through(table[x], groups):
         return None
-    (x, keys, groups), rest = _with_roles(table, grouping, chosen_x is not None)
+    rest = [column for column in after if column not in all_axes]
+    if not swept:  # several sweeps may have one cycle's number
+        keys = keys + list(filter(is_label, rest[1:]))
     picked = [table.find(y) for y in options.y_columns]
-    ys, notes = Chosen(picked, []) if picked else find_ys(table, rest, suffix)
-    if not ys:
+    given = dict.fromkeys(all_axes, Role("unused", "another axis")) | dict.fromkeys(keys, LABEL) | {x: X}
+    given |= dict.fromkeys(picked, TRACE) or roles.beside(table, x, [y for y in rest if y not in keys])
+    if not (ys := picked or columns_of(given, "trace")):
         return None
-    options.check_size(len(groups) * len(ys), len(table.block.lines) * len(ys))
-    declared, traces, labels = table.declared(x, ys), [], []
-    for number, rows in enumerate(groups, 1):
-        cells = table.block.sheet.cells(table.block.lines[rows[0]], table.block.values.shape[1])
-        own = tuple(cells[key] for key in keys) or (str(number),)
-        name = " ".join(own)
-        names = [f"{name} {table.name(y) or y + 1}" for y in ys] if len(ys) > 1 else [name]
-        traces += table.traces(x, ys, names, declared, rows)
-        labels += [own] * len(ys)
-    layout = Layout(
-        "long",
-        has_header=table.header is not None,
-        x_name=table.name(x) or "x",
-        label_names=tuple(table.name(key) for key in keys) or ("trace",),
-        labels=tuple(labels),
-        y_names=tuple(table.name(y) or "y" for y in ys),
-    )
-    by = "for each " + ", ".join(map(table.title, keys)) if keys else "each time x starts again"
-    how = f"x {table.title(x)}, y {', '.join(map(table.title, ys))}, a trace {by}"
-    return Document(traces, how, layout, tuple(notes))
+
+    def build() -> Document:
+        options.check_size(len(groups) * len(ys), len(table.block.lines) * len(ys))
+        declared, traces, labels = table.declared(x, ys), [], []
+        for number, rows in enumerate(groups, 1):
+            cells = table.block.sheet.cells(table.block.lines[rows[0]], table.block.values.shape[1])
+            own = tuple(cells[key] for key in keys) or (f"sweep {number}" if swept else str(number),)
+            name = " ".join(own)
+            names = [f"{name} {table.name(y) or y + 1}" for y in ys] if len(ys) > 1 else [name]
+            traces += table.traces(x, ys, names, declared, rows)
+            labels += [own] * len(ys)
+        layout = Layout(
+            "long",
+            has_header=table.header is not None,
+            x_name=table.name(x) or "x",
+            label_names=tuple(table.name(key) for key in keys) or ("trace",),
+            labels=tuple(labels),
+            y_names=tuple(table.name(y) or "y" for y in ys),
+        )
+        each = "for each sweep" if swept else "each time x starts again"
+        by = f"for each {table.titles(keys)}" if keys else each
+        note = f"x ({table.title(x)}) runs back over itself, so each of its {len(groups)} sweeps is a trace"
+        notes = (note,) if swept and chosen_x is None else ()
+        return Document(traces, f"x {table.title(x)}, y {table.titles(ys)}, a trace {by}", layout, notes)
+
+    return Reading("long", table, given, build, columns.grounds_of(table, x))

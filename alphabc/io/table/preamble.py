@@ -37,18 +37,9 @@ _Y_LABEL = re.compile(
     "y(axis)?(units?|title|label|mode)|yaxis|vertical(axis)?|ordinate(units?)?|(signal|intensity)units?|axisunit0"
 )
 _TECHNIQUE = re.compile("technique|(data|file|spectrum|measurement|experiment)type|analysismethod")
-_INSTRUMENT = re.compile("instrument(name|model)?|model(name)?|fileversion")
-#: GSAS: the count of points, that of lines, then start and step in hundredths of a degree.
-_BANK = re.compile(r"BANK +\d+ +(\d{1,9}) +\d+ +CONST +(-?\d+\.?\d*) +(\d*\.?\d+)")
 _ONE_OF_SEVERAL = re.compile(r"\b(\w+) *= *([^\s;]*[^\s;,](?: [a-z]+\b(?! *=))?)")
 _LONE_X_UNIT = re.compile("nm|cm-1|1/cm", re.I)
 _LONE_Y_UNIT = re.compile("%[TR]|abs", re.I)
-#: Lines that only one technique's files have, and the technique.
-_TELLTALES = (
-    (re.compile(r"\b(2|two).?theta|^_2theta|xrd scan|^bank +\d.* const ", re.I), "diffraction"),
-    (re.compile(r"^\W*(\w+ )?chromatogram\b|^maxchannels:", re.I), "chromatogram"),
-    (re.compile(r"^\$SPEC_ID:|^<<PMCA SPECTRUM>>|^A004"), "gamma"),
-)
 
 
 class Setting(NamedTuple):
@@ -94,9 +85,6 @@ def _setting(key: str, mark: str, value: str) -> Setting:
 
 
 def _settings_on(line: str) -> list[Setting]:
-    if bank := _BANK.match(line):
-        given = {"points": float(bank[1]), "start": float(bank[2]) / 100, "step": float(bank[3]) / 100}
-        return [Setting(key, [], [number], "") for key, number in given.items()]
     if line.count("=") > 1:
         return [_setting(key, "=", value) for key, value in _ONE_OF_SEVERAL.findall(line)]
     line = line.lstrip("#;!*$% \t")
@@ -185,10 +173,7 @@ class Preamble:
 
     @cached_property
     def technique(self) -> str:
-        words = [word for mark, word in _TELLTALES if any(map(mark.search, self.lines))]
-        if re.search("raman|labram|xplora|bwram", self._texts(_INSTRUMENT), re.I) and "cm" in self.x_label:
-            words.append("Raman")
-        return " ".join([self._texts(_TECHNIQUE), *words])
+        return f"{self._texts(_TECHNIQUE)} {self.sheet.habits.technique(self.lines, self.x_label)}"
 
     def declared(self, x: Floats, x_label: str = "", channel: int = 0) -> Declared:
         """For traces whose table names neither axis, or only x."""

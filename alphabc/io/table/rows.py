@@ -1,4 +1,4 @@
-"""Read a block with one trace in each row."""
+"""One trace in each row, under a row of x or names that hold it."""
 
 import re
 from dataclasses import replace
@@ -10,13 +10,17 @@ from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
+from alphabc.io.table import doubts
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import number_within
-from alphabc.io.table.header import names_of
+from alphabc.io.table.fields import Table
+from alphabc.io.table.header import Header, names_of
+from alphabc.io.table.reading import LABEL, TRACE, Grounds, Reading
+from alphabc.io.table.sheet import WIDE
+from alphabc.io.words import names_label
 from alphabc.types import Bools, Floats
 
-_LABEL = re.compile(r"\b(id|sample|name|label|spectrum|class|group|index|no|file|row)\b|_id$", re.I)
-_NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*(?:-1)?\W?)")
+_NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W?)")
 
 
 class RowAxis(NamedTuple):
@@ -26,11 +30,6 @@ class RowAxis(NamedTuple):
     body: Block
     numbered_names: bool = False  # x was taken from names such as "950 nm"
     unit: str = ""  # of such names
-
-
-def names_label(name: str) -> bool:
-    """Whether a cell heads a column of labels; "Sample 1" is a label itself."""
-    return bool(_LABEL.search(name)) and not name[-1].isdigit()
 
 
 def _longest_run(flags: Bools) -> slice:
@@ -73,6 +72,8 @@ def _axis_in_names(block: Block) -> RowAxis | None:
         np.array([bool(part and part.group(1, 3) == middle.group(1, 3)) for part in parts])
     )
     x = np.array([float(part[2].replace(",", ".")) for part in parts[columns] if part])
+    if middle[1][-1:].isalpha() and (x <= 0).all():  # as in "nm-950", a hyphen
+        x = np.abs(x)
     if len(x) < MIN_POINTS or not axes.is_monotonic(x):
         return None
     unit = middle[3].strip(" _")
@@ -106,16 +107,11 @@ def _first_cells(block: Block) -> list[str]:
     return ([""] * missing + cells)[:width]
 
 
-def row_axis(block: Block) -> RowAxis | None:
-    """The axis in the block's first row, or in the names above it."""
-    return _axis_in_first_row(_aligned(block)) or _axis_in_names(block)
-
-
 def _value_columns(block: Block, names: list[str]) -> slice:
     """With no axis to show them, the values are the longest run of columns that are not labels."""
     filled = np.flatnonzero(~np.isnan(block.values).all(axis=0))
     if not len(filled):
-        raise ReadError("holds no numbers")
+        return slice(0, 0)
     usable = np.zeros(len(names), bool)
     usable[filled[0] : filled[-1] + 1] = True
     usable[block.label_columns()] = False
@@ -125,44 +121,31 @@ def _value_columns(block: Block, names: list[str]) -> slice:
     return _longest_run(usable)
 
 
-def _check_label_names(block: Block, axis: RowAxis, keys: list[int]) -> None:
+def _check_label_names(axis: RowAxis, keys: list[int], line: int) -> None:
     """Refuse a damaged cell of the axis, which would turn the columns beyond it into labels."""
-    for key, edge in ((axis.columns.start - 1, axis.x[::-1]), (axis.columns.stop, axis.x)):
+    number, (start, stop, _) = axis.body.sheet.dialect.number, axis.columns.indices(len(axis.names))
+    for key, edge, beyond in (
+        (start - 1, axis.x[::-1], axis.names[: start - 1]),
+        (stop, axis.x, axis.names[stop + 1 :]),
+    ):
         if key not in keys or key in axis.body.label_columns():
             continue
-        name, beyond = (
-            axis.names[key],
-            axis.names[:key] if key < axis.columns.start else axis.names[key + 1 :],
-        )
-        inside, value = number_within(name), block.sheet.dialect.number(name)
-        near = [number for other in beyond[-1:] + beyond[:1] if (number := block.sheet.dialect.number(other))]
-        if (
-            (inside and value is None and axes.follows(edge, inside, 1.5))
-            or (
-                value is not None
-                and not np.isfinite(value)
-                and (name or any(beyond) or key >= axis.columns.stop)
-            )
-            or any(np.isfinite(near))
-        ):
-            raise ReadError(
-                f"line {block.lines[0] + 1}: the axis has {name!r} in column {key + 1}, not a number"
-            )
-
-
-def _x_label(axis: RowAxis | None) -> str:
-    corner = axis.names[0] if axis and axis.columns.start == 1 else ""
-    if words.names_spectral_axis(corner):
-        return corner
-    return axis.unit if axis else ""
+        name = axis.names[key]
+        inside, value = number_within(name), number(name)
+        is_garbled = value is None and inside and axes.follows(edge, inside, 1.5)
+        is_missing = value is not None and not np.isfinite(value) and (name or any(beyond) or key == stop)
+        goes_on = any(np.isfinite(number(other) or np.nan) for other in beyond[:1] + beyond[-1:])
+        if is_garbled or is_missing or goes_on:
+            raise ReadError(f"line {line + 1}: the axis has {name!r} in column {key + 1}, not a number")
 
 
 def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
     """Notes on a row among the traces that looks like an axis."""
     rows = sorted({*range(min(len(values), 8)), len(values) - 1})
     even = [row for row in rows if axes.is_even_axis(values[row])]
+    by_turns = len(even) > 1 and even[:4] in (list(range(len(values))[first:8:2]) for first in (0, 1))
     for row in even:
-        if words.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row]):
+        if by_turns or (words.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row])):
             raise ReadError(
                 f"line {body.lines[row] + 1} looks like an axis, but stands among the traces; "
                 "keep one axis, in the first row, or pass --x-column none to read it as a trace"
@@ -172,40 +155,70 @@ def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
     return []
 
 
-def read_rows(block: Block, options: ReadOptions) -> Document:
-    axis, sheet, width = None if options.no_x else row_axis(block), block.sheet, block.values.shape[1]
-    if axis:
-        x, columns, names, body = axis.x, axis.columns, axis.names, axis.body
-    else:
-        body, names = block, names_of(block)
-        columns = _value_columns(block, names)
-        x = np.arange(columns.stop - columns.start, dtype=float)
-    options.check_size(len(body.lines), len(body.lines) * len(x))
-    body.require_numbers(list(range(width)[columns]))
-    texts = body.text_columns
-    outside = [*range(columns.start), *range(columns.stop, width)]
+def _grounds(body: Block, axis: RowAxis | None, names: list[str], keys: list[int]) -> Grounds:
+    if len(body.lines) < MIN_POINTS:
+        return Grounds.CERTAIN
+    has_labels = names_label(next((names[key] for key in keys if names[key]), ""))
+    if body.label_columns():
+        return Grounds.LABELLED
+    is_spectral = axis is not None and words.names_spectral_axis(axis.unit)
+    only_counts = axis is not None and axes.is_counter(axis.x) and not is_spectral
+    if not axis or (axis.numbered_names and only_counts):  # such as "scan 1"
+        return Grounds.STEADY if has_labels and len(keys) == 1 else Grounds.NONE
+    if only_counts and len(keys) > 1:
+        return Grounds.COUNTED
+    if axis.unit and not is_spectral and len(body.lines) > len(axis.x) and (len(keys) > 1 or not has_labels):
+        return Grounds.NONE  # "10 min" more often names a whole spectrum than a point
+    if has_labels or sum(key < axis.columns.start for key in keys) > 1:
+        return Grounds.LABELLED
+    return Grounds.NUMBERED_NAMES if axis.numbered_names else Grounds.of(axis.x)
+
+
+def propose(block: Block, options: ReadOptions) -> Reading | None:
+    if not options.orientation and block.sheet.kinds[block.lines[0]] != WIDE:
+        return None
+    found = _axis_in_first_row(_aligned(block)) or _axis_in_names(block)
+    axis, width = None if options.no_x else found, block.values.shape[1]
+    body, names = (axis.body, axis.names) if axis else (block, names_of(block))
+    columns = axis.columns if axis else _value_columns(block, names)
+    points = columns.stop - columns.start
+    if points < MIN_POINTS <= len(block.lines) and not options.orientation:
+        return None
+    outside, texts = [*range(columns.start), *range(columns.stop, width)], body.text_columns
     keys = [key for key in outside if names[key] or key in texts or not np.isnan(body.values[:, key]).all()]
-    if axis and not axis.numbered_names:
-        _check_label_names(block, axis, keys)
-    cells = [sheet.cells(line, keys[-1] + 1) if keys else [] for line in body.lines.tolist()]
-    labels = tuple(tuple(row[key] for key in keys) for row in cells)
-    # The first label that tells all rows apart names them; map coordinates do so only together.
-    unique = [n for n in range(len(keys)) if len({row[n] for row in labels}) == len(labels)]
-    preferred = [n for n in unique if keys[n] in texts] or unique
-    naming = preferred[:1] or range(min(3, len(keys)))
-    layout = Layout(
-        "rows",
-        has_x=axis is not None,
-        has_header=axis is not None or any(names),
-        label_names=tuple(names[key] for key in keys),
-        labels=labels,
-        labels_after=sum(key >= columns.stop for key in keys),
-    )
-    how = f"traces in rows, {'x from the header' if axis else 'no x'}"
-    if keys:
-        how += ", 1 label column" if len(keys) == 1 else f", {len(keys)} label columns"
-    trace_names = [" ".join(row[n] for n in naming).strip() for row in labels]
-    values = body.values[:, columns]
-    notes = [] if options.no_x else _stray_axes(body, values, trace_names)
-    declared = block.preamble.declared(x, _x_label(axis))
-    return Document(traces_of(x, values, trace_names, declared), how, layout, tuple(notes))
+    given = dict.fromkeys(range(width)[columns], TRACE) | dict.fromkeys(keys, LABEL)
+    table = Table.of(body, Header(names))
+    x = axis.x if axis else None if options.no_x else block.axis_above(points)
+
+    def build() -> Document:
+        options.check_size(len(body.lines), len(body.lines) * points)
+        if x is None and not options.orientation:
+            doubts.check_not_results(table, list(range(width)[columns]))
+        body.require_numbers(list(range(width)[columns]))
+        if axis and not axis.numbered_names:
+            _check_label_names(axis, keys, block.lines[0])
+        cells = [body.sheet.cells(line, keys[-1] + 1) if keys else [] for line in body.lines.tolist()]
+        labels = tuple(tuple(row[key] for key in keys) for row in cells)
+        # The first label that tells all rows apart names them; map coordinates do so only together.
+        unique = [n for n in range(len(keys)) if len({row[n] for row in labels}) == len(labels)]
+        naming = ([n for n in unique if keys[n] in texts] or unique)[:1] or range(min(3, len(keys)))
+        trace_names = [" ".join(row[n] for n in naming).strip() for row in labels]
+        layout = Layout(
+            "rows",
+            has_x=x is not None,
+            has_header=axis is not None or any(names),
+            label_names=tuple(names[key] for key in keys),
+            labels=labels,
+            labels_after=sum(key >= columns.stop for key in keys),
+        )
+        how = f"traces in rows, {'no x' if x is None else 'x from the header'}"
+        if keys:
+            how += ", 1 label column" if len(keys) == 1 else f", {len(keys)} label columns"
+        values, positions = body.values[:, columns], np.arange(float(points)) if x is None else x
+        notes = [] if options.no_x else _stray_axes(body, values, trace_names)
+        heads_axis = axis and columns.start == 1 and words.names_spectral_axis(names[0])
+        declared = block.preamble.declared(positions, names[0] if heads_axis else axis.unit if axis else "")
+        return Document(traces_of(positions, values, trace_names, declared), how, layout, tuple(notes))
+
+    grounds = _grounds(found.body, found, found.names, keys) if found else _grounds(body, None, names, keys)
+    return Reading("rows", table, given, build, grounds, has_x=axis is not None)

@@ -32,6 +32,25 @@ def is_factor(values: Floats) -> bool:
     )
 
 
+def is_flag(values: Floats) -> bool:
+    """A constant, or a few whole numbers that each hold for a while."""
+    values = _finite(values)
+    return len(values) > 0 and (
+        is_constant(values)
+        or (not (values % 1).any() and int(np.count_nonzero(np.diff(values))) < len(values) / 10)
+    )
+
+
+def smoother_way(values: Floats) -> str | None:
+    """The way along which neighbours are clearly more alike, as they are along a spectrum."""
+    corner = np.nan_to_num(values[:300, -2000:], posinf=0, neginf=0)
+    corner = corner / max(np.abs(corner).max(), 1e-300)
+    across, down = (np.abs(np.diff(corner, 2, axis=axis)).mean() for axis in (1, 0))
+    if 2 * across < down:
+        return "rows"
+    return "columns" if 2 * down < across else None
+
+
 def is_like_trace(values: Floats) -> bool:
     values = _finite(values)[:_SAMPLE]
     if len(values) < 3 or is_constant(values):

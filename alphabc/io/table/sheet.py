@@ -3,8 +3,9 @@
 import math
 import re
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 import orjson
@@ -15,6 +16,7 @@ from alphabc.io.decoding import TextLines
 from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE
 from alphabc.io.table.cells import Dialect, as_text
+from alphabc.io.table.habits import Habits
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints
 
@@ -32,6 +34,7 @@ _LAST_BIT = 60
 _NUMBERS_A_TEXT = 1.5
 #: A quoted line break is looked for in this many first lines, where a header would be.
 _HEADER_LINES = 200
+_IS_OTHER = bytearray(code not in b"0123456789+-.eENa, \t\n" for code in range(256))
 _NOTHING = np.empty(0)
 
 
@@ -76,8 +79,24 @@ def _quick(text: bytes, dialect: Dialect) -> Floats | None:
     return None
 
 
+def _stretches(lines: TextLines, step: int, dialect: Dialect) -> Iterator[tuple[int, int, bool]]:
+    """Runs of up to `step` lines, and whether they hold only the characters of plain numbers."""
+    other = _IS_OTHER.copy()
+    other[dialect.separator.encode()[0]] = False
+    for first in range(0, len(lines), step):
+        end = min(len(lines), first + step)
+        sizes = lines.sizes(first, end)
+        is_other = np.frombuffer(lines.raw(first, end).translate(other) + b"\0", bool)
+        plain = (sizes > 1) & ~np.logical_or.reduceat(is_other, sizes.cumsum() - sizes)
+        edges = [0, *(np.flatnonzero(plain[1:] != plain[:-1]) + 1).tolist(), len(plain)]
+        for start, stop in pairwise(edges):
+            yield first + start, first + stop, bool(plain[start])
+
+
 def _rejoined(lines: TextLines) -> TextLines:
     """Put a quoted cell that holds a line break back on one line, keeping the count of lines."""
+    if b'"' not in lines.raw(0, min(len(lines), _HEADER_LINES)):
+        return lines
     head = lines[:_HEADER_LINES]
     odd = [number for number, line in enumerate(head) if '"' in line and line.count('"') % 2]
     for start, end in zip(odd[::2], odd[1::2], strict=False):
@@ -148,22 +167,21 @@ class _LineParser:
 class Sheet:
     lines: TextLines
     dialect: Dialect
+    habits: Habits
     values: Floats  # all cells, line after line; NaN where there is no number
     starts: Ints  # (lines + 1,) of each line in `values`
     kinds: Ints  # (lines,)
     text_cells: dict[int, list[int]]  # for lines that have numbers too: the columns that hold text
 
     @classmethod
-    def parse(cls, lines: TextLines, dialect: Dialect, options: ReadOptions) -> "Sheet":
+    def parse(cls, lines: TextLines, dialect: Dialect, habits: Habits, options: ReadOptions) -> "Sheet":
         lines, parser = _rejoined(lines), _LineParser(dialect)
         widths, kinds = np.zeros(len(lines), np.int64), np.full(len(lines), BLANK, np.int64)
         numbers, text_cells = bytearray(), {}  # it grows in place, so the values are never held twice
         step = max(1, _BATCH_CHARACTERS // (len(lines[len(lines) // 2]) + 20))
-        for start in range(0, len(lines), step):
+        for start, end, is_plain in _stretches(lines, step, dialect):
             options.check_size(0, len(numbers) // 8 // MOST_CELLS_A_VALUE)
-            end = min(len(lines), start + step)
-            labelled = start - 1 in text_cells and kinds[start - 1] == WIDE  # then these will be too
-            if not labelled and (batch := _quick(lines.raw(start, end), dialect)) is not None:
+            if is_plain and (batch := _quick(lines.raw(start, end), dialect)) is not None:
                 numbers += batch.data
                 widths[start:end] = batch.shape[1]
                 kinds[start:end] = WIDE if batch.shape[1] >= MIN_POINTS else 0
@@ -176,10 +194,16 @@ class Sheet:
                     widths[number] = sum(map(len, values))
                     if texts:
                         text_cells[number] = texts
-        return cls(lines, dialect, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells)
+        return cls(
+            lines, dialect, habits, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells
+        )
 
     def widths(self, lines: Ints) -> Ints:
         return self.starts[lines + 1] - self.starts[lines]
+
+    def numbers(self, line: int) -> Floats:
+        cells = self.values[self.starts[line] : self.starts[line + 1]]
+        return cells[np.isfinite(cells)]
 
     def cells(self, line: int, count: int = -1) -> list[str]:
         """A line's cells as written; with `count`, exactly so many."""

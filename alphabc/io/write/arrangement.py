@@ -8,7 +8,6 @@ import numpy as np
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, same_axis
 from alphabc.io.table.header import LABEL_MARK, NO_LABEL
-from alphabc.io.table.roles import names_no_trace
 from alphabc.types import Floats, Trace
 
 #: Long columns are written in blocks of about so many values, so that the table is never held twice.
@@ -38,7 +37,7 @@ def _title(name: str, label: str) -> str:
     label = label.replace(LABEL_MARK, " / ")
     if not name or name == label:
         return label
-    if not label and (LABEL_MARK in name or names_no_trace(name)):
+    if not label and (LABEL_MARK in name or words.names_no_trace(name)):
         label = NO_LABEL  # so that the whole name is read back, and as a trace's
     return name + LABEL_MARK + label if label else name
 

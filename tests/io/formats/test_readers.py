@@ -199,7 +199,7 @@ def test_parquet_is_read_as_its_table_would_be():
 
 def test_parquet_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(MissingExtraError, match=r"^a.parquet: .*\[formats\]"):
+    with pytest.raises(MissingExtraError, match=r"^a.parquet: .*pyarrow.*formats"):
         parse(b"PAR1\0", "a.parquet")
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from alphabc.errors import ReadError
 from alphabc.io.document import ReadOptions, TextDialect, TooLargeError
 from alphabc.io.reading import parse
-from alphabc.io.table.roles import names_no_trace
+from alphabc.io.words import names_no_trace
 
 N = 203
 RNG = np.random.default_rng(0)
@@ -279,11 +279,11 @@ def test_an_axis_rounded_to_its_last_digit(x):
 @pytest.mark.parametrize(
     ("third", "cause"),
     [
-        ([1] * N, "is constant"),
+        ([1] * N, "a constant"),
         (np.where(A > 2000, 70.3, 1), "attenuation"),
         (ERRORS, "errors of column 2"),
         (np.round(3 * ERRORS), "errors of column 2"),
-        (PLACES + 1, "numbers the rows"),
+        (PLACES + 1, "row numbers"),
     ],
 )
 def test_an_unnamed_column_that_is_no_trace_is_left_out_with_a_word(third, cause):
@@ -304,7 +304,7 @@ def test_a_purification_s_fractions_and_log(labels):
     units = "ml\tmAU\tml\tFraction\tml\tInjection\tml\tmS/cm"
     marks = X[: 5 * len(labels) : 5]
     document = read([*header, units, *columns(X, A, marks, labels, [0], [], X, B, mark="\t")])
-    check(document, [A, B], note="left out 'Fraction', 'Injection'")
+    check(document, [A, B], note="'Fraction', 'Injection' .* left out")
     assert [(trace.name, trace.y_label) for trace in document.traces] == [
         ("UV mAU", "mAU"),
         ("Cond mS/cm", "mS/cm"),

@@ -9,10 +9,12 @@ from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, ReadOptions, TooLargeError
+from alphabc.io.formats.exports import habits_of
 from alphabc.io.limits import Budget
+from alphabc.io.source import Source
 from alphabc.io.table.blocks import NoTableError
+from alphabc.io.table.procedure import Progress, read_table
 from alphabc.io.table.sheet import MOST_CELLS_A_VALUE
-from alphabc.io.table.text import read_table
 
 MOST_ROWS = 1_048_576  # Excel's own limit
 #: The sheet on which AlphaBC records how it made a workbook.
@@ -64,17 +66,18 @@ def _lines(sheet: Worksheet, budget: Budget, options: ReadOptions) -> tuple[list
     return [line + "\t" * (tabs - line.count("\t")) if line else "" for line in lines] or [""], formulas
 
 
-def _read_sheet(sheet: Worksheet, budget: Budget, options: ReadOptions) -> Document:
-    lines, formulas = _lines(sheet, budget, options)
+def _read_sheet(sheet: Worksheet, source: Source, progress: Progress) -> Document:
+    options, habits = source.options, habits_of(source)
+    lines, formulas = _lines(sheet, source.budget, options)
     if any("\t" in line for line in lines):  # text pasted into a single column keeps its own separators
         options = replace(options, separator="\t")
     if not formulas:
-        return read_table(TextLines.of(lines), options, "")[0]
+        return read_table(TextLines.of(lines), options, habits, progress)
     cells = formulas[0] if len(formulas) == 1 else f"{formulas[0]} to {formulas[-1]}"
     cause = f"the formulas in {cells} have no stored results"
     remedy = "open and save the workbook in a spreadsheet program"
     try:
-        document = read_table(TextLines.of(lines), options, "")[0]
+        document = read_table(TextLines.of(lines), options, habits, progress)
     except TooLargeError:
         raise
     except ReadError:
@@ -96,13 +99,16 @@ def _chosen(sheets: list[Worksheet], wanted: int | str | None) -> list[Worksheet
     return by_title or by_number
 
 
-def read_worksheets(sheets: list[Worksheet], file_size: int, options: ReadOptions) -> Document:
+def read_worksheets(sheets: list[Worksheet], source: Source) -> Document:
     """Read the first sheet that holds a table, and name the others that do."""
-    budget = Budget(file_size)
+    options, source.sheets = source.options, tuple(sheet.title for sheet in sheets)
     document, title, others = None, "", []
     for sheet in _chosen(sheets, options.sheet):
+        progress = Progress()
+        if document is None:
+            source.progress, source.sheet = progress, sheet.title
         try:
-            found = _read_sheet(sheet, budget, options)
+            found = _read_sheet(sheet, source, progress)
         except NoTableError:
             continue
         except ReadError as problem:

@@ -1,6 +1,6 @@
-"""Intensities with no column of x, whose header gives the axis: in one column, wrapped, or channel by channel.
+"""Values that run on from line to line: in one column, wrapped, or channel after channel.
 
-A reading is taken only if the header's numbers predict how many values follow.
+Their x comes from a header whose numbers predict how many values follow, or from numbers on their own lines.
 """
 
 import re
@@ -12,9 +12,12 @@ import numpy as np
 from alphabc.grid import MIN_POINTS
 from alphabc.io import axes
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.table import shapes
+from alphabc.io.table import pairs, shapes
+from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import lenient_number
+from alphabc.io.table.fields import Table
 from alphabc.io.table.preamble import Preamble, Scale
+from alphabc.io.table.reading import TRACE, Grounds, Reading, X
 from alphabc.io.table.sheet import BLANK, WIDE, Sheet
 from alphabc.types import Floats, Ints, Trace
 
@@ -34,6 +37,7 @@ class _Sequence(NamedTuple):
     preamble: Preamble
     wrapped: bool
     has_errors: bool = False
+    skipped: int = 0  # lines at the start of its run that are header
 
 
 def _runs(sheet: Sheet) -> list[Ints]:
@@ -59,12 +63,7 @@ def _flattened(sheet: Sheet, lines: Ints) -> tuple[Floats, Ints]:
     values, starts = sheet.values[first : first + widths.sum()], sheet.starts[lines] - first
     places = np.arange(len(values)) - np.repeat(starts, widths)
     lengths = np.maximum.reduceat(np.where(np.isnan(values), 0, places), starts) + 1
-    values = values[places < np.repeat(lengths, widths)]
-    # Philips ends the last line with a slash, which keeps it out of the run.
-    after = sheet.lines.head(lines[-1] + 1, 300).strip() if lines[-1] + 1 < len(sheet.lines) else ""
-    if re.fullmatch(r"[\d., ]+/", after) and not np.isnan(tail := _words(sheet, after[:-1])).any():
-        return np.append(values, tail), np.append(lengths, len(tail))
-    return values, lengths
+    return values[places < np.repeat(lengths, widths)], lengths
 
 
 def _words(sheet: Sheet, line: str) -> list[float]:
@@ -100,9 +99,11 @@ def _counted_scales(lines: list[list[float]], total: int) -> Iterator[Scale]:
     if lines and len(numbers) == len(lines) and numbers[0] == total and not np.isnan(numbers).any():
         if len(numbers) == 1:
             yield Scale(counts=(total,))
-        # Agilent puts three settings after them. A third number far below the second could be a step as well as an end.
-        elif len(numbers) in (3, 6) and abs(numbers[1]) / 20 < numbers[2] != numbers[1] > 0:
-            yield Scale.between(numbers[1], numbers[2], total)
+        elif len(numbers) in (3, 6):  # three settings may follow
+            start, end = numbers[1:3]
+            could_be_step = end <= start / 20
+            if start > 0 and end != start and not could_be_step:
+                yield Scale.between(start, end, total)
 
 
 def _fitted(scale: Scale, values: Floats, lengths: Ints, preamble: Preamble) -> _Sequence | None:
@@ -157,7 +158,7 @@ def _read_run(sheet: Sheet, run: Ints, header_start: int) -> _Sequence | None:
             if len(body) // 2 <= scale.counts[0] <= len(body) and (
                 found := _fitted(scale, body, body_lengths, above)
             ):
-                return found
+                return found._replace(skipped=taken)
     return _fitted(named, values, lengths, above) if named and not named.counts else None
 
 
@@ -172,13 +173,22 @@ def _traces(sequence: _Sequence, options: ReadOptions) -> list[Trace]:
     return traces
 
 
-def read_sequences(sheet: Sheet, options: ReadOptions) -> Document | None:
-    """None unless headers account for the file's values."""
+def _all_values(sheet: Sheet, runs: list[Ints], document: Document) -> Reading:
+    lines = runs[0]
+    table = Table.of(Block(sheet, lines, sheet.matrix(lines, int(sheet.widths(lines).max()))), None)
+    return Reading(
+        "wrapped", table, dict.fromkeys(table.numeric, TRACE), lambda: document, lines=np.concatenate(runs)
+    )
+
+
+def propose_by_header(sheet: Sheet, options: ReadOptions) -> Reading | None:
+    """Declines unless headers account for the file's values."""
     found: list[_Sequence] = []
     passed_over: list[Ints] = []
-    header_start = 0
+    header_start, read_lines = 0, []
     for number, run in enumerate(_runs(sheet), 1):
         if sequence := _read_run(sheet, run, header_start):
+            read_lines.append(run[sequence.skipped :])
             found.append(sequence)
             header_start = int(run[-1]) + 1
         elif found or len(run) > _LONGEST_SETTINGS:
@@ -202,13 +212,58 @@ def read_sequences(sheet: Sheet, options: ReadOptions) -> Document | None:
         how.append("its errors left out")
     notes = tuple(f"the numbers on lines {run[0] + 1} to {run[-1] + 1} were left out" for run in passed_over)
     layout = Layout(has_x=has_x or len(traces) > 1, x_name=traces[0].x_label or "x")
-    return Document(traces, ", ".join(how), layout, notes)
+    return _all_values(sheet, read_lines, Document(traces, ", ".join(how), layout, notes))
 
 
-def read_unwrapped(sheet: Sheet, first_line: int) -> Document:
+def without_axis(sheet: Sheet, first_line: int) -> Reading:
     """The values from this line on as one trace, where the user has said that there is no x."""
     run = next(run for run in _runs(sheet) if run[-1] >= first_line)
-    y = _flattened(sheet, run[run >= first_line])[0]
-    return Document(
-        traces_of(Scale().x(len(y)), y), "no x column, y wrapped over the lines", Layout(has_x=False)
-    )
+    y = _flattened(sheet, lines := run[run >= first_line])[0]
+    how = "no x column, y wrapped over the lines"
+    return _all_values(sheet, [lines], Document(traces_of(Scale().x(len(y)), y), how, Layout(has_x=False)))
+
+
+def _numbered_lines(table: Table) -> tuple[list[int], Floats, Floats] | None:
+    """The channel of each line's first value stands before it, as analysers write."""
+    first, *rest = table.numeric
+    if len(rest) < 2 or not (np.diff(table[first]) == len(rest)).all() or table[first][0] not in (0, 1):
+        return None
+    values, is_known = table.block.values[:, rest], table.block.sheet.habits.numbers_its_lines
+    if not is_known and (table.name(rest[-1]) or not shapes.continue_each_other(values)):
+        return None
+    y = values.ravel()[: np.flatnonzero(np.isfinite(values))[-1] + 1]
+    # The last line may be filled up with zeros, beyond the count that the header gives.
+    stated = {int(word) for line in table.block.preamble.lines for word in re.findall(r"\b\d{2,9}\b", line)}
+    counts = range(len(y) - len(rest) + 1, len(y))
+    y = y[: next((count for count in counts if count in stated and not y[count:].any()), None)]
+    return [first], table[first][0] + np.arange(len(y)), y
+
+
+def _wrapped_pairs(table: Table) -> tuple[list[int], Floats, Floats] | None:
+    if table.header or not (xs := pairs.xs_by_values(table)):
+        return None
+    x, y = (table.block.values[:, columns] for columns in (xs, table.numeric[1::2]))
+    listed = np.isfinite(x)
+    steps = np.diff(x[listed])
+    runs_on = (np.abs(steps / np.median(steps) - 1) < 0.2).all() and shapes.continue_each_other(y)
+    return (xs, x[listed], y[listed]) if runs_on else None
+
+
+def propose(table: Table, options: ReadOptions) -> Reading | None:
+    """One trace whose lines hold its x as well."""
+    if options.x_column is not None or options.y_columns:
+        return None
+    if not (found := _wrapped_pairs(table) or (None if options.orientation else _numbered_lines(table))):
+        return None
+    xs, x, y = found
+
+    def build() -> Document:
+        table.block.require_numbers(table.numeric)
+        traces = traces_of(x, y, declared=table.block.preamble.declared(x))
+        how = f"{len(xs)} pairs of x and y to a line"
+        if len(xs) == 1:
+            how = "x from the lines' channel numbers, y wrapped over the lines"
+        return Document(traces, how, Layout(has_header=len(xs) == 1))
+
+    given = dict.fromkeys(table.numeric, TRACE) | dict.fromkeys(xs, X)
+    return Reading("wrapped", table, given, build, Grounds.STEADY)

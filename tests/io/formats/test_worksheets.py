@@ -10,8 +10,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from alphabc.errors import ReadError
 from alphabc.io.document import ReadOptions, TooLargeError
-from alphabc.io.formats.workbook import read_workbook
-from alphabc.io.formats.xls import read_xls
 from alphabc.io.reading import parse
 
 X = 400 + 2.5 * np.arange(30)
@@ -44,10 +42,9 @@ def xls(**sheets):
     return stream.getvalue()
 
 
-@pytest.fixture(params=[(xlsx, read_workbook), (xls, read_xls)], ids=["xlsx", "xls"])
+@pytest.fixture(params=[xlsx, xls], ids=["xlsx", "xls"])
 def read(request):
-    write, reader = request.param
-    return lambda sheets, **options: reader(write(**sheets), ReadOptions(**options))
+    return lambda sheets, **options: parse(request.param(**sheets), "book", ReadOptions(**options))
 
 
 def test_the_first_sheet_with_a_table_is_read_and_others_are_named(read):

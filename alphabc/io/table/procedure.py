@@ -1,0 +1,157 @@
+"""The one procedure for tables: lines -> cells -> blocks of numbers -> a reading of each -> traces."""
+
+from dataclasses import dataclass, replace
+
+from alphabc.errors import ReadError
+from alphabc.io import words
+from alphabc.io.decoding import TextLines
+from alphabc.io.document import Document, Layout, ReadOptions, TooLargeError
+from alphabc.io.table import columns, doubts, long, pairs, rows, shapes, wrapped
+from alphabc.io.table.blocks import Block, find_blocks, without_stray_ends
+from alphabc.io.table.cells import choose_dialect
+from alphabc.io.table.fields import Table
+from alphabc.io.table.habits import Habits
+from alphabc.io.table.header import header_of, without_header_rows
+from alphabc.io.table.reading import Grounds, Reading, columns_of
+from alphabc.io.table.sheet import Sheet
+
+#: By this factor one way must be longer for that to count.
+_CLEARLY_LONGER = 3
+#: Smoothness alone does not show that so few values, across a much longer table, are a trace.
+_FEW_POINTS = 32
+
+
+@dataclass
+class Progress:
+    """How far the procedure got, so that a preview can show it even for a refused file."""
+
+    lines: TextLines | None = None
+    sheet: Sheet | None = None
+    blocks: tuple[Block, ...] = ()
+    readings: tuple[Reading, ...] = ()
+
+
+def _down(block: Block, options: ReadOptions) -> Reading:
+    """The most particular arrangement down the columns that does not decline."""
+    data = without_stray_ends(without_header_rows(block))
+    table = Table.of(data, header_of(data))
+    for propose in (long.propose, wrapped.propose, pairs.propose):
+        if reading := propose(table, options):
+            return reading
+    return columns.propose(table, options)
+
+
+def _way(down: Reading, along: Reading, smoother: str | None) -> str | None:
+    """The better grounds decide. Where they are level or slight, the table's shape does; None if nothing does."""
+    if down.grounds > max(along.grounds, Grounds.COUNTED) or Grounds.LAST == down.grounds > along.grounds:
+        return "columns"
+    name = down.table.name(down.table.numeric[0]) if down.grounds == Grounds.COUNTED else ""
+    counts_points = words.axis_rank(name) == words.COUNTER and not words.names_label(name)
+    if along.grounds > down.grounds:
+        could_be_x = counts_points or (name and smoother == "columns")
+        return None if could_be_x and along.grounds < Grounds.LABELLED else "rows"
+    if down.grounds == Grounds.LABELLED or down.grounds > along.grounds:
+        return "columns" if counts_points else smoother or "columns"
+    least, most = sorted(shape := (len(along.table.block.lines), len(along.roles)))
+    longer = None if most < _CLEARLY_LONGER * least else "columns" if shape[0] == most else "rows"
+    if down.grounds > Grounds.COUNTED or (down.has_x and smoother in (None, longer)):
+        return longer
+    if down.has_x or (longer not in (None, smoother) and least < _FEW_POINTS and smoother):
+        return None
+    return smoother or ("columns" if down.table.header else None)
+
+
+def choose(block: Block, options: ReadOptions) -> Reading:
+    """Down the columns or along the rows. If both remain, ask."""
+    if options.picks_columns and options.orientation == "rows":
+        raise ReadError("--x-column and --y-column apply only to traces in columns")
+    if (
+        options.picks_columns
+        or options.orientation == "columns"
+        or not (along := rows.propose(block, options))
+    ):
+        return _down(block, options)
+    if options.orientation or along.grounds == Grounds.CERTAIN:
+        return along
+    down = _down(block, replace(options, x_column=None))  # that there is no x says nothing of the way
+    smoother = shapes.smoother_way(along.table.block.values[:300, columns_of(along.roles, "trace")[-2000:]])
+    if not (way := _way(down, along, smoother)):
+        raise ReadError(
+            f"its {len(block.lines):,} x {block.values.shape[1]:,} table could hold traces in rows or in "
+            "columns; pass --orientation rows or --orientation columns"
+        )
+    chosen = along if way == "rows" else _down(block, options) if options.no_x else down
+    is_sure = down.grounds >= Grounds.LABELLED or along.table.block.label_columns()
+    if down.has_x and along.has_x and smoother not in (None, way) and not is_sure:
+        doubt = f"has an axis both ways; the {way} were taken for traces, but the {smoother} are smoother"
+        return replace(chosen, doubt=f"{doubt}; pass --orientation to choose")
+    return chosen
+
+
+def _readings(sheet: Sheet, options: ReadOptions, progress: Progress) -> tuple[list[Reading], list[str]]:
+    """A reading of each block, with notes on other numbers. Values that a header accounts for come first."""
+    is_free = not options.orientation and not options.picks_columns
+    try:
+        blocks, notes = find_blocks(sheet)
+        progress.blocks = tuple(blocks)
+        options.check_size(len(blocks), 0)
+        readings = [choose(block, options) for block in blocks]
+        notes += [
+            note for pair in zip(blocks, readings, strict=True) for note in doubts.about_stray_rows(*pair)
+        ]
+    except ReadError as problem:
+        may_be_wrapped = is_free and not isinstance(problem, TooLargeError)
+        if may_be_wrapped and (whole := wrapped.propose_by_header(sheet, options)):
+            return [whole], []
+        raise
+    # The first column of a wrapped trace that only rises passes for an axis.
+    unsure = not all(one.has_x for one in readings) or shapes.continue_each_other(blocks[0].values[:200])
+    if is_free and unsure and (whole := wrapped.propose_by_header(sheet, options)):
+        return [whole], []
+    for place, (block, reading) in enumerate(zip(blocks, readings, strict=True)):
+        if not options.orientation and not options.y_columns and doubts.is_wrapped(block, reading):
+            if not options.no_x:
+                raise ReadError(
+                    "its values run on from line to line, but no header gives an axis that fits them; pass "
+                    f"--x-column none to read them as one trace, or --orientation {reading.arrangement}"
+                )
+            readings[place] = wrapped.without_axis(sheet, int(block.lines[0]))
+    return readings, notes
+
+
+def _document(reading: Reading, options: ReadOptions) -> Document:
+    document = reading.build()
+    notes = [*reading.warnings(), *document.cautions]
+    if document.traces and not options.no_x and reading.arrangement != "wrapped":
+        notes += doubts.about_block(reading.table.block, document, options)
+    return replace(document, cautions=tuple(notes))
+
+
+def _joined(blocks: list[Block], parts: list[Document], options: ReadOptions) -> Document:
+    traces = [
+        replace(trace, name=block.section().strip("[],;\t") or f"{trace.name} {number}".strip())
+        for number, (block, part) in enumerate(zip(blocks, parts, strict=True), 1)
+        for trace in part.traces
+    ]
+    without_x = [part for part in parts if not part.layout.has_x]
+    lengths = {len(part.traces[0].y) for part in without_x}
+    if without_x and not options.no_x and (len(without_x) < len(parts) or len(lengths) > 1):
+        raise ReadError(
+            f"holds {len(parts)} unlike blocks of numbers, not all with an axis; "
+            "pass --x-column none to read each as it stands"
+        )
+    cautions = tuple(dict.fromkeys(note for part in parts for note in part.cautions))
+    return Document(
+        traces, f"{len(parts)} blocks, {parts[0].how}", Layout(x_name=parts[0].layout.x_name), cautions
+    )
+
+
+def read_table(lines: TextLines, options: ReadOptions, habits: Habits, progress: Progress) -> Document:
+    progress.lines = lines
+    dialect = choose_dialect(lines, options.separator, options.decimal)
+    progress.sheet = Sheet.parse(lines, dialect, habits, options)
+    readings, notes = _readings(progress.sheet, options, progress)
+    progress.readings = tuple(readings)
+    parts = [_document(reading, options) for reading in readings]
+    document = parts[0] if len(parts) == 1 else _joined(list(progress.blocks), parts, options)
+    return replace(document, cautions=(*notes, *document.cautions))
