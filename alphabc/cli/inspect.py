@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from alphabc.io.document import ReadOptions
     from alphabc.io.preview import Preview
 
-_WIDEST_CELL, _WIDEST_VALUE, _GAP = 20, 28, "  "
+_WIDEST_CELL, _WIDEST_VALUE, _GAP = 16, 28, "  "
 
 
 def _cut(text: str, width: int) -> str:
@@ -43,11 +43,12 @@ def _grid(seen: "Preview", room: int) -> list[str]:
 
 
 def _flags(seen: "Preview") -> list[str]:
-    given = [_cut(f"{flag.flag} {flag.now}".strip(), 13 + _WIDEST_VALUE) for flag in seen.flags]
-    width = max(map(len, given), default=0)
+    values = [_cut(flag.now, _WIDEST_VALUE) for flag in seen.flags]
+    width = max(map(len, values), default=0)
     return [
-        f"{text:{width}}{_GAP}{flag.effect}" + (f": {' or '.join(flag.choices[:8])}" if flag.choices else "")
-        for text, flag in zip(given, seen.flags, strict=True)
+        f"{flag.flag:13}{_GAP}{now:{width}}{_GAP}{flag.effect}"
+        + (f" ({' | '.join(flag.choices)})" if flag.choices else "")
+        for now, flag in zip(values, seen.flags, strict=True)
     ]
 
 
@@ -61,7 +62,7 @@ def _show(name: str, seen: "Preview") -> None:
         ("First rows", _grid(seen, shutil.get_terminal_size((120, 24)).columns - len(_GAP))),
         ("Left out", seen.left_out),
         ("Doubts", seen.doubts),
-        ("Flags that change the reading, as they stand", _flags(seen)),
+        ("Flags that change the reading, with their present values", _flags(seen)),
     ):
         if lines:
             say("")

@@ -18,6 +18,7 @@ from alphabc.io.table.sheet import BLANK
 
 MOST_COLUMNS = 60
 _ROWS_ABOVE, _ROWS, _MOST_NAMES, _MOST_NOTES, _LONGEST_CELL = 3, 6, 8, 12, 80
+_WAYS = {"columns": "columns", "pairs": "columns", "long": "columns", "rows": "rows", "wrapped": ""}
 _CHOICES = ("x", "trace", "neither")
 
 
@@ -115,10 +116,10 @@ def _left_out(progress: Progress) -> tuple[str, ...]:
 
 
 def _table_flags(source: Source, reading: Reading | None) -> list[Flag]:
-    way = "" if reading is None else "rows" if reading.arrangement == "rows" else "columns"
+    way = _WAYS[reading.arrangement] if reading else ""
     flags = [Flag("--orientation", "orientation", way, ("columns", "rows"), "which way the traces run")]
-    if way == "rows":
-        flags.append(Flag("--x-column", "x_column", "", ("none",), "take no row for x"))
+    if reading and way != "columns":
+        flags.append(Flag("--x-column", "x_column", "", ("none",), "number the points from 0"))
     else:
         x = reading.table.titles(columns_of(reading.roles, "x")) or "none" if reading else ""
         ys = reading.table.titles(columns_of(reading.roles, "trace")) if reading else ""
@@ -192,7 +193,7 @@ def _preview(source: Source) -> Preview:
         left_out=_left_out(progress),
         flags=_flags(source, reading, document),
         names=tuple(trace.name for trace in document.traces[:_MOST_NAMES]) if document else (),
-        can_choose=block is not None and arrangement != "rows",
+        can_choose=block is not None and arrangement not in ("rows", "wrapped"),
         x_numbers=tuple(column + 1 for column in columns_of(roles, "x")),
         trace_numbers=tuple(column + 1 for column in columns_of(roles, "trace")),
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
-from alphabc.io.axes import follows, is_even_axis, is_monotonic, is_steady
+from alphabc.io.axes import follows, is_even_axis, is_monotonic
 from alphabc.io.table.cells import number_within
 from alphabc.io.table.preamble import Preamble
 from alphabc.io.table.sheet import BLANK, TEXT, WIDE, Sheet
