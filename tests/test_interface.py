@@ -45,7 +45,7 @@ TRANSFORMER = "x method model polarity kind mask anchors series despike options"
 PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli.main")
 
 READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range --ppm"
-FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --series --no-series"
+FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --blank --series --no-series"
 FITTING += " --despike --no-despike --as"
 FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --resume --verbose"
 FLAGS = {

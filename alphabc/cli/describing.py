@@ -11,9 +11,11 @@ from alphabc.cli.report import WORTH_A_LOOK
 from alphabc.methods import choose
 from alphabc.results.applying import Applied
 from alphabc.results.batch import doubt
-from alphabc.results.cautions import polarity_notes
+from alphabc.results.cautions import blank_note, polarity_notes
 from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace
+
+MOST_AMOUNTS = 12
 
 
 def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> bool:
@@ -39,6 +41,17 @@ def notes(applied: Applied) -> list[str]:
             "the result is a difference from the baseline; for transmittance, "
             "pass --as absorbance or --as transmittance"
         )
+    return lines
+
+
+def blank_lines(applied: Applied, verbose: bool) -> list[str]:
+    """How much of the blank the file holds, and each of its traces if they are few or the user asked."""
+    traces, amounts = applied.document.traces, [fit.blank_amount for fit in applied.fits]
+    lines = [f"  {blank_note(amounts)}"]
+    if len(traces) > 1 and (verbose or len(traces) <= MOST_AMOUNTS):
+        lines += [f"  {amount:10.4g}  {trace.name}" for trace, amount in zip(traces, amounts, strict=True)]
+    elif len(traces) > 1:
+        lines[0] += "; --verbose lists each trace's amount"
     return lines
 
 

@@ -124,6 +124,12 @@ class Fitting:
     anchor: Annotated[
         list[str] | None, Option(metavar="X|X:Y", help="A point the baseline must pass through. Repeatable.")
     ] = None
+    blank: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="A measured blank. As much of it as each trace holds joins the baseline."
+        ),
+    ] = None
     series: Annotated[
         bool | None,
         Option("--series/--no-series", help="Treat all traces with the same x alike, across files."),
@@ -152,6 +158,7 @@ class Fitting:
             polarity=self.polarity,
             mask=pairs(self.mask, "--mask"),
             anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors] or None,
+            blank=self.blank,
             series=self.series,
             despike=self.despike,
             convert=self.convert,

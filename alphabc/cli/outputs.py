@@ -15,7 +15,7 @@ from alphabc.io.files import atomic_file
 from alphabc.io.write import writing
 from alphabc.results.applying import Applied
 from alphabc.results.batch import doubt
-from alphabc.results.readings import other_reading
+from alphabc.results.readings import other_readings
 from alphabc.results.recipe_format import holds_recipe
 
 if TYPE_CHECKING:
@@ -119,12 +119,13 @@ def traces_figure(name: str, applied: Applied, peaks: "Sequence[Sequence[Peak]] 
     if len(doubts) > len(shown):
         which = "first" if doubts[0] is None else "least certain"
         name += f": the {len(shown)} {which} of {len(doubts):,} traces"
+    traces, fits = [traces[number] for number in shown], [applied.fits[number] for number in shown]
     return plot.correction_figure(
-        [traces[number] for number in shown],
+        traces,
         [applied.results[number] for number in shown],
         name,
         [peaks[number] for number in shown] if peaks else None,
-        [other_reading(traces[number], applied.fits[number], applied.recipe.settings) for number in shown],
+        other_readings(traces, fits, applied.recipe.settings),
     )
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from alphabc.cli.messages import counted, say, some, warn
 from alphabc.errors import AlphaBCWarning
+from alphabc.results.cautions import blank_note
 
 #: So many of the least certain traces are named at the end of a run that had more.
 WORTH_A_LOOK = 3
@@ -28,6 +29,7 @@ class Account:
 
     cautions: list[str] = field(default_factory=list)
     traces: int = 0
+    amounts: list[float] = field(default_factory=list)  # of the blank: the least and the greatest
     doubts: list[tuple[float, str]] = field(
         default_factory=list
     )  # of its least certain traces, with their names
@@ -51,6 +53,7 @@ class Report:
         self._cautions: list[Line] = []
         self._failures: list[Line] = []
         self._traces = 0
+        self._amounts: list[float] = []
         self._doubts: list[tuple[float, str]] = []
 
     @property
@@ -71,6 +74,7 @@ class Report:
         finally:
             self._path = None
         self._traces += self._account.traces
+        self._amounts += self._account.amounts
         named = [(share, f"{path}, {name}" if name else str(path)) for share, name in self._account.doubts]
         self._doubts = heapq.nlargest(WORTH_A_LOOK, [*self._doubts, *named])
 
@@ -109,18 +113,20 @@ class Report:
         assert self._path is not None
         for text in earlier.cautions:
             self.warn(self._path, text)
-        self._account.traces, self._account.doubts = earlier.traces, earlier.doubts
+        vars(self._account).update(vars(earlier))
 
     def sum_up(self) -> None:
         """All that was held back, with like lines together, and the traces to look at."""
         cut = self._list(self._notes, "  ", self.piped, named=False)
+        if self.brief and self._amounts:
+            self.say(f"  {blank_note(self._amounts)}")
         if self._traces > WORTH_A_LOOK and self._doubts:
             self.say("Most worth a look (the uncertainty's area as a share of the signal's):")
             for share, name in self._doubts:
                 self.say(f"  {share:6.1%}  {name}")
         cut_cautions = self._list(self._cautions, "warning: ", True)
         cut_failures = self._list(self._failures, "error: ", True)
-        if cut or cut_cautions or cut_failures:
+        if cut or cut_cautions or cut_failures or (self.brief and self._amounts):
             self.say("--verbose gives every file's lines")
 
     @staticmethod

@@ -22,8 +22,8 @@ from alphabc.io.document import Document
 from alphabc.pipeline import CHUNK_POINTS, CHUNK_ROWS, usable_cores, warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
 from alphabc.results.batch import References, correct_traces, series_references
-from alphabc.results.cautions import cautions
-from alphabc.results.readings import OtherReading, other_reading
+from alphabc.results.cautions import cautions, extremes
+from alphabc.results.readings import OtherReading, other_readings
 from alphabc.results.recipe import Recipe
 from alphabc.types import Correction, Trace
 
@@ -50,11 +50,16 @@ class _Input:
 class Run:
     """One command's pass over its inputs. It ends with `close`."""
 
-    def __init__(self, plan: Plan, recipe: Recipe, keeping: Keeping, making: object = None) -> None:
-        """`making` names the command, and the flags outside the recipe that decide what is written."""
+    def __init__(
+        self, plan: Plan, recipe: Recipe, keeping: Keeping, making: object = None, blank: Path | None = None
+    ) -> None:
+        """`making` names the command, and the flags outside the recipe that decide what is written.
+
+        `blank` is the file that the recipe's blank was read from, which no result may replace.
+        """
         self.plan, self.recipe, self._keeping = plan, recipe, keeping
         piped = any(place.main == STDIO for place in plan.places.values())
-        inputs = Inputs(plan.places)
+        inputs = Inputs([*plan.places, *filter(None, [blank, keeping.recipe])])
         self.report = Report(piped, brief=len(plan.places) > SCREENFUL and not keeping.verbose)
         self.outputs = Outputs(inputs, recipe.to_json(), self.report, keeping.keep_dialect)
         self._can_resume = not (piped or plan.combined or making is None)
@@ -225,7 +230,7 @@ class Run:
         with suppress(*FAILURES), warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", UserWarning)
             fits = correct_traces(traces, settings, references, related=False)
-            others = [other_reading(trace, fit, settings) for trace, fit in zip(traces, fits, strict=True)]
+            others = other_readings(traces, fits, settings)
             for (each, _), fit, other in zip(lone, fits, others, strict=True):
                 if not heard:
                     each.fits, each.others = [fit], [other]
@@ -246,6 +251,10 @@ class Run:
             applied = apply_recipe(document, self.recipe, references)
         for line in describing.notes(applied):
             report.note(line)
+        if self.recipe.settings.blank is not None:
+            account.amounts = extremes([fit.blank_amount for fit in applied.fits])
+            for line in describing.blank_lines(applied, self._keeping.verbose):
+                report.say(line)
         other = each.others.__getitem__ if each.others else None
         doubts = cautions(document.traces, applied.fits, self.recipe.settings, other=other)
         for caution in (*describing.emptiness(document.traces), *doubts, *applied.cautions):

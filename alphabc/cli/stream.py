@@ -82,6 +82,9 @@ def correct(
             if given:
                 remedy = "" if path.suffix.lower() == ".zarr" else "; with -o FILE.npz it is read whole"
                 raise InputError(f"{flag} does not apply to streamed arrays{remedy}")
+        beside = place.beside("baseline", place.main.suffix) if baseline else None
+        for target in filter(None, [place.main, beside]):
+            outputs.inputs.spare(target)
         with progress_bar(f"Correcting {path.name}") as advance:
             written = correct_store(
                 path,
@@ -97,7 +100,6 @@ def correct(
             )
         for target in written:
             outputs.wrote(target)
-        beside = place.beside("baseline", place.main.suffix) if baseline else None
         outputs.point_out_stale(place, [*other_baselines(place, beside), place.beside("corrected", ".png")])
 
     run.stream(path, lambda: _content_of(path), work)

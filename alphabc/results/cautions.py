@@ -3,6 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphabc.blank import mismatch_caution
 from alphabc.methods import choose
 from alphabc.results.batch import doubt, is_doubtful
 from alphabc.results.readings import OtherReading, other_reading
@@ -73,6 +77,20 @@ def polarity_notes(counts: Mapping[str, int], settings: Settings, page: bool = F
     return lines
 
 
+def extremes(amounts: ArrayLike) -> list[float]:
+    """The least and the greatest, which are all that `blank_note` needs; none if all are NaN."""
+    known = np.asarray(amounts, float)[np.isfinite(amounts)]
+    return [float(known.min()), float(known.max())] if known.size else []
+
+
+def blank_note(amounts: ArrayLike) -> str:
+    """From each trace's `blank_amount`."""
+    if not (ends := extremes(amounts)):
+        return "no trace has numbers in which to find the blank"
+    low, high = (f"{end:.4g}" for end in ends)
+    return f"took off {low if low == high else f'{low} to {high}'} times the blank"
+
+
 def mixed_polarities(counts: Mapping[str, int], remedy: str) -> str | None:
     """From how many traces were found to point each way."""
     words = {"down": "down", "both": "both ways", "up": "up"}
@@ -100,6 +118,7 @@ def cautions(
     )
     lines = (
         mixed_polarities(ways, "set the polarity" if page else "pass --polarity or --series"),
+        mismatch_caution(sum(result.blank_matches is False for result in results), len(results)),
         _doubtful(traces, results, settings, page, other),
     )
     return [line for line in lines if line]

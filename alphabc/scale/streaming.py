@@ -18,11 +18,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphabc import prepare
+from alphabc.blank import mismatch_caution
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
 from alphabc.pipeline import Job, usable_cores, warn, warn_of_sweeps
-from alphabc.results.cautions import mixed_polarities, polarity_notes
+from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes
 from alphabc.results.recipe import Recipe
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
@@ -30,7 +31,7 @@ from alphabc.scale.lazy import block_job
 from alphabc.scale.states import file_states
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.settings import Settings
-from alphabc.types import Floats, Rows
+from alphabc.types import SIGNS, Floats, Rows
 
 Progress = Callable[[float, float], None]
 Say = Callable[[str], None]
@@ -41,7 +42,7 @@ PATIENCE = 15
 
 class _Block(NamedTuple):
     region: Region
-    marker: Path  # exists once the block is written, and holds its counts of polarities and spikes
+    marker: Path  # exists once the block is written, and holds what is to be said of it
 
 
 def _blocks(contents: Contents, work: Path) -> list[_Block]:
@@ -72,11 +73,16 @@ def _correct(
         result = job.run_along(values, values.ndim - 1, reference)
         for field, output in targets.items():
             output.write(source.as_stored(block.region), np.moveaxis(getattr(result, field), -1, source.axis))
-    counts = Counter(np.ravel(result.polarity).tolist())
+    counts, amounts = Counter(np.ravel(result.polarity).tolist()), []
     counts["spikes"] = 0 if result.spikes is None else int(np.sum(result.spikes))
+    if result.blank_amount is not None:
+        counts["unmatched"], amounts = (
+            int(np.sum(np.logical_not(result.blank_matches))),
+            extremes(result.blank_amount),
+        )
     if block.marker.parent.is_dir():  # else this worker does not share the client's disk
         with atomic_file(block.marker) as stream:
-            stream.write(json.dumps(counts).encode())
+            stream.write(json.dumps({"counts": counts, "amounts": amounts}).encode())
 
 
 def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], None]) -> list[Any]:
@@ -173,13 +179,21 @@ def _as_declared(settings: Settings, contents: Contents) -> Settings:
 
 def _report(blocks: list[_Block], settings: Settings, path: Path, say: Say) -> None:
     counts: Counter[str] = Counter()
+    amounts = []
     for block in blocks:
-        counts.update(json.loads(block.marker.read_bytes()))
+        said = json.loads(block.marker.read_bytes())
+        counts.update(said["counts"])
+        amounts += said["amounts"]
     for note in polarity_notes(counts, settings):
         say(note)
     if settings.despike:
         say("removed 1 spike" if counts["spikes"] == 1 else f"removed {counts['spikes']:,} spikes")
-    if caution := mixed_polarities(counts, "run again with --polarity or --series"):
+    if settings.blank is not None:
+        say(blank_note(amounts))
+    mismatch = mismatch_caution(counts["unmatched"], sum(counts[way] for way in SIGNS))
+    for caution in filter(
+        None, [mixed_polarities(counts, "run again with --polarity or --series"), mismatch]
+    ):
         warn(f"{path}: {caution}")
 
 
