@@ -52,6 +52,7 @@ FLAGS = {
     "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
     "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,
     "compare": "-o --output --trace --kind --humps" + READING,
+    "inspect": READING,
     "methods": "",
     "label": "-o --output --baseline --corrected --kind --humps" + READING,
     "labels": "--delete",

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from alphabc._version import __version__
-from alphabc.cli import bench, correct, explore, peaks, teach
+from alphabc.cli import bench, correct, explore, inspect, peaks, teach
 from alphabc.cli.messages import FAILURES, complain, show_warning
 from alphabc.cli.options import with_option_groups
 from alphabc.io.files import orderly_termination
@@ -41,8 +41,8 @@ def alphabc(
 
 
 for command in (
-    correct.correct, peaks.peaks, explore.compare, explore.methods, teach.serve,
-    teach.label, teach.labels, teach.finetune, teach.export, bench.bench,
+    correct.correct, peaks.peaks, inspect.inspect, explore.compare, explore.methods,
+    teach.serve, teach.label, teach.labels, teach.finetune, teach.export, bench.bench,
 ):  # fmt: skip
     app.command()(with_option_groups(command))
 app.command(

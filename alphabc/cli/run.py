@@ -17,7 +17,7 @@ from alphabc.cli.options import Keeping
 from alphabc.cli.outputs import Outputs, check_record_path
 from alphabc.cli.paths import Destination, Plan
 from alphabc.cli.report import Account, Report
-from alphabc.errors import InputError
+from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document
 from alphabc.pipeline import CHUNK_POINTS, CHUNK_ROWS, usable_cores, warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
@@ -69,6 +69,7 @@ class Run:
         )
         self._made: list[Path] = []
         self._skipped = 0
+        self._refused: Path | None = None  # the first file whose content could not be read
         if keeping.record:
             check_record_path(keeping.record)
         if keeping.resume and not self._can_resume:
@@ -112,6 +113,10 @@ class Run:
             self.recipe.save(self._keeping.record)
             self.report.say(f"  wrote {self._keeping.record}")
         self._sum_up()
+        if self._refused:
+            self.report.say(
+                f"`alphabc inspect` shows what was found in {self._refused}, and the flags for reading it"
+            )
         if not failed:
             return
         if total > 1:
@@ -196,6 +201,8 @@ class Run:
             self.outputs.inputs.spare(place.main)
             document = load(path, self.recipe.reading)
         except FAILURES as problem:
+            if isinstance(problem, ReadError) and not self._refused and path.is_file():
+                self._refused = path
             return _Input(path, place, problem)
         place = self.outputs.suited(place, path, document.layout.dialect)
         origin = digest(self._origin, digest_of(document))

@@ -87,7 +87,7 @@ def test_inputs_and_strangers_are_never_replaced(cli, spectra):
         zarr.save_array(name, spectra)
     Path("junk.npy").write_text("junk")
     for source, target, cause in (
-        ("map.zarr", "map.zarr", "is the input"),
+        ("map.zarr", "map.zarr", "is an input"),
         ("map.zarr", "other.zarr", "not an earlier result"),
         ("junk.npy", "a.npy", "not a readable array"),
     ):
