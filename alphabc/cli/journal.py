@@ -8,16 +8,19 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from alphabc.cli.inputs import STDIO
 from alphabc.cli.messages import say
 from alphabc.cli.report import Account
-from alphabc.io.document import Document
+from alphabc.errors import ReadError
 from alphabc.io.files import atomic_file
+from alphabc.io.formats import bruker_nmr, envi
 from alphabc.results.recipe import Recipe
 from alphabc.scale.states import file_states
 
@@ -26,23 +29,37 @@ VERSION = 1
 KEPT_DAYS = 90
 
 
-def digest(*parts: object) -> str:
+def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def digest_of(document: Document) -> str:
-    """Of what was read, which unlike a file's size and time cannot hide a change, in it or in a file beside it."""
-    found = hashlib.sha256(repr((document.layout, document.cautions)).encode())
-    for trace in document.traces:
-        found.update(repr([each for name, each in vars(trace).items() if name not in ("x", "y")]).encode())
-        found.update(b"%d" % len(trace.y) + trace.x.tobytes() + trace.y.tobytes())
-    return found.hexdigest()
+def _parts(path: Path) -> list[Path]:
+    """The files that are read for an input."""
+    if spectra := [path] if path.name == "1r" else bruker_nmr.spectra_in(path):
+        return [part for file in spectra for part in (file, file.with_name("procs"))]
+    if envi.is_cube(path):
+        cube = envi.open_cube(path)
+        return [cube.header_path, cube.body_path]
+    return [path]
 
 
-def digest_of_recipe(recipe: Recipe) -> str:
-    """With the files that options name, of which the record holds only the names."""
-    named = filter(os.path.isfile, map(str, recipe.settings.options.values()))
-    return digest(recipe.to_json(), file_states(map(Path, named)))
+def _content(path: Path, streamed: bool = False) -> str:
+    """Of an input's bytes, since a copy or a coarse clock can keep a file's time. A store is too large for that.
+
+    It is "" for what cannot be read twice, such as a pipe, or not at all.
+    """
+    found: list[object] = []
+    try:
+        if streamed:
+            return _digest(file_states(map(Path.resolve, _parts(path))))
+        for part in _parts(path):
+            if path == STDIO or not part.is_file():
+                return ""
+            with part.open("rb") as stream:
+                found += [path.name, hashlib.file_digest(stream, "sha256").hexdigest()]
+    except (OSError, ReadError):
+        return ""
+    return _digest(found)
 
 
 def _home() -> Path:
@@ -51,7 +68,7 @@ def _home() -> Path:
 
 
 def _state(folder: Path, names: list[str]) -> str:
-    return digest([state[1:] for state in file_states(folder / name for name in names)])
+    return _digest([state[1:] for state in file_states(folder / name for name in names)])
 
 
 def _entries(journal: Path) -> dict[str, Any]:
@@ -60,19 +77,39 @@ def _entries(journal: Path) -> dict[str, Any]:
         for line in lines:
             with suppress(ValueError, LookupError, TypeError):  # cut short by a kill
                 entry = json.loads(line)
-                entries[entry["result"]] = entry
+                if isinstance(entry["written"][0], str):
+                    entries[entry["result"]] = entry
     return entries
 
 
 class Journal:
-    def __init__(self) -> None:
-        self._file = cache(lambda folder: _home() / digest(str(folder.resolve()))[:32])
+    def __init__(self, recipe: Recipe, flags: object, resuming: bool) -> None:
+        """`flags` are those outside the recipe that decide what is written."""
+        # Of a file that an option names, the record holds only the name.
+        named = filter(os.path.isfile, map(str, recipe.settings.options.values()))
+        self._common, self._resuming = (
+            _digest(recipe.to_json(), file_states(map(Path, named)), flags),
+            resuming,
+        )
+        self._file = cache(lambda folder: _home() / _digest(str(folder.resolve()))[:32])
         self._entries = cache(_entries)
         self._added_to: set[Path] = set()
         self._works = True
 
+    def depend_on(self, paths: Sequence[Path]) -> None:
+        """In a series, each result follows from all the inputs."""
+        contents = [_content(path) for path in paths]
+        self._common = _digest(self._common, contents) if all(contents) else ""
+
+    def origin(self, path: Path, streamed: bool = False) -> str:
+        """A digest of all that decides an input's results; "" if that cannot be known. Ask before reading it."""
+        content = self._common and _content(path, streamed)
+        return content and _digest(self._common, content)
+
     def earlier(self, result: Path, origin: str) -> Account | None:
         """The account of `result`, if it and the files beside it stand as they were made from `origin`."""
+        if not (self._resuming and origin):
+            return None
         with suppress(OSError, RuntimeError, LookupError, TypeError):
             entry = self._entries(self._file(result.parent))[result.name]
             if (entry["origin"], entry["state"]) == (origin, _state(result.parent, entry["written"])):
@@ -80,8 +117,8 @@ class Journal:
         return None
 
     def add(self, result: Path, origin: str, written: list[Path], account: Account) -> None:
-        """`origin` is a digest of all that decides the files `written`, which lie beside `result`."""
-        if not self._works:
+        """The files `written` lie beside `result`."""
+        if not (self._works and origin):
             return
         try:
             journal, names = self._file(result.parent), [path.name for path in written]
@@ -108,6 +145,6 @@ class Journal:
                 with suppress(FileNotFoundError):  # another run is tidying too
                     if other.stat().st_mtime < time.time() - KEPT_DAYS * 86_400:
                         other.unlink()
-        kept = [entry for name, entry in self._entries(journal).items() if (folder / name).exists()]
+        kept = [entry for entry in self._entries(journal).values() if (folder / entry["written"][0]).exists()]
         with atomic_file(journal) as stream:
             stream.writelines(json.dumps(entry).encode() + b"\n" for entry in kept)

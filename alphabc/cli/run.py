@@ -1,50 +1,34 @@
 """The loop that `correct` and `peaks` share: read each file, correct it, and carry on past a bad one."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import typer
 
 from alphabc.cli import describing
+from alphabc.cli.batches import Pending, in_batches
 from alphabc.cli.inputs import STDIO, Inputs, load, name_of
-from alphabc.cli.journal import Journal, digest, digest_of, digest_of_recipe
+from alphabc.cli.journal import Journal
 from alphabc.cli.messages import FAILURES, blame, counted, progress_bar, say, some
 from alphabc.cli.options import Keeping
 from alphabc.cli.outputs import Outputs, check_record_path
 from alphabc.cli.paths import Destination, Plan
 from alphabc.cli.report import Account, Report
 from alphabc.errors import InputError, ReadError
-from alphabc.io.document import Document
-from alphabc.pipeline import CHUNK_POINTS, CHUNK_ROWS, usable_cores, warn_of_unused
+from alphabc.pipeline import warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
-from alphabc.results.batch import References, correct_traces, series_references
+from alphabc.results.batch import References, series_references
 from alphabc.results.cautions import cautions, extremes
-from alphabc.results.readings import OtherReading, other_readings
 from alphabc.results.recipe import Recipe
-from alphabc.types import Correction, Trace
+from alphabc.types import Trace
 
 #: The lines of more files than this fill a screen, so they are summed up.
 SCREENFUL = 15
 INTERRUPTED = 130  # the status that a shell gives to a process ended by Ctrl-C
 
 Finish = Callable[[Path, Applied, Destination], None]
-
-
-@dataclass
-class _Input:
-    """A file on its way through a run."""
-
-    path: Path
-    place: Destination
-    read: Document | Exception  # a failure is told in the file's turn
-    origin: str = ""  # a digest of all that decides its results
-    earlier: Account | None = None  # if those are up to date
-    fits: list[Correction] | None = None  # if it was fitted with other files
-    others: list[OtherReading | None] | None = None
 
 
 class Run:
@@ -63,10 +47,9 @@ class Run:
         self.report = Report(piped, brief=len(plan.places) > SCREENFUL and not keeping.verbose)
         self.outputs = Outputs(inputs, recipe.to_json(), self.report, keeping.keep_dialect)
         self._can_resume = not (piped or plan.combined or making is None)
-        self._journal, self._origin = (
-            Journal(),
-            digest(digest_of_recipe(recipe), keeping.keep_dialect, making),
-        )
+        # One file is soon done again, and so leaves no trace in the user's cache unless that is asked for.
+        self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume)
+        self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume)
         self._made: list[Path] = []
         self._skipped = 0
         self._refused: Path | None = None  # the first file whose content could not be read
@@ -84,28 +67,28 @@ class Run:
 
     def each(self, paths: Sequence[Path], finish: Finish) -> None:
         """Correct each of `paths`, and hand it to `finish`."""
+        settings = self.recipe.settings
         with self._interruptible():
-            references = self._series(paths) if self.recipe.settings.series and len(paths) > 1 else None
+            references = self._series(paths) if settings.series and len(paths) > 1 else None
+            files: Iterator[Pending] = map(self._read, paths)
+            if len(paths) > SCREENFUL and settings.method == "neural":
+                files = in_batches(files, settings, references)
             with progress_bar("Correcting", len(paths) > 1) as advance:
-                for done, each in enumerate(self._inputs(paths, references)):
-                    failed = self.report.failed
-                    advance(
-                        done,
-                        len(paths),
-                        f"{done:,} of {len(paths):,} files" + f", {failed:,} failed" * bool(failed),
-                    )
+                for done, each in enumerate(files):
+                    failures = f", {self.report.failed:,} failed" if self.report.failed else ""
+                    advance(done, len(paths), f"{done:,} of {len(paths):,} files{failures}")
                     with self._attempt(each.path) as account:
                         self._take(each, references, finish, account)
 
-    def stream(self, path: Path, state: Callable[[], object], work: Callable[[], None]) -> None:
-        """Do the `work` on an input that is not read whole. `state` gives what identifies its content."""
+    def stream(self, path: Path, work: Callable[[], None]) -> None:
+        """Do the `work` on an input that is not read whole."""
         with self._interruptible(), self._attempt(path) as account:
-            result, origin = self.plan.places[path].main, digest(self._origin, state())
-            if earlier := self._earlier(result, origin):
-                self._skip(result, earlier)
+            origin = self._journal.origin(path, streamed=True) if self._can_resume else ""
+            if earlier := self._journal.earlier(self.plan.places[path].main, origin):
+                self._skip(path, earlier)
             else:
                 work()
-                self._note_made(result, origin, account, worth_noting=True)
+                self._note_made(path, origin, account)
 
     def close(self) -> None:
         total, failed = len(self.plan.places), self.report.failed
@@ -160,18 +143,14 @@ class Run:
         except FAILURES as problem:
             self.report.fail(*blame(problem, name_of(path)))
 
-    def _earlier(self, result: Path, origin: str) -> Account | None:
-        return self._journal.earlier(result, origin) if self._keeping.resume else None
-
-    def _skip(self, result: Path, earlier: Account) -> None:
-        self.report.say(f"{result} is up to date")
+    def _skip(self, path: Path, earlier: Account) -> None:
+        self.report.say(f"{path}: its results are up to date")
         self.report.repeat(earlier)
         self._skipped += 1
 
-    def _note_made(self, result: Path, origin: str, account: Account, worth_noting: bool) -> None:
-        self._made.append(result)
-        if self._can_resume and (worth_noting or self._keeping.resume):
-            self._journal.add(result, origin, self.outputs.written, account)
+    def _note_made(self, path: Path, origin: str, account: Account) -> None:
+        self._made.append(result := self.plan.places[path].main)
+        self._journal.add(result, origin, self.outputs.written, account)
 
     def _series(self, paths: Sequence[Path]) -> References:
         settings = self.recipe.settings
@@ -180,11 +159,12 @@ class Run:
             for done, path in enumerate(paths):
                 advance(done, len(paths))
                 with suppress(*FAILURES):  # reported when the file's turn comes
-                    document = load(path, self.recipe.reading)
-                    series_references([document.traces[:1]], settings)
-                    self._origin = digest(self._origin, digest_of(document))  # each result depends on all
-                    yield document.traces
+                    traces = load(path, self.recipe.reading).traces
+                    series_references([traces[:1]], settings)
+                    yield traces
 
+        if self._journaled:
+            self._journal.depend_on(paths)
         with progress_bar("Reading the series") as advance:
             references = series_references(readable(advance), settings)
         if len(references) > 1:
@@ -195,77 +175,43 @@ class Run:
             )
         return references
 
-    def _read(self, path: Path) -> _Input:
-        place = self.plan.places[path]
+    def _read(self, path: Path) -> Pending:
+        result, origin = self.plan.places[path].main, self._journal.origin(path) if self._journaled else ""
         try:
-            self.outputs.inputs.spare(place.main)
-            document = load(path, self.recipe.reading)
+            self.outputs.inputs.spare(result)
+            return Pending(
+                path, origin, self._journal.earlier(result, origin) or load(path, self.recipe.reading)
+            )
         except FAILURES as problem:
             if isinstance(problem, ReadError) and not self._refused and path.is_file():
                 self._refused = path
-            return _Input(path, place, problem)
-        place = self.outputs.suited(place, path, document.layout.dialect)
-        origin = digest(self._origin, digest_of(document))
-        return _Input(path, place, document, origin, self._earlier(place.main, origin))
+            return Pending(path, origin, problem)
 
-    def _inputs(self, paths: Sequence[Path], references: References | None) -> Iterator[_Input]:
-        """Read ahead, where fitting many files at once repays it: a model is several times as quick on a batch."""
-        if len(paths) <= SCREENFUL or self.recipe.settings.method != "neural":
-            yield from map(self._read, paths)
-            return
-        cores, batch, points = self.recipe.settings.threads or usable_cores(), [], 0
-        for path in paths:
-            batch.append(each := self._read(path))
-            points += (
-                sum(len(trace.y) for trace in each.read.traces) if isinstance(each.read, Document) else 0
-            )
-            if path is paths[-1] or len(batch) >= cores * CHUNK_ROWS or points >= cores * CHUNK_POINTS:
-                self._fit_together(batch, references)
-                yield from batch
-                batch, points = [], 0
-
-    def _fit_together(self, batch: list[_Input], references: References | None) -> None:
-        """The files of one trace. After any error or warning each is left to its turn, when that can name it."""
-        lone = [
-            (each, each.read.traces[0])
-            for each in batch
-            if isinstance(each.read, Document) and len(each.read.traces) == 1 and not each.earlier
-        ]
-        if not lone:
-            return
-        traces, settings = [trace for _, trace in lone], self.recipe.settings
-        with suppress(*FAILURES), warnings.catch_warnings(record=True) as heard:
-            warnings.simplefilter("always", UserWarning)
-            fits = correct_traces(traces, settings, references, related=False)
-            others = other_readings(traces, fits, settings)
-            for (each, _), fit, other in zip(lone, fits, others, strict=True):
-                if not heard:
-                    each.fits, each.others = [fit], [other]
-
-    def _take(self, each: _Input, references: References | None, finish: Finish, account: Account) -> None:
-        path, document, report = each.path, each.read, self.report
+    def _take(self, each: Pending, references: References | None, finish: Finish, account: Account) -> None:
+        path, document, report, recipe = each.path, each.found, self.report, self.recipe
         if isinstance(document, Exception):
             raise document
-        if each.earlier:
-            self._skip(each.place.main, each.earlier)
+        if isinstance(document, Account):
+            self._skip(path, document)
             return
         report.note(document.summary())
         for caution in document.cautions:
             report.warn(path, caution)
-        if each.fits:
-            applied = Applied.of(document, self.recipe, each.fits)
-        else:
-            applied = apply_recipe(document, self.recipe, references)
+        applied = (
+            Applied.of(document, recipe, [each.fit])
+            if each.fit
+            else apply_recipe(document, recipe, references)
+        )
         for line in describing.notes(applied):
             report.note(line)
-        if self.recipe.settings.blank is not None:
+        if recipe.settings.blank is not None:
             account.amounts = extremes([fit.blank_amount for fit in applied.fits])
             for line in describing.blank_lines(applied, self._keeping.verbose):
                 report.say(line)
-        other = each.others.__getitem__ if each.others else None
-        doubts = cautions(document.traces, applied.fits, self.recipe.settings, other=other)
+        other = (lambda _: each.other) if each.fit else None
+        doubts = cautions(document.traces, applied.fits, recipe.settings, other=other)
         for caution in (*describing.emptiness(document.traces), *doubts, *applied.cautions):
             report.warn(path, caution)
-        finish(path, applied, each.place)
+        finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
         account.traces, account.doubts = len(document.traces), describing.least_certain(applied)
-        self._note_made(each.place.main, each.origin, account, worth_noting=len(self.plan.places) > 1)
+        self._note_made(path, each.origin, account)

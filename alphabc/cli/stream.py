@@ -11,7 +11,6 @@ from alphabc.cli.run import Run
 from alphabc.errors import InputError, ReadError
 from alphabc.io.formats import envi
 from alphabc.io.write.writing import SUFFIXES
-from alphabc.scale.states import file_states
 
 
 def _is_store(path: Path) -> bool:
@@ -58,14 +57,6 @@ def plan(
     return made, streamed
 
 
-def _content_of(path: Path) -> object:
-    """What tells whether a store has changed. It is too large to read for that."""
-    if not envi.is_cube(path):
-        return file_states([path.resolve()])
-    cube = envi.open_cube(path)
-    return file_states([cube.header_path.resolve(), cube.body_path.resolve()])
-
-
 def correct(
     run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | None, axis: str | None
 ) -> None:
@@ -102,4 +93,4 @@ def correct(
             outputs.wrote(target)
         outputs.point_out_stale(place, [*other_baselines(place, beside), place.beside("corrected", ".png")])
 
-    run.stream(path, lambda: _content_of(path), work)
+    run.stream(path, work)

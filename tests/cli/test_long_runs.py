@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
-from alphabc.cli import run
+from alphabc.cli import batches, run
 from alphabc.cli.report import Report
 from alphabc.pipeline import warn
 
@@ -53,14 +53,14 @@ def test_a_failure_or_warning_among_files_fitted_together_names_its_own_file(cli
     ran = cli("correct", "in", "-o", "out", "--anchor", "420")
     assert (ran.status, len(list(Path("out").iterdir()))) == (1, 4)
     assert f"error: {Path('in/far.txt')}: anchor 420 is outside" in ran.err
-    real = run.correct_traces
+    real = batches.correct_traces
 
     def mock(traces, *others, **keywords):
         if any(trace.x[0] > 5000 for trace in traces):
             warn("mock warning")
         return real(traces, *others, **keywords)
 
-    monkeypatch.setattr(run, "correct_traces", mock)
+    monkeypatch.setattr(batches, "correct_traces", mock)
     monkeypatch.setattr("alphabc.results.applying.correct_traces", mock)
     said = [line for line in cli("correct", "in", "-o", "out").err.splitlines() if "mock" in line]
     assert said == [f"warning: {Path('in/far.txt')}: mock warning"]
@@ -71,7 +71,7 @@ def test_a_long_run_is_summed_up_unless_it_is_verbose(cli, files):
         shutil.copy(files[0], f"in/copy{number}.txt")
         Path(f"in/bad{number}.txt").write_text("no numbers")
     ran = cli("correct", "in", "-o", "out", *QUICK)
-    assert (ran.status, len((ran.out + ran.err).splitlines())) == (1, 7)
+    assert (ran.status, len((ran.out + ran.err).splitlines())) == (1, 8)
     assert "Corrected 16 of 28 files" in ran.out
     assert "1 trace of 300 points" in ran.out
     assert all(words in ran.err for words in ("bad0.txt: holds no", "11 more files", "12 of 28 files failed"))
@@ -135,6 +135,16 @@ def test_resume_knows_the_model_and_that_a_series_depends_on_every_file(cli, fil
     assert [len(resumed(cli, "--series")) for _ in range(2)] == [4, 0]
     files[3].unlink()
     assert len(resumed(cli, "--series")) == 3
+
+
+def test_resume_sees_a_change_in_the_header_of_a_library(cli, files, make_known):
+    x, y, _ = make_known(200)
+    y.tofile("in/9.sli")
+    header = "ENVI\nfile type = ENVI Spectral Library\nsamples = 200\nlines = 1\nbands = 1\ndata type = 5\n"
+    header += f"interleave = bsq\nbyte order = 0\nwavelength = {{{', '.join(map(str, x))}}}\n"
+    for name, made in (("a", 5), ("a", 0), ("b", 1)):
+        Path("in/9.hdr").write_text(header + f"spectra names = {{{name}}}\n")
+        assert len(resumed(cli, *QUICK)) == made
 
 
 def test_a_skipped_file_keeps_its_cautions_and_a_damaged_journal_costs_only_time(cli, files, monkeypatch):

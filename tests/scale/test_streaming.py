@@ -64,7 +64,7 @@ def test_an_interruption_says_how_far_it_got_and_a_finished_store_is_up_to_date(
         ran = cli(*words)
     assert (ran.status, ran.err.startswith("Stopped after 2 of 5 blocks")) == (130, True)
     assert "resuming: 2 of 5" in cli(*words, "--resume").out
-    assert "out.zarr is up to date" in cli(*words, "--resume").out
+    assert "map.npy: its results are up to date" in cli(*words, "--resume").out
     np.save("map.npy", spectra[:-1])
     assert "wrote out.zarr" in cli(*words, "--resume").out
 
