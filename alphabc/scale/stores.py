@@ -24,6 +24,8 @@ Region = tuple[slice, ...]
 BLOCK_VALUES = 2**21
 #: A source's own chunks are kept whole unless they hold more than this many blocks.
 LARGEST_CHUNK = 4
+#: Larger ones are read again for each block. From about so many times, that takes longer than the fit.
+MOST_READINGS = 50
 #: The attributes by which the CF conventions name the arrays that describe another.
 COMPANIONS = ("coordinates", "bounds", "climatology", "ancillary_variables", "grid_mapping")
 
@@ -151,7 +153,11 @@ def _contents(source: Source, x: Floats | None, bare: ReadOptions | None = None)
         shape = shape[0] - 1, shape[1]
     fits_float32 = np.can_cast(array.dtype, np.float32) and not source.coding.is_packed
     result_type = np.float32 if fits_float32 else np.float64
-    return Contents(source, (source.path,), shape, _block_shape(shape, chunks), result_type, x)
+    block = _block_shape(shape, chunks)
+    readings = math.prod(map(min, chunks[:-1], shape)) // math.prod(block[:-1])
+    slow = f"each of its chunks spans so many traces that it is read {readings:,} times; rechunk it for speed"
+    cautions = (slow,) if readings > MOST_READINGS else ()
+    return Contents(source, (source.path,), shape, block, result_type, x, cautions=cautions)
 
 
 def _main_array(members: dict[str, Any]) -> str:

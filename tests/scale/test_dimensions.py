@@ -9,6 +9,7 @@ import zarr
 from numpy.testing import assert_allclose
 
 import alphabc
+from alphabc.io.document import ReadOptions
 from alphabc.scale import stores
 from alphabc.scale.dimensions import Dimension, spectral_axis
 
@@ -115,6 +116,16 @@ def test_the_flag_on_an_array_without_names(cli, cube, shape):
         np.load("out.npy"), alphabc.correct(y, axis=0, method="asls", polarity="up").corrected, atol=1e-6
     )
     assert "for arrays that are streamed" in cli("correct", "map.npy", "--axis", "0").err
+
+
+def test_a_large_cube_stored_an_image_at_a_time_is_said_to_be_slow(tmp_path):
+    names = ("wavenumber", "y", "x")
+    for name, chunks in (("planes.zarr", (1, 1000, 1000)), ("spectra.zarr", (1024, 10, 100))):
+        zarr.create_array(
+            tmp_path / name, shape=(1024, 1000, 1000), chunks=chunks, dtype="f4", dimension_names=names
+        )
+    assert "read 500 times" in stores.open_source(tmp_path / "planes.zarr", ReadOptions()).cautions[0]
+    assert not stores.open_source(tmp_path / "spectra.zarr", ReadOptions()).cautions
 
 
 def test_bounds_are_no_traces(cli, cube):
