@@ -38,27 +38,32 @@ class StandardModel:
     span: float | None = None  # of x, in cm-1, where that unit is plain
 
     @property
+    def _is_newest(self) -> bool:
+        """Folders of standard-2 must give the numbers that they always gave."""
+        return self.model.architecture == STANDARD
+
+    @property
     def abilities(self) -> Abilities:
-        told = self.model.architecture == STANDARD
-        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=told, components=told)
+        new = self._is_newest
+        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=new, components=new)
 
     @cached_property
     def _networks(self) -> Networks:
-        if not self.abilities.humps:  # it was never taught these places of its context
+        if not self._is_newest:  # it was never taught these places of its context
             return Networks(self.model, self.device, self.kind)
         return Networks(self.model, self.device, self.kind, self.humps, self.span)
 
     def lean(self, rows: Rows) -> Floats:
         """For each row, the logits by which its peaks are likelier to point down than is needed to turn it."""
         leans, both_ways = np.empty(len(rows.y)), replace(self._networks, certain=(np.inf, np.inf))
-        for (start, end), which in _by_span(rows).items():
+        for (start, end), which in _by_span(rows, self._is_newest).items():
             measured = parts.between(parts.some(rows, which), start, end)
             leans[which] = both_ways.look(parts.reduced(measured), "auto").lean
         return leans
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         """Padding is its own baseline."""
-        groups = _by_span(reference or rows)
+        groups = _by_span(reference or rows, self._is_newest)
         if list(groups) == [(0, rows.y.shape[1])]:
             return self._fit_round_dropouts(rows, polarity, reference)
         whole = Fit(rows.y.copy(), np.empty(len(rows.y), np.int8), np.zeros(rows.y.shape))
@@ -72,7 +77,7 @@ class StandardModel:
         return whole
 
     def _fit_round_dropouts(self, rows: Rows, polarity: str, reference: Rows | None) -> Fit:
-        if (gaps := padding.dropouts((reference or rows).y)) is None:
+        if (gaps := padding.dropouts((reference or rows).y, self._is_newest)) is None:
             return self._fit_across_steps(rows, polarity, reference)
         fit = self._fit_across_steps(
             _with_gaps(rows, gaps), polarity, reference and _with_gaps(reference, gaps)
@@ -138,9 +143,9 @@ class StandardModel:
         return parts.enlarged(fit, rows.y.shape[1])
 
 
-def _by_span(rows: Rows) -> dict[tuple[int, int], Ints]:
+def _by_span(rows: Rows, spare_digits: bool) -> dict[tuple[int, int], Ints]:
     """The rows that share each measured stretch."""
-    (count, points), spans = rows.y.shape, padding.measured_spans(rows)
+    (count, points), spans = rows.y.shape, padding.measured_spans(rows, spare_digits)
     if not spans:
         return {(0, points): np.arange(count)}
     groups = defaultdict(list)

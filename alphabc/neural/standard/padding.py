@@ -1,4 +1,7 @@
-"""Stretches that software has filled with one value: they were never measured, and say nothing of the baseline."""
+"""Stretches that software has filled with one value: they were never measured, and say nothing of the baseline.
+
+Without `spare_digits`, as in standard-2, a run of equal whole counts can pass for one.
+"""
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from alphabc.types import Bools, Floats, Rows
 SHORTEST_RUN = 3
 #: Measured points by which a run's edge is judged.
 WITNESSES = 12
+FEW_DIGITS = 3.5
 
 
 def breaks_off(value: float, beside: Floats) -> Bools:
@@ -19,39 +23,46 @@ def breaks_off(value: float, beside: Floats) -> Bools:
     return stays_away & (np.abs(jump[..., 0]) > 4 * np.median(np.abs(np.diff(offsets)), axis=-1))
 
 
+def _is_rounding(y: Floats, value: float, beside: Floats) -> bool:
+    """Whether the points `beside` a run in the row `y` are only a few of its last digits away."""
+    changes = np.abs(np.diff(y))
+    digit = np.where(changes > 0, changes, np.inf).min()
+    return bool(abs(beside[1] - value) < FEW_DIGITS * digit)
+
+
 def _is_noisy(beside: Floats) -> bool:
     """Noise that stops dead is padding even at the same level. A noiseless trace may truly be flat."""
     bends = np.diff(beside, 2)
     return len(np.unique(beside)) == len(beside) and (bends[1:] * bends[:-1] < 0).mean() > 0.4
 
 
-def _padded_points(y: Floats) -> int:
+def _padded_points(y: Floats, spare_digits: bool) -> int:
     """At the start of one row."""
     run = int(np.argmax(y != y[0]))
     beside = y[run : run + WITNESSES]
     if run < SHORTEST_RUN or len(y) - run < MIN_POINTS:
         return 0
-    if breaks_off(y[0], beside):
+    if breaks_off(y[0], beside) and not (spare_digits and _is_rounding(y, y[0], beside)):
         between = abs(beside[0] - y[0]) < 0.9 * abs(beside[1] - y[0])
         return run + int(between)
     return run if run >= WITNESSES and _is_noisy(beside) else 0
 
 
-def measured_spans(rows: Rows) -> dict[int, tuple[int, int]]:
+def measured_spans(rows: Rows, spare_digits: bool = True) -> dict[int, tuple[int, int]]:
     """The start and end of what was measured, for each row that is padded at an end."""
     y, spans = rows.y, {}
     starts, ends = y[:, 0] == y[:, SHORTEST_RUN - 1], y[:, -1] == y[:, -SHORTEST_RUN]
     if rows.valid is not None:  # a gap at an end is level too, and is dealt with as a gap
         starts, ends = starts & rows.valid[:, 0], ends & rows.valid[:, -1]
     for row in np.flatnonzero(starts | ends).tolist():
-        start = _padded_points(y[row]) if starts[row] else 0
-        end = y.shape[1] - (_padded_points(y[row, ::-1]) if ends[row] else 0)
+        start = _padded_points(y[row], spare_digits) if starts[row] else 0
+        end = y.shape[1] - (_padded_points(y[row, ::-1], spare_digits) if ends[row] else 0)
         if MIN_POINTS <= end - start < y.shape[1]:
             spans[row] = start, end
     return spans
 
 
-def dropouts(y: Floats) -> Bools | None:
+def dropouts(y: Floats, spare_digits: bool = True) -> Bools | None:
     """Runs of zeros inside rows that lie well away from zero on both sides, as between two detectors."""
     zero = y == 0
     if not zero.any():
@@ -62,6 +73,8 @@ def dropouts(y: Floats) -> Bools | None:
     runs = runs[(ends - starts >= SHORTEST_RUN) & (starts >= WITNESSES) & (ends <= y.shape[1] - WITNESSES)]
     (rows, starts, ends), outwards = runs.T[..., None], np.arange(WITNESSES)
     runs = runs[breaks_off(0, y[rows, starts - 1 - outwards]) & breaks_off(0, y[rows, ends + outwards])]
+    if spare_digits:
+        runs = runs[[not _is_rounding(y[row], 0, y[row, end:]) for row, _, end in runs]]
     if not len(runs):
         return None
     found = np.zeros(y.shape, bool)

@@ -3,9 +3,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
+from alphabc.neural.standard import padding
 from alphabc.neural.standard.steps import find_steps, staircase
 from alphabc.synthetic.framing import of_family
 from alphabc.synthetic.traces import measure
+from alphabc.types import Rows
 
 T = np.linspace(0, 1, 2000)
 
@@ -109,3 +111,19 @@ def test_zeros_between_two_detectors_are_a_gap(known):
 def test_a_noiseless_peak_on_zeros_is_not_padding():
     peak = np.maximum(1 - ((T - 0.5) / 0.02) ** 2, 0)
     assert np.abs(alphabc.correct(peak).baseline).max() < 0.02
+
+
+def test_equal_counts_beside_a_run_raise_no_warning():
+    """A level that differs from the run's by next to nothing once overflowed a ratio."""
+    y = np.concatenate([np.zeros(5), [1, 1e-320], np.tile([1.0, 0, 2], 40)])
+    assert alphabc.correct(y).baseline.mean() == pytest.approx(1, abs=0.3)
+
+
+def test_whole_counts_that_dwell_on_one_value_are_neither_padding_nor_a_dropout():
+    y = np.round(np.linspace(-8, 8, 1000))
+    assert padding.dropouts(y[None]) is None
+    assert padding.measured_spans(Rows(y[None])) == {}
+    y += 100
+    y[:50] = y[400:420] = 0
+    assert padding.dropouts(y[None]).sum() == 20
+    assert padding.measured_spans(Rows(y[None])) == {0: (50, 1000)}
