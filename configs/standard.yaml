@@ -1,6 +1,4 @@
-# The standard model: about two hours on two cores. The shipped weights had more, 9.1 million samples in all. They
-# began as the first architecture's, and the generator's shares and the loss were adjusted on the way. The last
-# stages were a run of these settings in bfloat16, and 3,500 steps at a tenth of the rate.
+# The standard model from scratch: about 50 minutes on one core. More steps give a better model.
 seed_everything: 0
 output: models/standard
 run_dir: runs/standard
@@ -8,11 +6,12 @@ threads: 1
 model:
   class_path: alphabc.training.modules.StandardModule
   init_args:
-    batch_size: 64
+    batch_size: 128
     learning_rate: 0.003
     weight_decay: 0.02
     reuse: 5
-    workers: 1
+    workers: 0
+    bfloat16: true  # slower than float32 on a processor that lacks it
 trainer:
-  max_steps: 74000
+  max_steps: 16000
   val_check_interval: 2000

@@ -135,6 +135,13 @@ def filter_edge(rng: Rng, t: Floats) -> Floats:
     return _logistic((t - place) / log_uniform(rng, 0.0006, 0.012))
 
 
+def response(rng: Rng, t: Floats) -> Floats:
+    """The sensitivity of a detector that is blind at both ends of the trace."""
+    start, end = rng.uniform(0.02, 0.25), rng.uniform(0.6, 0.95)
+    rise, fall = log_uniform(rng, 0.003, 0.05), log_uniform(rng, 0.008, 0.07)
+    return _logistic((t - start) / rise) * _logistic((end - t) / fall)
+
+
 def detector_steps(rng: Rng, t: Floats) -> Floats:
     """Jumps where two detectors or gratings meet."""
     places = rng.uniform(0.05, 0.95, rng.integers(1, 3))

@@ -292,7 +292,22 @@ def line_spectrum(rng: Rng, t: Floats) -> Scene:
     scene = Scene(
         tallest_is_one(signal), log_uniform(rng, 0.01, 3) * curve, log_uniform(rng, 3e-4, 0.03), 0.7
     )
+    if chance(rng, 0.2):  # the detector sees only part of the range
+        seen = shapes.response(rng, t)
+        continuum = log_uniform(rng, 0.1, 1) * (curve + rng.uniform(0.2, 1.5))
+        return scene._replace(signal=tallest_is_one(signal * seen), baseline=continuum * seen)
     return _behind_filter(rng, t, scene) if chance(rng, 0.25) else scene
+
+
+def scintillator(rng: Rng, t: Floats) -> Scene:
+    """Gamma spectra of low resolution: a few peaks on a continuum that rises at a threshold and falls to nothing."""
+    count = log_count(rng, 1, 7)
+    centres = rng.uniform(0.15, 0.9, count) ** 2
+    widths, reach = log_uniform(rng, 0.015, 0.06) * np.sqrt(centres), log_uniform(rng, 0.04, 0.3)
+    tops = heights(rng, count, 0.8) * np.exp(-0.6 * centres / reach)
+    continuum = np.exp(-((t / reach) ** rng.uniform(0.7, 1.5))) * shapes.filter_edge(rng, t)
+    baseline = log_uniform(rng, 0.7, 25) * unit_range(continuum)
+    return Scene(tallest_is_one(bands(t, centres, widths, tops, 0)), baseline, log_uniform(rng, 3e-3, 0.1), 1)
 
 
 def nmr(rng: Rng, t: Floats) -> Scene:
@@ -406,7 +421,8 @@ FAMILIES = {
     "diffraction": Family(diffraction, 0.12, ("diffraction",)),
     "chromatogram": Family(chromatogram, 0.13, ("chromatogram",)),
     "isocratic": Family(isocratic, 0.05, ("chromatogram",)),
-    "line_spectrum": Family(line_spectrum, 0.07, ("lines",)),
+    "line_spectrum": Family(line_spectrum, 0.08, ("lines",)),
+    "scintillator": Family(scintillator, 0.012, ("lines",)),
     "nmr": Family(nmr, 0.025, ("nmr",)),
     "isolated": Family(isolated, 0.07, ("lines", "auto", "auto")),
     "textbook": Family(textbook, 0.14, ("auto",)),

@@ -27,7 +27,7 @@ class Framing(NamedTuple):
 
 
 FRAMINGS = {
-    "whole": Framing(0.62, ((0.015, 100, 300), (0.11, 300, 800), (0.81, 800, 5500), (0.065, 5500, 50000))),
+    "whole": Framing(0.66, ((0.015, 100, 300), (0.11, 300, 800), (0.81, 800, 5500), (0.065, 5500, 50000))),
     "faint": Framing(0.155, ((0.05, 150, 400), (0.42, 400, 800), (0.47, 800, 2500), (0.06, 2500, 8000))),
     "region": Framing(0.115, ((0.06, 16, 50), (0.70, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
     "on_a_wing": Framing(0.035, ((1.0, 60, 1500),)),
@@ -35,7 +35,7 @@ FRAMINGS = {
     "massif": Framing(0.045, ((0.6, 100, 800), (0.4, 800, 1800))),
     "close_up": Framing(0.065, ((0.04, 16, 40), (0.8, 40, 500), (0.16, 500, 1500))),
     "long": Framing(0.06, ((0.55, 3000, 12000), (0.45, 12000, 65000))),
-    "coarse": Framing(0.03, ((0.1, 50, 100), (0.9, 100, 450))),
+    "coarse": Framing(0.035, ((0.2, 60, 110), (0.8, 100, 400))),
     "voltammogram": Framing(0.017, ((1.0, 60, 1000),)),
     "ultraviolet": Framing(0.024, ((1.0, 150, 1200),)),
     "mound": Framing(0.03, ((1.0, 250, 4000),)),
@@ -86,9 +86,14 @@ def of_family(rng: Rng, name: str, points: int) -> Framed:
 
 def _faint(rng: Rng, points: int) -> Framed:
     """A whole spectrum whose peaks barely clear the noise, on a drift that dwarfs both."""
-    name = str(rng.choice(["blank", "chromatogram", _family(rng)], p=[0.17, 0.16, 0.67]))
+    is_short = points < 400  # likelier a window, in which a hump with no clear peak on it is a band
+    name = str(
+        rng.choice(
+            ["blank", "chromatogram", _family(rng)], p=[0, 0.1, 0.9] if is_short else [0.17, 0.14, 0.69]
+        )
+    )
     framed, t = of_family(rng, name, points), np.linspace(0, 1, points)
-    scene, noise = framed.scene, log_uniform(rng, 0.02, 0.35)
+    scene, noise = framed.scene, log_uniform(rng, 0.02, 0.15 if is_short else 0.35)
     if name in _WITH_WIDE_BANDS:  # noise alone must not turn a wide band into background
         return framed._replace(scene=scene._replace(noise=0.5 * noise))
     curve = unit_range(scene.baseline)

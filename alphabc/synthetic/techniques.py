@@ -24,7 +24,7 @@ def coarse(rng: Rng, t: Floats) -> Scene:
     signal = bands(t, rng.uniform(0.04, 0.96, count), widths, tops, rng.random() ** 2)
     kinds = (shapes.sine, shapes.wave, shapes.sigmoid, shapes.hump, shapes.bowl, shapes.polynomial)
     baseline = log_uniform(rng, 0.15, 12) * shapes.blend(rng, t, kinds, most=2)
-    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 1e-3, 0.12), counting=0.1)
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 3e-3, 0.14), counting=0.1)
 
 
 def voltammogram(rng: Rng, t: Floats) -> Scene:
