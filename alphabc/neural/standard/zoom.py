@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.neural.standard import parts
-from alphabc.neural.standard.draft import Look, Networks
+from alphabc.neural.standard.draft import Look, Networks, zoom_odds
 from alphabc.neural.standard.features import ZOOMS
 from alphabc.types import Fit, Floats, Ints, Rows
 
@@ -19,18 +19,15 @@ PROBES = 7
 #: Past this many points, detail may be averaged out of the whole view, so shorter stretches are looked at too.
 PROBED_FROM = 2**17
 PROBE_STEP = 8
+#: A trace has peaks of both signs if over this share of those windows do.
+BOTH_SHARE = 0.35
 #: Points fitted at once.
 BATCH = 2**18
 
 
 class Choice(NamedTuple):
     window: int
-    lean: float  # as `Look.lean`, judged in windows of that size
-
-
-def zoom_odds(logits: Floats) -> Floats:
-    """Of each zoom, against one view's."""
-    return np.exp(np.minimum(logits[1:] - logits[0], 50))
+    polarity: str  # as judged in windows of that size
 
 
 def spectra_in(look: Look) -> Floats:
@@ -43,26 +40,27 @@ def spectra_in(look: Look) -> Floats:
     return np.where(zoomed, 2 ** (np.arange(1, ZOOMS) @ odds / (several + 1e-30)), 1)
 
 
-def _probe(networks: Networks, row: Rows, window: int, polarity: str) -> tuple[float, float]:
-    """The spectra in a typical window of this size, and the windows' lean."""
+def _probe(networks: Networks, row: Rows, window: int, polarity: str) -> tuple[float, str]:
+    """The spectra in a typical window of this size, and which way the windows' peaks point."""
     points = row.y.shape[1]
     starts = np.linspace(0, points - window, min(PROBES, 2 * points // window - 1)).astype(int)
     look = networks.look(parts.reduced(parts.windows(row, starts, window)), polarity)
-    return float(np.median(spectra_in(look))), float(look.lean.clip(-10, 10).mean())
+    way = "down" if look.lean.clip(-10, 10).mean() > 0 else "up"
+    return float(np.median(spectra_in(look))), "both" if look.both.mean() > BOTH_SHARE else way
 
 
 def choose_window(networks: Networks, row: Rows, spectra: float, polarity: str) -> Choice | None:
     """The window for one row, in which the whole view found `spectra`; None if it needs none."""
     points = window = row.y.shape[1]
-    size, lean = points // PROBE_STEP, 0.0
+    size, way = points // PROBE_STEP, polarity
     while size >= PROBED_FROM // PROBE_STEP:
         if (found := _probe(networks, row, size, polarity)[0]) > 1:
             window, spectra = size, found
         size //= PROBE_STEP
     while spectra > 1 and window > SHORTEST_WINDOW:
         window = max(SHORTEST_WINDOW, int(SPECTRA_IN_WINDOW * window / spectra))
-        spectra, lean = _probe(networks, row, window, polarity)
-    return Choice(window, lean) if window < points else None
+        spectra, way = _probe(networks, row, window, polarity)
+    return Choice(window, way) if window < points else None
 
 
 def _starts(points: int, window: int) -> Ints:
