@@ -15,6 +15,7 @@ from alphabc.io.source import Format, Source, Words, with_unit
 from alphabc.types import Floats
 
 _EXPORT = "export it as CSV or AIA (.cdf)"
+_LONG_HEADER = 6144
 _CUT_SHORT = "is cut short or damaged: its signal ends in the middle of a value"
 
 
@@ -112,6 +113,9 @@ def _read(source: Source) -> Document:
         raise ReadError(f"is an Agilent file of type {number}, which AlphaBC does not read; {_EXPORT}")
     version = _VERSIONS[number]
     start = 512 * (struct.unpack_from(">I", content, 264)[0] - 1)
+    (count,) = struct.unpack_from(">I", content, 278)
+    if number == "179" and len(content) == _LONG_HEADER + 8 * count:  # some name a block inside the header
+        start = _LONG_HEADER
     scale_at, unit_at, signal_at = (4724, 4172, 4213) if version.wide else (636, 580, 596)
     intercept, slope = struct.unpack_from(">dd", content, scale_at)
     first, last = struct.unpack_from(version.times, content, 282)

@@ -70,6 +70,11 @@ def arrangement(array: Floats, options: ReadOptions) -> Arrangement:
 
 def read_bare(source: Source, array: NDArray[Any], what: str) -> Document:
     rows = as_rows(array)
+    if array.ndim > 2 and array.shape[-1] < MIN_POINTS and not source.options.orientation:
+        raise ReadError(
+            f"holds an array of shape {array.shape}, whose last dimension is too short for traces; "
+            "save one plane of it, with the traces along the last dimension"
+        )
     in_columns, has_x = arrangement(array, source.options)
     rows = rows.T if in_columns else rows
     way = "column" if in_columns else "row"

@@ -26,6 +26,8 @@ _X_LABELS = {
     "unknown": "",
 }
 _MOST_HEADER_BYTES = 2**26
+#: USGS libraries mark gaps so, whether or not the header says it, and resampling moves its last digits.
+_USGS_GAP = -1.23e34
 
 
 class _Header(dict[str, str]):
@@ -69,6 +71,8 @@ class Cube:
         y = np.array(stored, float)
         if self.ignore is not None:
             y[stored == self.ignore] = np.nan
+        if stored.dtype.kind == "f":
+            y[np.abs(y - _USGS_GAP) < 1e-5 * -_USGS_GAP] = np.nan
         if self.gains is not None:
             y *= self.gains
         if self.offsets is not None:

@@ -56,6 +56,8 @@ def lines_of(source: Source) -> TextLines:
         return TextLines.of(_gsas(lines[:]))
     if b"RawScan" in source.head:  # Philips ends the last line of values with a slash
         return TextLines.of([re.sub(r"^([\d., ]+)/\s*$", r"\1", line) for line in lines])
+    if source.head.startswith(b"splib"):  # USGS libraries mark gaps with -1.23e34
+        return TextLines.of([re.sub(r"-1\.2(3|29999)\d*[eE]\+?0?34", "NaN", line) for line in lines])
     return lines
 
 

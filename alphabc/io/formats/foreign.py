@@ -36,7 +36,7 @@ FOREIGN = (
     Foreign("an R data file", "write the traces as CSV", (".rds", ".rda", ".rdata")),
     Foreign("an Origin project", "export the worksheet as CSV", (".opj", ".opju"), rb"CPYU?A \d"),
     Foreign("an Igor Pro file", "save the waves as delimited text", (".ibw", ".pxp")),
-    Foreign("an OpenDocument or binary workbook", "save the sheet as CSV", (".ods", ".xlsb")),
+    Foreign("a binary workbook", "save the sheet as CSV", (".xlsb",)),
     Foreign(
         "a Word or PowerPoint document", "copy its table into a CSV file", (".doc", ".docx", ".ppt", ".pptx")
     ),

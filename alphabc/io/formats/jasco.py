@@ -31,10 +31,10 @@ _UNKNOWN = "is a JASCO file in a layout that AlphaBC does not know, or is cut sh
 
 
 def _even_axis(first: float, last: float, step: float, points: int) -> Floats:
-    """The step is exact, but the last x may be rounded to the range that was asked for."""
+    """The step is exact. The last x may be rounded, or on a V-730 be left from an earlier measurement."""
     step = step or (last - first) / max(points - 1, 1)
-    if not step or not abs(first + step * (points - 1) - last) <= 1.01 * abs(step):
-        raise ReadError("is damaged: its range of x, its step and its count of points disagree")
+    if not np.isfinite(first + step * points) or first + step == first:
+        raise ReadError("is damaged: its first x and its step give no axis")
     return first + step * np.arange(points)
 
 

@@ -170,6 +170,8 @@ def _in_ppm(x: Floats, fields: _Fields) -> tuple[Floats, bool]:
 
 
 def _trace(source: Source, form: str, body: list[str], fields: _Fields, name: str) -> Document:
+    if "$ALPHABCPERCENT" in fields:  # the factor gives other programs fractions; our label says percent
+        fields = _Fields(fields | {"YFACTOR": "1"})
     x, y = _table(form, body, fields, source.budget)
     cautions = []
     if len(y) != (points := fields.number("NPOINTS", len(y))):

@@ -11,15 +11,15 @@ from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document
 from alphabc.io.formats.arrays import is_axis, read_bare
-from alphabc.io.formats.matlab_arrays import numeric_arrays
+from alphabc.io.formats.matlab_arrays import VARIABLE_LABELS, numeric_arrays
 from alphabc.io.formats.npz import Y_NAMES
 from alphabc.io.source import Format, Source, Words
 from alphabc.types import Floats
 
 Arrays = dict[str, Floats]
 
-_AXIS_NAME = re.compile(r"axis|^(w[lnv]|wave|rs|t)$", re.I)  # beyond those of tables
-_SPECTRAL = re.compile(r"wave|shift|lambda|theta|ppm|mz|(^|\.)(x|w[lnv])$", re.I)
+_AXIS_NAME = re.compile(rf"axis|^{VARIABLE_LABELS}|^(w[lnv]|wave|rs|t)$", re.I)  # beyond those of tables
+_SPECTRAL = re.compile(r"varlabels|wave|shift|lambda|theta|ppm|mz|(^|\.)(x|w[lnv])$", re.I)
 #: A list of concentrations or temperatures may rise evenly too, but is seldom this long.
 _SHORTEST_UNNAMED_AXIS = 100
 
@@ -53,6 +53,10 @@ def _axis_rank(key: str, array: Floats) -> int | None:
     return words.COUNTER + 1 if could_be else None
 
 
+def _lists_axis(labels: Floats) -> bool:
+    return np.isfinite(labels).sum() >= MIN_POINTS and axes.is_monotonic(labels)
+
+
 def _x_key(arrays: Arrays, y_keys: list[str]) -> str | None:
     """The best-named axis that fits the traces, or any other array if they are not known yet."""
     lengths = Counter(size for key in y_keys or arrays for size in set(arrays[key].shape))
@@ -63,7 +67,7 @@ def _x_key(arrays: Arrays, y_keys: list[str]) -> str | None:
             ranks[key] = rank
     least = min(ranks.values(), default=0)
     best = [key for key, rank in ranks.items() if rank == least]
-    if any(not np.array_equal(arrays[key], arrays[best[0]]) for key in best):
+    if any(not np.array_equal(arrays[key], arrays[best[0]]) for key in best[1:]):
         raise _unclear(arrays)
     return best[0] if best else None
 
@@ -74,7 +78,9 @@ def _y_key(arrays: Arrays, x_key: str | None) -> str:
     else:
         x = arrays[x_key]
         fitting = [
-            key for key, array in arrays.items() if len(x) in array.shape and not np.array_equal(array, x)
+            key
+            for key, array in arrays.items()
+            if len(x) in array.shape and key != x_key and not np.array_equal(array, x)
         ]
     if len(fitting) > 1:
         fitting = [key for key in fitting if _field(key).lower() in Y_NAMES]
@@ -138,6 +144,7 @@ def _read(source: Source) -> Document:
         key: array.squeeze()
         for key, array in numeric_arrays(source.content, source.budget)
         if array.size and max(array.shape, default=0) >= MIN_POINTS
+        if not key.startswith(VARIABLE_LABELS) or _lists_axis(array)
     }
     if not arrays:
         raise ReadError("holds no array of real numbers that could be a trace; save tables as plain arrays")
@@ -155,10 +162,15 @@ def _read(source: Source) -> Document:
     else:
         x = arrays[x_key].ravel()
         rows = np.vstack([_along(arrays[key], len(x), key, options.orientation) for key in y_keys])
-        said = Words("" if _field(x_key).lower() == "x" else _field(x_key))
-        document = Document(
-            source.traces(x, rows, said), f"MATLAB, x {x_key!r}, y {', '.join(map(repr, y_keys))}"
+        cautions: tuple[str, ...] = ()
+        if x_key.startswith(VARIABLE_LABELS) and (others := np.isnan(x)).any():
+            x, rows = x[~others], rows[:, ~others]
+            cautions = (f"left out the {others.sum():,} columns that {x_key} names with words",)
+        said = Words(
+            "" if _field(x_key).lower() == "x" or x_key.startswith(VARIABLE_LABELS) else _field(x_key)
         )
+        how = f"MATLAB, x {x_key!r}, y {', '.join(map(repr, y_keys))}"
+        document = Document(source.traces(x, rows, said), how, cautions=cautions)
     return replace(document, cautions=(*document.cautions, *_unused(source, arrays, document, x_key, y_keys)))
 
 

@@ -55,9 +55,16 @@ def _table(source: Source) -> "Table":
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     order = sorted(range(len(schema)), key=lambda number: schema.names[number] not in index)
     names = ["" if name.startswith("__index_level_") else " ".join(name.split()) for name in schema.names]
-    return arrow.table(
-        [_plain(source, table.column(number)) for number in order], [names[number] for number in order]
+    columns, names = (
+        [_plain(source, table.column(number)) for number in order],
+        [names[number] for number in order],
     )
+    # An evenly stepped index is kept in the metadata alone.
+    for stepped in (entry for entry in index if isinstance(entry, dict)):
+        steps, name = range(stepped["start"], stepped["stop"], stepped["step"]), stepped["name"]
+        if len(steps) == len(table) and (name or steps != range(len(table))):
+            columns, names = [arrow.array(steps), *columns], [" ".join(str(name or "").split()), *names]
+    return arrow.table(columns, names)
 
 
 def _read(source: Source) -> Document:

@@ -33,11 +33,21 @@ def _winspec_pixels(content: bytes, width: int) -> Floats:
     (sensor,), (glued,) = struct.unpack_from("<H", content, 6), struct.unpack_from("<h", content, 76)
     regions, start, end, binning = struct.unpack_from("<hHHH", content, 1510)
     last_calibrated = array_at(content, 3103, "<f8", 10)[: content[3102]].max(initial=0)
+    # Stepped and glued: wider than the sensor, though the flag may not be set.
+    glued = glued or (width > sensor and (regions, start, end, binning) == (1, 1, width, 1))
     if width in (sensor, last_calibrated) or glued:
         return np.arange(1.0, width + 1)
     if last_calibrated == sensor and regions == 1 and end - start + 1 == width * binning:
         return start + binning * np.arange(width) + (binning - 1) / 2
     raise ReadError(_UNSURE)
+
+
+def _check_against_table(content: bytes, coefficients: Floats, width: int) -> None:
+    """The header also lists the pixels and values that the polynomial was fitted to."""
+    pixels, values = (array_at(content, offset, "<f8", 10)[: content[3102]] for offset in (3103, 3183))
+    is_comparable = content[3099] == content[3100] and pixels.max(initial=0) == width and values.all()
+    if is_comparable and np.abs(polyval(pixels, coefficients) - values).max() > 0.05 * np.ptp(values):
+        raise ReadError(_UNSURE)
 
 
 def _winspec(source: Source) -> list[Trace]:
@@ -59,6 +69,7 @@ def _winspec(source: Source) -> list[Trace]:
     if not x_label and unit == shown_unit:
         x_label = text_at(content, 3018, 40)
     x = polyval(_winspec_pixels(content, width), coefficients)
+    _check_against_table(content, coefficients, width)
     return source.traces(x, rows, Words(x_label, "Intensity"))
 
 

@@ -10,7 +10,14 @@ from alphabc.io.source import Source
 
 
 def is_xml(source: Source) -> bool:
-    return bool(re.match(rb"<(\?xml|!DOCTYPE|xrdMeasurements|(indexed)?mzML|html)", source.head, re.I))
+    """With no declaration, by its tags. A table under a header in tags that are closed again is not XML."""
+    if re.match(rb"<(\?xml|!DOCTYPE|!--|xrdMeasurements|(indexed)?mzML|html)", source.head, re.I):
+        return True
+    if not (first := re.match(rb"<([A-Za-z_][\w:.-]*)(\s[^<>]*)?>", source.head)):
+        return False
+    tail = source.content[-200:].replace(b"\0", b"").rstrip()
+    is_cut_short = b"</" in source.head and b"</" + first[1] not in source.content.replace(b"\0", b"")
+    return is_cut_short or bool(re.search(rb"(</[\w:.-]+\s*|/)>$", tail))
 
 
 def as_saved(source: Source) -> bytes:

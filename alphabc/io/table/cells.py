@@ -14,6 +14,7 @@ import numpy as np
 from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io.decoding import TextLines
+from alphabc.types import Ints
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}  # in order of trust
 _MISSING = re.compile(
@@ -26,9 +27,12 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}})+(\{mark}\d*)?", re.A)
     for mark, other in ((".", ","), (",", "."))
 }
+#: Numbers whose mark could be a decimal or a thousands one.
+_EITHER = {mark: re.compile(rf"-?[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ".,"}
+_SMALL, _HUNDREDS = re.compile(r"-?\d{1,3}"), re.compile(r"-?\d{3}")
 _COMMA_PAIR = re.compile(r"\s*(-?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
 #: A sample that is enough to outweigh any header, and quick to parse in every dialect.
-_LINES_JUDGED, _CHARACTERS_JUDGED = 150, 400
+_LINES_JUDGED, _CHARACTERS_JUDGED, _LONG_LINE = 150, 400, 10_000
 _LEADING_ZERO = re.compile(rb"0(?<!\d0)")
 _AS_ONES = bytes.maketrans(b"0123456789\x01", b"11111111110")
 #: This share of the sample speaks for the file. The rest may be titles and settings.
@@ -102,7 +106,7 @@ def as_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=512)
 def _covered(dialect: Dialect, line: str) -> int:
     # In "12, 15" the comma separates, and is no decimal mark.
     cells = [cell for cell in dialect.split(line) if dialect.separator != " " or not cell.endswith(",")]
@@ -150,39 +154,73 @@ def _decimal_mark(separator: str, sample: list[str]) -> str:
     if not any("," in line for line in sample):
         return "."
     point, comma = (_coverage(Dialect(separator, mark), sample) for mark in ".,")
-    return "," if comma > point or (comma == point and _grouped_cells(separator, sample, ",")) else "."
+    return (
+        ","
+        if comma > point or (comma == point and _has_cell(Dialect(separator, ","), sample, _EITHER[","]))
+        else "."
+    )
 
 
-def _grouped_cells(separator: str, sample: list[str], mark: str) -> list[tuple[int, str]]:
-    """Cells such as 1,234, with their columns."""
-    pattern = re.compile(rf"-?[1-9]\d{{0,2}}\{mark}\d{{3}}")
-    split = Dialect(separator, ".").split
-    shaped = (shape for shape, _ in _shapes("\n".join(sample)))
-    if not any(pattern.fullmatch(cell) for shape in shaped for cell in split(shape)):
-        return []
-    return [
-        (place, cell) for line in sample for place, cell in enumerate(split(line)) if pattern.fullmatch(cell)
-    ]
+def _has_cell(dialect: Dialect, sample: list[str], pattern: re.Pattern[str]) -> bool:
+    return any(
+        pattern.fullmatch(cell) for shape, _ in _shapes("\n".join(sample)) for cell in dialect.split(shape)
+    )
 
 
 def _check_not_thousands(dialect: Dialect, sample: list[str]) -> None:
-    """Refuse a column such as 987, 1,002, 995 where nothing else in the file shows what the mark means."""
-    if dialect.decimal == "." and dialect.separator != ";":
-        return
-    other = Dialect(dialect.separator, "." if dialect.decimal == "," else ",")
-    if not (grouped := _grouped_cells(dialect.separator, sample, dialect.decimal)):
+    """Refuse a column or row such as 987, 1,002, 995 where nothing else in the file shows what the mark means."""
+    # Points seldom mark thousands, but in files with semicolons, so they need the plainer sign.
+    small = _SMALL if dialect.decimal == "," or dialect.separator == ";" else _HUNDREDS
+    either = _EITHER[dialect.decimal]
+    if dialect == Dialect(",", ".") or not all(_has_cell(dialect, sample, one) for one in (small, either)):
         return
     rows = [cells for cells in map(dialect.split, sample) if cells and dialect.number(cells[-1]) is not None]
     lines = [dialect.separator.join(f'"{cell}"' for cell in cells) for cells in rows]
-    if _coverage(other, lines) < _coverage(dialect, lines):
+    if _coverage(Dialect(dialect.separator, "." if dialect.decimal == "," else ","), lines) < _coverage(
+        dialect, lines
+    ):
         return
-    for place, example in dict(grouped).items():
-        in_column = [cells[place] for cells in rows if len(cells) > place]
-        in_row = next((cells for cells in rows if len(cells) >= MIN_POINTS and example in cells), [])
-        small = sum(bool(re.fullmatch(r"-?\d{1,3}", cell)) for cell in in_column)
-        hundreds = sum(bool(re.fullmatch(r"-?\d{3}", cell)) for cell in in_row[4:])  # past any labels
-        if small > 1 or hundreds > 1:
-            raise ReadError(f"in {example!r} the mark could be a decimal or a thousands one; pass --decimal")
+    beside_small = Counter(
+        place for cells in rows for place, cell in enumerate(cells) if small.fullmatch(cell)
+    )
+    for cells in rows:
+        in_row = (
+            len(cells) >= MIN_POINTS and len([*filter(_HUNDREDS.fullmatch, cells[4:])]) > 1
+        )  # past any labels
+        for place, cell in enumerate(cells):
+            if either.fullmatch(cell) and (in_row or beside_small[place] > 1):
+                raise ReadError(f"in {cell!r} the mark could be a decimal or a thousands one; pass --decimal")
+
+
+def check_commas_only_separate(lines: TextLines) -> None:
+    """For a refused table whose numbers seem to be split at their thousands: 1,004 gives a cell 004."""
+    found = re.findall(
+        r"(?<![\d.\"])[1-9]\d{0,2},0\d\d(?![\d\"])", "\n".join(_sample(lines) + _long_lines(lines))
+    )
+    if len(set(found)) > 1:
+        raise ReadError(
+            f"its commas seem to mark thousands, as in {found[0]!r}, and to separate cells too; "
+            "export it without thousands marks"
+        )
+
+
+def _whole_cells(head: str) -> str:
+    """The start of a line, less the number in which it was cut."""
+    if head.count('"') % 2:
+        return head[: head.rfind('"')]
+    shorter = head.rstrip("0123456789+-.eE,")  # which is all of it where commas separate
+    return shorter if len(head) - len(shorter) < 40 else head[: head.rfind(",")]
+
+
+def _heads(lines: TextLines, chosen: Ints, size: int) -> list[str]:
+    heads = (head.decode(errors="ignore") for head in lines.heads(chosen, size))
+    whole = (head if len(head) < size else _whole_cells(head).rstrip(",;| \t") for head in heads)
+    return list(filter(str.strip, whole))
+
+
+def _long_lines(lines: TextLines) -> list[str]:
+    """More of the first long lines: a map's axis may pass 1,000 late."""
+    return _heads(lines, np.flatnonzero(lines.sizes() > _CHARACTERS_JUDGED)[:2], _LONG_LINE)
 
 
 def _sample(lines: TextLines) -> list[str]:
@@ -191,8 +229,7 @@ def _sample(lines: TextLines) -> list[str]:
     stride = len(filled) // _LINES_JUDGED
     if stride % 2 == 0:
         stride += 1  # where two kinds of line take turns, an even stride would meet only one
-    text = b"\n".join(lines.heads(filled[::stride], _CHARACTERS_JUDGED)).decode(errors="ignore")
-    return list(filter(str.strip, text.split("\n")))
+    return _heads(lines, filled[::stride], _CHARACTERS_JUDGED)
 
 
 def choose_dialect(lines: TextLines, separator: str | None, decimal: str | None) -> Dialect:
@@ -216,5 +253,5 @@ def choose_dialect(lines: TextLines, separator: str | None, decimal: str | None)
         dialect for dialect, score in zip(dialects, scores, strict=True) if score >= _NEAR_TIE * max(scores)
     )
     if decimal is None:
-        _check_not_thousands(chosen, sample)
+        _check_not_thousands(chosen, sample + _long_lines(lines))
     return chosen

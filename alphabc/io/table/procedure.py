@@ -8,7 +8,7 @@ from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, Layout, ReadOptions, TooLargeError
 from alphabc.io.table import columns, doubts, long, pairs, rows, shapes, wrapped
 from alphabc.io.table.blocks import Block, find_blocks, without_stray_ends
-from alphabc.io.table.cells import choose_dialect
+from alphabc.io.table.cells import check_commas_only_separate, choose_dialect
 from alphabc.io.table.fields import Table
 from alphabc.io.table.habits import Habits
 from alphabc.io.table.header import header_of, without_header_rows
@@ -150,8 +150,13 @@ def read_table(lines: TextLines, options: ReadOptions, habits: Habits, progress:
     progress.lines = lines
     dialect = choose_dialect(lines, options.separator, options.decimal)
     progress.sheet = Sheet.parse(lines, dialect, habits, options)
-    readings, notes = _readings(progress.sheet, options, progress)
-    progress.readings = tuple(readings)
-    parts = [_document(reading, options) for reading in readings]
+    try:
+        readings, notes = _readings(progress.sheet, options, progress)
+        progress.readings = tuple(readings)
+        parts = [_document(reading, options) for reading in readings]
+    except ReadError as problem:
+        if dialect.separator == "," and not options.separator and not isinstance(problem, TooLargeError):
+            check_commas_only_separate(lines)
+        raise
     document = parts[0] if len(parts) == 1 else _joined(list(progress.blocks), parts, options)
     return replace(document, cautions=(*notes, *document.cautions))

@@ -58,7 +58,8 @@ def _axis_in_first_row(block: Block) -> RowAxis | None:
     if not (start or axes.is_steady(x) or unlike_below):
         return None
     # A featureless spectrum can rise throughout too, but then it is like the one below it.
-    if axes.is_monotonic(below) and is_near_below and names[0]:
+    is_like_below = is_near_below or (not start and 0.8 < np.ptp(below) / np.ptp(x) < 1.25)
+    if axes.is_monotonic(below) and is_like_below and names[0]:
         return RowAxis(x, columns, names, block.without(1)) if start and names_label(names[0]) else None
     return RowAxis(x, columns, names, block.without(1))
 

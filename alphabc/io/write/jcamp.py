@@ -1,8 +1,10 @@
-"""Write JCAMP-DX, as plain (XY..XY) pairs, which keep uneven x and every digit."""
+"""Write JCAMP-DX, uncompressed and with every digit of y: (X++(Y..Y)) for an even axis, else (XY..XY)."""
 
 import math
 import re
 from typing import BinaryIO
+
+import numpy as np
 
 from alphabc.io.document import Document
 from alphabc.io.write.arrangement import x_label_of
@@ -25,6 +27,12 @@ Y_UNITS = (
     (r"%\s*T|%?\s*transmittance(\s*[(\[]%\s*T?[)\]])?", "TRANSMITTANCE"),
     (r"kubelka.munk", "KUBELKA-MUNK"),
 )
+#: An axis is even if no x is further from its place than this share of a step, as through rounding.
+_EVEN = 0.01
+#: Three numbers of every digit fit the standard's 80 characters.
+_YS_TO_A_LINE = 2
+#: A transmittance whose label does not say is in percent if it is typically above this.
+_HIGHEST_FRACTION = 2
 DATA_TYPES = {
     "raman": "RAMAN SPECTRUM",
     "infrared": "INFRARED SPECTRUM",
@@ -64,11 +72,27 @@ def _record_lines(record: str) -> list[str]:
     return ("##$ALPHABC RECORD=" + record.replace("$", r"\u0024")).splitlines()
 
 
+def _table(trace: Trace) -> list[str]:
+    """Other programs' readers of (X++(Y..Y)) skip the mark of a gap, and shift what follows it."""
+    x, y = ([*map(_number, values.tolist())] for values in (trace.x, trace.y))
+    places, step = np.linspace(trace.x[0], trace.x[-1], len(x), retstep=True)
+    if not (np.isfinite(trace.y).all() and np.abs(trace.x - places).max() < _EVEN * abs(step)):
+        return ["##XYPOINTS=(XY..XY)", *map(", ".join, zip(x, y, strict=True))]
+    lines = (" ".join([x[at], *y[at : at + _YS_TO_A_LINE]]) for at in range(0, len(x), _YS_TO_A_LINE))
+    return [f"##DELTAX={_number(float(step))}", "##XYDATA=(X++(Y..Y))", *lines]
+
+
+def _is_percent(trace: Trace) -> bool:
+    return "%" in trace.y_label or (trace.y > _HIGHEST_FRACTION).mean() > 0.5
+
+
 def _block(trace: Trace, x_label: str, extra: list[str]) -> list[str]:
-    x, y = trace.x.tolist(), trace.y.tolist()
-    x_units = _x_units(x_label)
+    x_units, y_units = _x_units(x_label), _units(trace.y_label, [trace.y_label], Y_UNITS)
+    # TRANSMITTANCE runs from 0 to 1. The factor makes fractions of percent without touching a digit.
+    y_factor = 0.01 if y_units == "TRANSMITTANCE" and _is_percent(trace) else 1
     data_type = DATA_TYPES.get(trace.kind) or DATA_TYPES_BY_X.get(x_units, "SPECTRUM")
     exact = {"X LABEL": x_label, "Y LABEL": trace.y_label, "KIND": "" if trace.kind == "auto" else trace.kind}
+    exact["PERCENT"] = "YES" if y_factor != 1 else ""
     return [
         f"##TITLE={_text(trace.name)}",
         "##JCAMP-DX=5.01",
@@ -78,15 +102,14 @@ def _block(trace: Trace, x_label: str, extra: list[str]) -> list[str]:
         *extra,
         *(f"##$ALPHABC {name}={_text(value)}" for name, value in exact.items() if value),
         f"##XUNITS={x_units}",
-        f"##YUNITS={_units(trace.y_label, [trace.y_label], Y_UNITS)}",
+        f"##YUNITS={y_units}",
         "##XFACTOR=1",
-        "##YFACTOR=1",
-        f"##FIRSTX={x[0]!r}",
-        f"##LASTX={x[-1]!r}",
-        f"##NPOINTS={len(x)}",
-        f"##FIRSTY={_number(y[0])}",
-        "##XYPOINTS=(XY..XY)",
-        *(f"{_number(position)}, {_number(value)}" for position, value in zip(x, y, strict=True)),
+        f"##YFACTOR={y_factor}",
+        f"##FIRSTX={_number(float(trace.x[0]))}",
+        f"##LASTX={_number(float(trace.x[-1]))}",
+        f"##NPOINTS={len(trace.x)}",
+        f"##FIRSTY={_number(float(trace.y[0]) * y_factor)}",
+        *_table(trace),
         "##END=",
     ]
 

@@ -47,6 +47,8 @@ def _record_rows(record: str) -> Iterator[tuple[str, str]]:
     for key, value in content.items():
         entries = value if isinstance(value, dict) else {"": value}
         for name, entry in entries.items():
+            if key == "blank" and name in ("x", "y"):  # thousands of numbers
+                continue
             yield f"{key} {name}".strip(), entry if isinstance(entry, str) else json.dumps(entry)
     whole = json.dumps(content)
     for start in range(0, len(whole), EXCEL_CELL_CHARACTERS):

@@ -98,3 +98,10 @@ def test_a_damaged_header_is_read_or_refused(tmp_path):
             assert envi.open_cube(header).values.ndim == 3
         except alphabc.ReadError as problem:
             assert str(problem).startswith(str(header))
+
+
+def test_usgs_gaps_whether_declared_or_not(tmp_path):
+    header, stored = cube(tmp_path, interleave="bip"), CUBE.astype("<f4")
+    stored[0, 0, :2] = [-1.23e34, np.nextafter(np.float32(-1.23e34), np.float32(0))]
+    (tmp_path / "cube.img").write_bytes(bytes(8) + stored.tobytes())
+    assert_allclose(alphabc.read(header)[0].y, [np.nan, np.nan, *Y[2:]])

@@ -204,7 +204,8 @@ def test_parquet_says_what_to_install(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::alphabc.AlphaBCWarning")
-@pytest.mark.parametrize("folder", ["formats", "exports"])
+@pytest.mark.parametrize("folder", ["formats", "exports", "faults"])
+@pytest.mark.slow
 def test_instrument_files(shared, folder):
     for name, expected in json.loads((shared / folder / "expected.json").read_text()).items():
         if expected.get("refuse") or expected.get("may_refuse"):

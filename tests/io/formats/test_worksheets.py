@@ -12,6 +12,8 @@ from alphabc.errors import ReadError
 from alphabc.io.document import ReadOptions, TooLargeError
 from alphabc.io.reading import parse
 
+from .samples import archive
+
 X = 400 + 2.5 * np.arange(30)
 Y = np.sin(np.arange(30) / 4) + 2
 TABLE = [("nm", "T"), *zip(X.tolist(), Y.tolist(), strict=True)]
@@ -42,7 +44,44 @@ def xls(**sheets):
     return stream.getvalue()
 
 
-@pytest.fixture(params=[xlsx, xls], ids=["xlsx", "xls"])
+def ods_cell(cell):
+    if isinstance(cell, time):
+        cell = timedelta(minutes=cell.minute, seconds=cell.second)
+    if isinstance(cell, timedelta):
+        return f'<t:table-cell o:time-value="PT00H{cell.seconds // 60}M{cell.seconds % 60}S"/>'.replace(
+            "PT00", f"PT{24 * cell.days}"
+        )
+    if isinstance(cell, datetime):
+        return f'<t:table-cell o:date-value="{cell.isoformat()}"/>'
+    value = "" if isinstance(cell, str) else f'o:value="{cell}"'
+    return f"<t:table-cell {value}><p>{cell if isinstance(cell, str) else 'rounded'}</p></t:table-cell>"
+
+
+def ods(ending='<t:table-cell t:number-columns-repeated="16000"/>', **sheets):
+    """As LibreOffice does, each row and sheet is filled up with repeats."""
+    space = "urn:oasis:names:tc:opendocument:xmlns"
+    tables = "".join(
+        f'<t:table t:name="{title}">'
+        + "".join(f"<t:table-row>{''.join(map(ods_cell, row))}{ending}</t:table-row>" for row in rows)
+        + f'<t:table-row t:number-rows-repeated="1048000">{ending}</t:table-row></t:table>'
+        for title, rows in sheets.items()
+    )
+    content = f'<o:document-content xmlns:o="{space}:office:1.0" xmlns:t="{space}:table:1.0"><o:body><o:spreadsheet>'
+    return archive(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest/>",
+            "content.xml": f"{content}{tables}</o:spreadsheet></o:body></o:document-content>",
+        }
+    )
+
+
+def test_repeats_in_an_opendocument_sheet_are_bounded():
+    with pytest.raises(ReadError, match="expands to more"):
+        parse(ods('<t:table-cell o:value="1" t:number-columns-repeated="900000000"/>', run=TABLE), "a.ods")
+
+
+@pytest.fixture(params=[xlsx, xls, ods], ids=["xlsx", "xls", "ods"])
 def read(request):
     return lambda sheets, **options: parse(request.param(**sheets), "book", ReadOptions(**options))
 
@@ -119,6 +158,7 @@ def test_a_looped_chain_of_sectors_does_not_hang():
         parse(bytes(content), "a.xls")
 
 
+@pytest.mark.slow
 def test_cut_or_altered_workbooks_are_read_or_refused():
     rng = np.random.default_rng(0)
 

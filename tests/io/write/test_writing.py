@@ -1,10 +1,11 @@
 import io
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from alphabc.errors import InputError
 from alphabc.io.document import Document, Layout, TextDialect
@@ -36,7 +37,9 @@ def random_document(rng, orientation):
     )
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".npz", ".jdx"])
+@pytest.mark.parametrize(
+    "suffix", [".csv", ".tsv", pytest.param(".xlsx", marks=pytest.mark.slow), ".npz", ".jdx"]
+)
 @pytest.mark.parametrize("orientation", ["columns", "ragged", "rows", "long"])
 def test_round_trips(orientation, suffix):
     for seed in range(15):
@@ -157,3 +160,46 @@ def test_a_trace_comes_back_whatever_it_is_called(name):
         "a",
         name,
     ]
+
+
+PERCENT = replace(LABELLED, y=99.5 - LABELLED.x % 7, y_label="Transmittance (%)")
+
+
+@pytest.mark.parametrize("x", [LABELLED.x, LABELLED.x[::-1] / 3, LABELLED.x**2], ids=["up", "down", "uneven"])
+@pytest.mark.parametrize(("label", "top"), [("%T", 1), ("Transmittance", 1), ("Transmittance", 100)])
+def test_jcamp_gives_other_programs_fractions_and_us_what_was_written(x, label, top, capsys):
+    jcamp = pytest.importorskip("jcamp")
+    trace = replace(PERCENT, x=x, y=PERCENT.y / top, y_label=label)
+    content = written(Document([trace], ""), ".jdx")
+    theirs, (ours,) = jcamp.read(io.BytesIO(content)), parse(content, "a.jdx").traces
+    assert_allclose([theirs["x"], theirs["y"]], [x, PERCENT.y / 100])
+    assert (theirs["yunits"], theirs["firsty"]) == ("TRANSMITTANCE", pytest.approx(PERCENT.y[0] / 100))
+    assert "failed" not in capsys.readouterr().out  # its checks only print
+    assert_array_equal(ours.y, trace.y)
+    assert ours.y_label == label
+
+
+@pytest.mark.slow
+def test_jcamp_with_an_even_axis_is_read_by_nmrglue_and_jcamp(tmp_path):
+    nmrglue, jcamp = pytest.importorskip("nmrglue"), pytest.importorskip("jcamp")
+    rng = np.random.default_rng(0)
+    x, y = np.linspace(12, -1, 301).round(5), rng.normal(size=301) * 10.0 ** rng.integers(-20, 20, 301)
+    content = written(Document([Trace(x, y, "ester", kind="nmr", x_label="ppm")], ""), ".jdx")
+    (tmp_path / "a.jdx").write_bytes(content)
+    assert_array_equal(nmrglue.jcampdx.read(str(tmp_path / "a.jdx"))[1], y)
+    assert_allclose(jcamp.read(io.BytesIO(content))["y"], y)
+    (ours,) = parse(content, "a.jdx").traces
+    assert_array_equal(ours.y, y)
+    assert_allclose(ours.x, x, atol=1e-5)
+    assert max(map(len, content.splitlines())) <= 80
+
+
+def test_jcamp_with_gaps_is_written_in_pairs():
+    assert b"(XY..XY)" in written(Document([replace(PERCENT, y=np.r_[np.nan, PERCENT.y[1:]])], ""), ".jdx")
+
+
+def test_jcamp_that_was_written_in_percent_keeps_its_reading():
+    path = Path(__file__).parents[2] / "fixtures" / "percent-transmittance.jdx"
+    (trace,) = parse(path.read_bytes(), path.name).traces
+    assert_array_equal([trace.x, trace.y], [PERCENT.x, PERCENT.y])
+    assert (trace.y_label, trace.polarity) == ("Transmittance (%)", "down")
