@@ -33,6 +33,11 @@ CLOSE_CALL = 2.2
 BOTH_SIGNS = -1.0
 
 
+def zoom_odds(logits: Floats) -> Floats:
+    """Of each zoom, against one view's."""
+    return np.exp(np.minimum(logits[1:] - logits[:1], 50))
+
+
 class Draft(NamedTuple):
     """The first network's answer for traces held one way up. Rows run along every array's last axis but one."""
 
@@ -53,8 +58,9 @@ class Draft(NamedTuple):
 
     @property
     def both_signs(self) -> Bools:
-        """Never, for the architectures that have no such verdict."""
-        return (self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).sum(axis=0) > 0
+        """Never for older architectures, nor in a view too wide, where the baseline's turns pass for peaks."""
+        fits_one_view = np.add.reduce(zoom_odds(self.zooms)) <= 1
+        return ((self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).sum(axis=0) > 0) & fits_one_view
 
     def arrays(self) -> tuple[Floats, ...]:
         return (*self[:-1], *self.seen)

@@ -109,8 +109,7 @@ class StandardModel:
             return {}
         spectra, very_long, choices = zoom.spectra_in(look), rows.y.shape[1] >= zoom.PROBED_FROM, {}
         for row in np.flatnonzero((spectra > 1) | very_long).tolist():
-            way = "both" if look.both[row] else polarity
-            if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], way):
+            if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], polarity):
                 choices[row] = choice
         return choices
 
@@ -119,8 +118,7 @@ class StandardModel:
         small = parts.reduced(guide)
         look, zoomed = self._networks.look(small, polarity), {}
         for row, choice in self._choose_windows(guide, look, polarity).items():
-            found = "both" if look.both[row] else "down" if choice.lean > 0 else "up"
-            fit = partial(self._fit_in_one_view, found if polarity == "auto" else polarity)
+            fit = partial(self._fit_in_one_view, choice.polarity)
             these = rows if reference else parts.one(rows, row)
             zoomed[row] = zoom.fit_in_windows(these, choice.window, reference, fit)
         if zoomed and len(guide.y) == 1:
