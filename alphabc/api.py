@@ -115,7 +115,8 @@ def correct(
         A measured solvent, substrate or empty run, on the same x or on its own; several are averaged.
         As much of it as each trace holds becomes part of the baseline.
     series : bool
-        Fit all traces with one linear operator, chosen on their mean. Otherwise no trace affects another.
+        Fit all traces with one linear operator, learnt from the components that they share.
+        Otherwise no trace affects another.
     despike : bool
         First remove cosmic rays: upward spikes of one to three points. The result counts them.
     **method_options

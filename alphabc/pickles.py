@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc.blank import Blank
+from alphabc.components import Operator
 from alphabc.errors import ModelError
 from alphabc.neural.folder import ModelFolder
+from alphabc.pipeline import Reference
 from alphabc.settings import Settings
 from alphabc.types import Floats, Rows
 
@@ -21,7 +23,7 @@ class Fitted(NamedTuple):
 
     settings: Settings  # its model is a ModelFolder and its blank a Blank, where it has them
     x: Floats | None
-    reference: Rows | None  # the mean trace of a series
+    reference: Reference | None  # of a series
     columns: Floats | None  # what a table's labels must be: those of the table that it was fitted on, or x
 
 
@@ -34,7 +36,9 @@ def to_plain(fitted: Fitted) -> dict[str, Any]:
         plain["model"] = {"name": model.name, "card": model.card, "files": model.files}
     if settings.blank is not None:
         plain["blank"] = settings.blank.plain()
-    if reference is not None:
+    if isinstance(reference, Operator):
+        plain["operator"] = reference._asdict()
+    elif reference is not None:
         plain["reference"] = {"y": reference.y, "valid": reference.valid}
     return plain
 
@@ -48,8 +52,11 @@ def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
     stored = {name: plain[name] for name in _SETTINGS if name in plain}
     blank = Blank.from_plain(plain["blank"]) if "blank" in plain else None
     settings = Settings(model=model, blank=blank, options=plain["options"], **stored)
+    reference: Reference | None = Rows(**plain["reference"]) if "reference" in plain else None
+    if "operator" in plain:
+        reference = Operator(**plain["operator"])
     columns = plain.get("columns", None if x_was_given else plain["x"])  # version 1 kept them only as x
-    return Fitted(settings, plain["x"], Rows(**plain["reference"]) if "reference" in plain else None, columns)
+    return Fitted(settings, plain["x"], reference, columns)
 
 
 def from_unversioned(job: Any, reference: Rows | None) -> Fitted:

@@ -1,17 +1,19 @@
 """`correct`: choose the method and run it in chunks."""
 
 import inspect
+import operator
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from alphabc import prepare
+from alphabc import components, prepare
 from alphabc.blank import Blank, BlankFinder, Held, mismatch_caution
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.grid import Grid
@@ -27,6 +29,8 @@ POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
 POINT_FIELDS = ("baseline", "corrected", "uncertainty")
 
 T = TypeVar("T")
+Totals: TypeAlias = components.Sample | Floats
+Reference: TypeAlias = components.Operator | Rows
 
 
 def usable_cores() -> int:
@@ -74,9 +78,6 @@ def warn_of_unused(settings: Settings) -> None:
         warn(f"{user} makes no use of the kind {settings.kind!r}")
     if settings.humps != "auto" and not choose(settings).abilities.humps:
         warn(f"{user} makes no use of humps {settings.humps!r}; the standard model does")
-
-
-warn_of_unused_kind = warn_of_unused
 
 
 def warn_of_sweeps(grid: Grid) -> None:
@@ -173,26 +174,36 @@ class Job:
         parts = self._each_part(len(y), lambda part: self.method.lean(self._chunk(y, part).rows))
         return np.concatenate([np.empty(0), *parts])
 
-    def totals(self, y: NDArray[Any]) -> Floats:
-        """What `reference` needs of some rows. The totals of separate blocks add up."""
+    def totals(self, y: NDArray[Any]) -> Totals:
+        """What `reference` needs of some rows. It is bounded, and those of separate blocks add up in any order."""
 
-        def work(part: slice) -> Floats:
+        def work(part: slice) -> Totals:
             rows = self._chunk(y, part).rows
+            if self.method.abilities.components and self.grid.size <= components.LONGEST:
+                return components.Sample.of(rows, np.asarray(y[part], float))
             valid = np.ones(rows.y.shape, bool) if rows.valid is None else rows.valid
             live = np.full(self.grid.size, valid.any(axis=1).sum())
             return np.array([rows.y.sum(axis=0), valid.sum(axis=0), live])
 
-        return sum(self._each_part(len(y), work), np.zeros((3, self.grid.size)))
+        if not len(y):  # a row of gaps counts for nothing
+            return replace(self, mask=None, anchors=None).totals(np.full((1, y.shape[1]), np.nan))
+        return reduce(operator.add, self._each_part(len(y), work))
 
-    @staticmethod
-    def reference(totals: Floats) -> Rows:
-        """The mean trace, from which a series takes its operator."""
+    def reference(self, totals: Totals) -> Reference:
+        """What makes one series of the rows: their operator, or for older models their mean trace."""
+        if isinstance(totals, components.Sample):
+            return components.learn(totals, self.method, self.polarity)
         summed, valid, live = totals
         return Rows((summed / np.maximum(live, 1))[None], None if valid.all() else valid[None] > 0)
 
-    def _correct(self, chunk: _Chunk, reference: Rows | None, out: Floats | None = None) -> RowsCorrection:
+    def _correct(
+        self, chunk: _Chunk, reference: Reference | None, out: Floats | None = None
+    ) -> RowsCorrection:
         """One chunk's result. `out`, if given, takes the corrected rows."""
-        fit = self.method.fit(chunk.rows, self.polarity, reference)
+        if isinstance(reference, components.Operator):
+            fit = reference.fit(chunk.rows)
+        else:
+            fit = self.method.fit(chunk.rows, self.polarity, reference)
         baseline = self.grid.leave(fit.baseline)
         band = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
         if self.anchors is not None and chunk.rows.anchors is not None:
@@ -209,7 +220,7 @@ class Job:
         corrected = np.subtract(chunk.values, baseline, out=out)
         return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], **counted)
 
-    def run(self, y: NDArray[Any], reference: Rows | None = None) -> RowsCorrection:
+    def run(self, y: NDArray[Any], reference: Reference | None = None) -> RowsCorrection:
         """Correct (rows, points); as a series if there is a `reference`."""
         if 0 < len(y) <= self._chunk_rows:  # the chunk's arrays are the result, with no copy
             return self._correct(self._chunk(y, slice(None)), reference)
@@ -226,7 +237,7 @@ class Job:
         return correction_of(whole)
 
     def run_along(
-        self, array: NDArray[Any], axis: int, reference: Rows | None
+        self, array: NDArray[Any], axis: int, reference: Reference | None
     ) -> Correction[Floats, Any, Any]:
         """As `run`, for traces along any axis of an array."""
         flat = self.run(prepare.as_rows(array, axis), reference)

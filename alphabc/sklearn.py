@@ -44,7 +44,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     The parameters are those of `alphabc.correct`, with the method's options as the dict `options`.
     `x` defaults to the column labels of a DataFrame, if they are numbers.
 
-    With ``series=True``, `fit` chooses the operator on the training rows' mean, and `transform` applies
+    With ``series=True``, `fit` chooses the operator on the training rows, and `transform` applies
     that same one to any rows. A fitted transformer holds its model, so its pickle needs no model folder.
     """
 

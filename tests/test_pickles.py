@@ -2,6 +2,7 @@
 
 Each archive holds pickles as that version wrote them, and its answers. To keep them small, the files of the
 fixture models are cut out, and `<<FOLDER/FILE>>` stands in their place. Version 0 is the first release.
+Version 2's "operator" was learnt with the fixture model standing in for a newer one: only the operator is applied.
 """
 
 import io
@@ -22,7 +23,7 @@ from alphabc import pickles
 from alphabc.sklearn import BaselineCorrector
 
 FIXTURES = Path(__file__).parent / "fixtures"
-ARCHIVES = {version: FIXTURES / f"correctors-v{version}.zip" for version in range(2)}
+ARCHIVES = {version: FIXTURES / f"correctors-v{version}.zip" for version in range(pickles.FORMAT_VERSION + 1)}
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
 
@@ -36,7 +37,9 @@ def stored_cases():
 def test_stored_transformers(version, name):
     with zipfile.ZipFile(ARCHIVES[version]) as archive:
         cut, answers = archive.read(f"{name}.pickle"), np.load(io.BytesIO(archive.read("answers.npz")))
-    whole = re.sub(rb"<<(model-v1-[\w/.]+)>>", lambda found: (FIXTURES / found[1].decode()).read_bytes(), cut)
+    whole = re.sub(
+        rb"<<(model-v1-[\w/.-]+)>>", lambda found: (FIXTURES / found[1].decode()).read_bytes(), cut
+    )
     loaded, rows = pickle.loads(whole), answers["test"]
     if name == "unfitted":
         loaded.fit(answers["train"])
@@ -50,7 +53,8 @@ def test_stored_transformers(version, name):
 
 
 @pytest.mark.parametrize(
-    "settings", [{"series": True, "anchors": [5]}, {"model": "paper"}, {"method": "asls"}]
+    "settings",
+    [{"series": True, "anchors": [5]}, {"model": "paper"}, {"method": "asls"}, {"blank": np.ones(600)}],
 )
 def test_a_pickle_names_no_internal_class(known, settings):
     stored = pickle.dumps(BaselineCorrector(**settings).fit([known.y]))

@@ -53,6 +53,7 @@ def test_masked_arrays_mark_gaps(known):
     assert np.flatnonzero(np.isnan(alphabc.correct(y).baseline)).tolist() == [7]
 
 
+@pytest.mark.slow
 def test_each_row_may_have_its_own_mask_and_anchors(make_known):
     rows = np.array([make_known(200, seed).y for seed in range(150)])  # two chunks
     flags = np.arange(200) == np.arange(150)[:, None] + 20

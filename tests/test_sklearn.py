@@ -25,6 +25,7 @@ def mixtures(make_known):
     return blanks + amounts[:, None] * (pure.y - pure.baseline), amounts
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::alphabc.AlphaBCWarning")
 @parametrize_with_checks([BaselineCorrector(), BaselineCorrector(series=True)])
 def test_estimator_checks(estimator, check):

@@ -1,8 +1,9 @@
 """A measured blank: what a caller gives for one, and its curve on the traces' x."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from alphabc import prepare
 from alphabc.errors import InputError, ReadError
 from alphabc.grid import COARSE_STEP, HOLE, MIN_POINTS, Grid, bridge
-from alphabc.io.document import ReadOptions
+from alphabc.io.document import Document, ReadOptions
 from alphabc.types import Floats, Trace
 
 BlankLike: TypeAlias = ArrayLike | tuple[ArrayLike, ArrayLike] | Trace | Sequence[Trace]
@@ -50,20 +51,27 @@ class Blank:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], options: ReadOptions) -> "tuple[Blank, tuple[str, ...]]":
-        """A file's blank, and the reader's cautions. It is read like the traces, unless it has only one trace."""
         from alphabc.io.reading import read_document
 
-        path, options = Path(path), replace(options, x_range=None)
+        return cls.read_with(partial(read_document, Path(path)), Path(path).name, options)
+
+    @classmethod
+    def read_with(
+        cls, read: Callable[[ReadOptions], Document], name: str, options: ReadOptions
+    ) -> "tuple[Blank, tuple[str, ...]]":
+        """A file's blank, and the reader's cautions. It is read like the traces, unless it has only one trace."""
         try:
-            document = read_document(path, options)
+            document = read(replace(options, x_range=None))
         except ReadError:
-            document = read_document(path, ReadOptions(ppm=options.ppm))
+            document = read(
+                ReadOptions(ppm=options.ppm, most_traces=options.most_traces, most_values=options.most_values)
+            )
             if len(document.traces) > 1:
                 raise
         try:
-            return replace(cls.of(document.traces), name=path.name), document.cautions
+            return replace(cls.of(document.traces), name=name), document.cautions
         except InputError as problem:
-            raise InputError(f"{path}: {problem}") from None
+            raise InputError(f"{name}: {problem}") from None
 
     def plain(self) -> dict[str, Any]:
         """As it is stored."""

@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from alphabc.grid import MIN_POINTS, bridge
 from alphabc.io.document import same_axis
-from alphabc.pipeline import Job, one_of
+from alphabc.numerics.resampling import shrink
+from alphabc.pipeline import Job, Reference, one_of
 from alphabc.settings import Settings
-from alphabc.types import Bools, Correction, Floats, Rows, Trace, TraceCorrection
+from alphabc.types import Bools, Correction, Floats, Trace, TraceCorrection
 
 #: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
 #: A plain spectrum typically has 25 or so.
@@ -20,6 +22,9 @@ STRONG = 14.0
 #: A trace is doubtful when the uncertainty's area is more than this share of the corrected trace's. On measured
 #: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
 DOUBTFUL = 0.6
+#: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
+ALIKE, FEW, COMPARED_POINTS = 0.75, 3, 50
+LEAST_ALIKE, MOST_COMPARED = 10, 64
 
 
 class Alike(NamedTuple):
@@ -30,7 +35,7 @@ class Alike(NamedTuple):
     kind: str
 
 
-References = dict[Alike, Rows]
+References = dict[Alike, Reference]
 
 
 class _Group(NamedTuple):
@@ -56,15 +61,18 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
 
 
 def series_references(files: Iterable[list[Trace]], settings: Settings) -> References:
-    """The mean trace of each distinct axis, over several files."""
-    totals: dict[Alike, Floats] = {}
+    """What makes a series of each distinct axis, over several files."""
+    totals: dict[Alike, Any] = {}
+    jobs: dict[Alike, Job] = {}
     for traces in files:
         for group in _groups(traces, settings):
-            totals[group.alike] = totals.get(group.alike, 0) + group.job.totals(group.y)
-    return {alike: Job.reference(total) for alike, total in totals.items()}
+            more = group.job.totals(group.y)
+            jobs.setdefault(group.alike, group.job)
+            totals[group.alike] = totals[group.alike] + more if group.alike in totals else more
+    return {alike: jobs[alike].reference(total) for alike, total in totals.items()}
 
 
-def _run(group: _Group, reference: Rows | None) -> dict[int, TraceCorrection]:
+def _run(group: _Group, reference: Reference | None) -> dict[int, TraceCorrection]:
     fit = group.job.run(group.y, reference)
     return {number: one_of(fit, row) for row, number in enumerate(group.numbers)}
 
@@ -110,6 +118,20 @@ def correct_traces(
             undeclared.append(group)
     results |= _in_agreement(undeclared, results)
     return [results[number] for number in range(len(traces))]
+
+
+def look_alike(traces: list[Trace]) -> bool:
+    """Whether these are many traces of a few substances, which a series would help. It looks at a few of them."""
+    traces = traces[:: max(1, len(traces) // MOST_COMPARED)]
+    if len(traces) < LEAST_ALIKE or len(same_axis(traces)) > 1 or len(traces[0].x) < MIN_POINTS:
+        return False
+    y = np.array([trace.y for trace in traces], float)
+    bridge(y, np.isfinite(y))
+    bands = np.diff(shrink(y - y[:, :1], min(y.shape[1], COMPARED_POINTS)), 2)
+    lengths = np.linalg.norm(bands, axis=1, keepdims=True)
+    bands = np.divide(bands, lengths, out=np.zeros(bands.shape), where=lengths > 0)
+    energies = np.linalg.eigvalsh(np.einsum("ip,jp->ij", bands, bands))
+    return bool(energies[-FEW:].sum() > ALIKE * len(traces))
 
 
 def doubt(result: Correction) -> float | None:

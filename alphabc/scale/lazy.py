@@ -1,7 +1,9 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
+import operator
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,14 +12,24 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc import prepare
 from alphabc.errors import InputError
 from alphabc.grid import MIN_POINTS
-from alphabc.pipeline import Job, correct_array, correction_of, mapped, warn_of_mismatch, warn_of_sweeps
+from alphabc.pipeline import (
+    Job,
+    Reference,
+    Totals,
+    correct_array,
+    correction_of,
+    mapped,
+    warn_of_mismatch,
+    warn_of_sweeps,
+)
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.dimensions import Dimension, spectral_axis
 from alphabc.settings import Settings
-from alphabc.types import Correction, Floats, Rows
+from alphabc.types import Correction, Floats
 
 #: The most bytes in a block that had to be rechunked to hold whole traces.
 BLOCK_BYTES = 2**25
+MERGED = 4
 
 
 def axis_from_labels(labels: Any) -> Floats | None:
@@ -61,15 +73,15 @@ def block_job(shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: 
     return job
 
 
-def _block_totals(block: Any, job: Job) -> Floats:
+def _block_totals(block: Any, job: Job) -> Totals:
     return job.totals(prepare.as_rows(prepare.numbers(block, "y"), -1))
 
 
-def _reference(totals: list[Floats]) -> Rows:
-    return Job.reference(np.sum(totals, axis=0))
+def _added(*totals: Totals) -> Totals:
+    return reduce(operator.add, totals)
 
 
-def _correct_block(block: Any, job: Job, reference: Rows | None) -> dict[str, Any]:
+def _correct_block(block: Any, job: Job, reference: Reference | None) -> dict[str, Any]:
     """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
     with keeping_memory():
         result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
@@ -101,7 +113,9 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
     shared, reference = dask.delayed(job, traverse=False), None
     if settings.series:
         totals = [dask.delayed(_block_totals)(block, shared) for block in rows.to_delayed().ravel()]
-        reference = dask.delayed(_reference)(totals)
+        while len(totals) > 1:  # a few at a time, so that memory stays bounded
+            totals = [dask.delayed(_added)(*totals[at : at + MERGED]) for at in range(0, len(totals), MERGED)]
+        reference = dask.delayed(Job.reference)(shared, totals[0])
     fitted = da.map_blocks(_correct_block, rows, shared, reference, meta=np.empty((0,) * y.ndim))
 
     def for_each_point(name: str) -> Any:

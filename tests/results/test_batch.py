@@ -18,7 +18,9 @@ def test_what_a_trace_declares_is_used_unless_the_settings_say_otherwise(known):
     (declared,), (overridden,) = (
         correct_traces([trace], s) for s in (Settings(), Settings(kind="nmr", polarity="down"))
     )
-    assert_allclose(declared.baseline, alphabc.correct(-known.y, polarity="up", kind="raman").baseline)
+    assert_allclose(
+        declared.baseline, alphabc.correct(-known.y, known.x, polarity="up", kind="raman").baseline
+    )
     assert_allclose(overridden.baseline, alphabc.correct(-known.y, polarity="down", kind="nmr").baseline)
 
 
@@ -79,7 +81,9 @@ def test_a_lone_doubtful_trace_is_named_with_its_remedy(known, page):
     trace, signal = Trace(known.x, known.y, "a"), known.y - known.baseline
     sure = Correction(known.baseline, signal, 0.1 * np.abs(signal), "up")
     assert cautions([trace], [sure], Settings(), page) == []
-    (line,) = cautions([trace], [replace(sure, uncertainty=2 * np.abs(signal))], Settings(), page)
+    (line,) = cautions(
+        [trace], [replace(sure, uncertainty=2 * np.abs(signal))], Settings(model="standard-2"), page
+    )
     assert "doubtful" in line
     assert "200%" in line
     assert ("--kind" in line, "add anchors" in line) == (not page, page)

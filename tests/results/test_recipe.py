@@ -33,6 +33,18 @@ def test_version_1_opens_whole():
     assert recipe.windows == ((1650, 1800), (2800, 3000))
 
 
+def test_version_2_opens_whole():
+    with pytest.warns(AlphaBCWarning, match="edited by hand"):
+        recipe = Recipe.load(FIXTURES / "recipe-v2.json")
+    fit = recipe.settings
+    assert (fit.model, fit.humps, fit.blank.name) == (FIXTURES / "model-v1-standard-2", "keep", "water.csv")
+    assert (fit.blank.x.tolist(), (4 * fit.blank.y).tolist()) == (
+        list(range(600, 3801, 200)),
+        list(range(17)),
+    )
+    assert recipe.by_hand == ("deleted the peak at 1650",)
+
+
 def test_an_earlier_standard_model_is_found_by_its_hash(tmp_path):
     earlier = open_model(FIXTURES / "model-v1-standard-2").fingerprint
     (path := tmp_path / "r.json").write_bytes(altered(model={"name": "standard", "sha256": earlier}))
