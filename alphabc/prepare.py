@@ -182,11 +182,14 @@ def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> Non
     from scipy.interpolate import PchipInterpolator
 
     reach = ANCHOR_REACH * (grid.distinct[-1] - grid.distinct[0])
-    ordered = grid.x[grid.order]
-    for curve, wanted in zip(baseline, values, strict=True):
-        at, heights = x[np.isfinite(wanted)], wanted[np.isfinite(wanted)]
+    sets, which = np.unique(np.isfinite(values), axis=0, return_inverse=True)
+    for number, given in enumerate(
+        sets
+    ):  # rows with the same anchors are bent at once, to let other threads run
+        rows, at = np.flatnonzero(which == number), x[given]
         if not len(at):
             continue
+        curves, heights = baseline[rows], values[rows][:, given]
         # The bend comes to rest on each side of an anchor, where there is room before the next.
         apart = np.diff(at, prepend=-np.inf, append=np.inf) > 2.1 * reach
         rests = np.concatenate(
@@ -195,5 +198,8 @@ def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> Non
         knots = np.concatenate([at, rests])
         order = knots.argsort()
         for _ in range(3):  # an anchor between two points is met by the line that joins them
-            gaps = np.append(heights - np.interp(at, ordered, curve[grid.order]), np.zeros(len(rests)))
-            curve += np.nan_to_num(PchipInterpolator(knots[order], gaps[order], extrapolate=False)(grid.x))
+            gaps = np.pad(heights - grid.between(curves, at), ((0, 0), (0, len(rests))))
+            curves += np.nan_to_num(
+                PchipInterpolator(knots[order], gaps[:, order], 1, extrapolate=False)(grid.x)
+            )
+        baseline[rows] = curves

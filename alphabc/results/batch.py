@@ -60,6 +60,12 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
             yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y)
 
 
+def check_traces(traces: list[Trace], settings: Settings) -> None:
+    """Raise the InputError that these traces would bring to a series, at a fraction of the cost."""
+    for group in _groups(traces, settings):
+        group.job.totals(group.y[:1])
+
+
 def series_references(files: Iterable[list[Trace]], settings: Settings) -> References:
     """What makes a series of each distinct axis, over several files."""
     totals: dict[Alike, Any] = {}
