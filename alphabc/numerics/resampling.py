@@ -41,7 +41,7 @@ def window_means(rows: Floats, points: int) -> Floats:
     centres = np.linspace(0.5, old - 0.5, points)
     # Windows narrow to stay centred at the ends, where a one-sided mean would be biased by any slope.
     reach = np.minimum(0.5 * (old - 1) / (points - 1), np.minimum(centres, old - centres))
-    totals = np.zeros((count, old + 1), like=rows)
+    totals = np.zeros_like(rows, float, "C", shape=(count, old + 1))
     np.cumsum(rows, axis=1, out=totals[:, 1:])
     return (sample(totals, centres + reach) - sample(totals, centres - reach)) / (2 * reach)
 

@@ -124,7 +124,7 @@ def gather_evidence(
     over_chord = mean - chord
     per_noise = 0.5 / noise
 
-    inputs = np.empty((DRAFT_INPUTS, *mean.shape), np.float32, like=mean)
+    inputs = np.empty_like(mean, np.float32, "C", shape=(DRAFT_INPUTS, *mean.shape))
     np.subtract(mean[:, 2 * lag :], mean[:, : -2 * lag], out=inputs[4, :, lag:-lag])
     inputs[4, :, :lag], inputs[4, :, -lag:] = inputs[4, :, lag, None], inputs[4, :, -lag - 1, None]
     ratios = (

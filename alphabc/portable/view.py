@@ -1,0 +1,153 @@
+"""One view of traced rows: the order of `Networks.look` and `view.fit`, with branches that a graph can take.
+
+The features and every rule are the package's own functions.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from alphabc.neural.folder import STANDARD, ModelFolder
+from alphabc.neural.standard import features, view
+from alphabc.neural.standard.bins import BINS, Bins, bin_position, to_bins
+from alphabc.neural.standard.draft import Draft, Networks, is_blank, skew_signs, weigh
+from alphabc.neural.standard.features import SHARED_INPUTS, Array, Evidence, Problem
+from alphabc.neural.standard.spline import TERMS
+from alphabc.neural.standard.zoom import zoom_odds
+from alphabc.numerics.resampling import sample
+from alphabc.portable import spline
+from alphabc.portable.tracing.arrays import Traced
+from alphabc.portable.tracing.flow import by_row, either, for_rows
+from alphabc.portable.tracing.recording import inline
+from alphabc.types import Rows
+
+
+class Sketch(NamedTuple):
+    """What is kept of a draft. Rows run along every array's last axis but one."""
+
+    signs: Array
+    curve: Array
+    verdicts: Array
+    state: Array
+    inputs: Array  # those that both networks take
+    mean: Array
+    chord: Array
+    below: Array
+    noise: Array
+
+    def pick(self, rows: Array) -> "Sketch":
+        return Sketch._make(field[..., rows, :] for field in self)
+
+    def unless(self, flags: Array, other: "Sketch") -> "Sketch":
+        """With the flagged rows from `other`."""
+        return Sketch._make(by_row(flags, *pair) for pair in zip(other.pick(flags), self, strict=True))
+
+    def said(self) -> Draft:
+        """For the names of its verdicts."""
+        return Draft._make([None] * len(Draft._fields))._replace(verdicts=self.verdicts)
+
+    def seen(self, context: Array, cover: Array) -> Evidence:
+        inputs = np.zeros_like(self.mean, shape=(features.REFINE_INPUTS, *self.mean.shape))
+        inputs[:SHARED_INPUTS] = self.inputs
+        context = context + np.zeros_like(self.noise)
+        return Evidence(inputs, context, self.mean, self.chord, self.below, cover, self.noise, None)
+
+
+class Viewed(NamedTuple):
+    baseline: Array
+    uncertainty: Array
+    polarity: Array
+    would_zoom: Array
+
+
+@dataclass(frozen=True)
+class OneView:
+    model: ModelFolder
+    points: Array
+    context: Array  # (CONTEXT, 1, 1)
+    spares_main_band: Array
+
+    def _network(self, name: str, **inputs: Array) -> list[Array]:
+        values = {key: array.value for key, array in inputs.items()}
+        return [Traced(value) for value in inline(self.model.files[name], values)]
+
+    def _draft(self, bins: Bins, fast: Array, signs: Array, both: bool = False) -> Sketch:
+        lag = features.bins_per_point(self.points)
+        upright = bins.turned(signs), fast * signs.astype(np.float32)
+        seen = features.gather_evidence(*upright, float(both), self.context, lag)
+        per_bin, per_knot, verdicts, state = self._network(
+            "draft.onnx", inputs=seen.inputs[None], context=seen.context[None]
+        )
+        curve = spline.at_bins(spline.fit(*features.pose(np, seen, per_bin, per_knot, seen.size)))
+        shared = seen.inputs[:SHARED_INPUTS]
+        return Sketch(signs, curve, verdicts, state, shared, seen.mean, seen.chord, seen.below, seen.noise)
+
+    def _other_way(self, bins: Bins, fast: Array, first: Sketch) -> list[Array]:
+        """Whether there is a rival reading, its curve, and the sketch of the better way up."""
+        other = self._draft(bins, fast, -first.signs)
+        _, better, close = weigh(first.said().upright, other.said().upright, other.signs[:, 0])
+        winner = first.unless(better, other)
+        blank = is_blank(winner.seen(self.context, bins.cover), winner.curve, bins.rough, self.points)
+        turned_back = blank & (winner.signs[:, 0] < 0)
+        rival = -first.unless(~better, other).curve
+        return [(close & ~turned_back)[:, None], rival, *first.unless(better != turned_back, other)]
+
+    def _look(self, bins: Bins) -> tuple[Sketch, Array, Array, Array]:
+        """The sketch to go on with, which rows have peaks of both signs, which a rival reading, and its curve."""
+        fast = bins.mean - spline.at_bins(bins.mean.astype(float) @ features.stiff_fit(np.eye(BINS)))
+        signs = skew_signs(fast)
+        first = self._draft(bins, fast, signs)
+        doubtful = first.said().upright < np.where(signs[:, 0] > 0, *Networks.certain)
+        has_rival, rival, *fields = for_rows(
+            doubtful,
+            lambda rows: self._other_way(bins.pick(rows), fast[rows], first.pick(rows)),
+            [np.zeros_like(signs, bool), first.curve, *first],
+        )
+        both: Array = np.zeros_like(doubtful)
+        if self.model.architecture == STANDARD:
+            both = Sketch(*fields).said().both_signs
+            fields = for_rows(both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields)
+        return Sketch(*fields), both, has_rival & ~both[:, None], rival
+
+    def fit(self, rows: Rows) -> Viewed:
+        bins, frame = to_bins(rows.y, rows.valid)
+        sketch, both, has_rival, rival = self._look(bins)
+        seen, scale = sketch.seen(self.context, bins.cover), frame.scale * sketch.signs
+
+        inputs, residual, size = features.refine_inputs(np, seen, sketch.curve)
+        per_bin, per_knot = self._network(
+            "model.onnx", inputs=inputs[None], context=seen.context[None], state=sketch.state
+        )
+        coefficients = spline.fit(*features.pose(np, seen, per_bin, per_knot, size, residual))
+        decided = coefficients, features.gate(np, per_bin) * seen.cover, view.own_band(per_knot, size)
+        coefficients, gate, band = either(
+            self.spares_main_band, lambda: _sparing_main_band(seen, *decided), lambda: decided
+        )
+        curve = spline.at_bins(coefficients)
+        band = np.maximum(band, view.widest_gaps(rival, curve) * has_rival)
+
+        index = np.arange(self.points, dtype=float, like=rows.y)
+        position = bin_position(index, self.points)
+        smooth = spline.at(coefficients * scale + frame.level, position) + frame.slope * index
+        place = (position - 0.5).clip(0, BINS - 1)
+        (baseline,) = for_rows(
+            gate.max(axis=1) > 0,
+            lambda at: [smooth[at] + sample(gate[at] * (seen.mean[at] - curve[at]) * scale[at], place)],
+            [smooth],
+        )
+        return Viewed(
+            baseline,
+            spline.at(view.band_coefficients(band, scale), position),
+            (sketch.signs[:, 0] * ~both).astype(np.int32),
+            zoom_odds(sketch.said().zooms).sum(axis=0) > 1,
+        )
+
+
+def _sparing_main_band(seen: Evidence, coefficients: Array, gate: Array, band: Array) -> list[Array]:
+    curve = spline.at_bins(coefficients)
+    climbed = view.has_climbed(curve, seen)[:, None]
+    stiffness = np.zeros_like(seen.noise) + np.full(TERMS - BINS, view.CHORD_STIFFNESS, np.float32)
+    chord = spline.fit(*Problem(np.concatenate([seen.cover, stiffness], axis=1), seen.chord))
+    reaching = np.maximum(band, view.widest_gaps(curve, seen.chord) * climbed)
+    return [np.where(climbed, chord, coefficients), gate * ~climbed, reaching]
