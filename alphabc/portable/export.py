@@ -58,7 +58,9 @@ def _verdicts(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
             feed |= {"humps": np.array(HUMPS.index(humps), np.int64), "span": np.array(np.ptp(x))}
         baseline, uncertainty, polarity, partial = session.run(None, feed)
         ours = correct_array(y, x, -1, Settings(model=model, kind=kind, humps=humps, x_label="cm-1"))
-        agree = _is_close(baseline, ours.baseline, ours.corrected) & (POLARITY_NAMES[polarity] == ours.polarity)
+        agree = _is_close(baseline, ours.baseline, ours.corrected) & (
+            POLARITY_NAMES[polarity] == ours.polarity
+        )
         yield from (agree & _is_close(uncertainty, ours.uncertainty, ours.uncertainty))[~partial].tolist()
 
 
@@ -71,8 +73,12 @@ def _check_exportable(model: folder.ModelFolder) -> None:
         )
     StandardModel(model).fit(Rows(np.zeros((1, 16))), "up")  # says so if a graph is damaged
     for name in folder.GRAPHS[model.architecture]:
-        if [(used.domain, used.version) for used in onnx.load_from_string(model.files[name]).opset_import] != [("", OPSET)]:
-            raise ModelError(f"{model.name}: {name} is not of ONNX's opset {OPSET}, so it has no portable form")
+        if [
+            (used.domain, used.version) for used in onnx.load_from_string(model.files[name]).opset_import
+        ] != [("", OPSET)]:
+            raise ModelError(
+                f"{model.name}: {name} is not of ONNX's opset {OPSET}, so it has no portable form"
+            )
 
 
 def _check_output(output: Path) -> None:
@@ -85,7 +91,9 @@ def _check_output(output: Path) -> None:
 def export_portable(source: str, output: Path) -> str:
     """Write the graph of a model, given by name or folder, and describe it in a line."""
     if Path(source).is_file() and source not in folder.SHIPPED:
-        raise ModelError(f"{source}: --portable takes a model's name or folder; export a checkpoint to a folder first")
+        raise ModelError(
+            f"{source}: --portable takes a model's name or folder; export a checkpoint to a folder first"
+        )
     model = folder.open_model(source)
     _check_exportable(model)
     _check_output(output)

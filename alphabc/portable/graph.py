@@ -15,17 +15,17 @@ from alphabc.neural.standard.draft import Networks
 from alphabc.neural.standard.features import Array
 from alphabc.neural.standard.model import StandardModel
 from alphabc.numerics.resampling import sample
-from alphabc.portable import screening
+from alphabc.portable import screening, spline
 from alphabc.portable.tracing.arrays import Traced, traced
 from alphabc.portable.tracing.flow import either, in_chunks, optional, required
 from alphabc.portable.tracing.recording import IR_VERSION, OPSET, Value, scope
-from alphabc.portable.view import OneView, Viewed
+from alphabc.portable.view import OneView
 from alphabc.types import Rows
 
 #: Of the inputs and outputs. A later release may add to them, and changes none.
 FORMAT_VERSION = 1
 #: Rows and points worked at once, so that memory grows only with the input and the outputs.
-CHUNK_ROWS, CHUNK_POINTS = 128, 2**18
+CHUNK_ROWS, CHUNK_POINTS = 192, 2**19
 
 
 def _numbered(names: tuple[str, ...]) -> str:
@@ -90,7 +90,9 @@ class _Told:
 
     def context(self, points: Array) -> Array:
         plain, spanned = (
-            self._chosen([features.context_of(1024, each.kind, each.humps, span).ravel() for each in self._every])
+            self._chosen(
+                [features.context_of(1024, each.kind, each.humps, span).ravel() for each in self._every]
+            )
             for span in (None, 1.0)
         )
         context = traced(np.where(self.span > 0, spanned, plain))
@@ -99,21 +101,20 @@ class _Told:
         return context.reshape(features.CONTEXT, 1, 1)
 
 
-def _corrected(model: ModelFolder, told: _Told, y: Array) -> list[Array]:
+def _corrected(view: OneView, may_zoom: Array, y: Array) -> list[Array]:
     points, valid = y.shape[1], np.isfinite(y)
     has_gaps, is_long = ~valid.all(), points > parts.LONGEST_VIEW
     rows = Rows(either(has_gaps, lambda: [_bridged(y, valid)], lambda: [y])[0], valid)
     small = Rows(*either(is_long, lambda: parts.averaged_down(rows)[:2], lambda: rows[:2]))
-    seen = small.y.shape[1]
-    viewed: Viewed = OneView(model, seen, told.context(seen), told.spares_main_band).fit(small)
+    viewed = view.fit(small.y, small.valid, has_gaps)
 
     def mended() -> list[Array]:
-        place = np.arange(points, like=y) * ((seen - 1) / (points - 1))
+        place = np.arange(points, like=y) * ((view.points - 1) / (points - 1))
         return [np.where(valid, sample(curve, place), np.nan) for curve in viewed[:2]]
 
     curves = either(has_gaps | is_long, mended, lambda: viewed[:2])
     zooms = (viewed.would_zoom & (points > zoom.SHORTEST_WINDOW)) | (points >= zoom.PROBED_FROM)
-    return [*curves, viewed.polarity, (zooms & told.may_zoom) | screening.needs_more(rows)]
+    return [*curves, viewed.polarity, (zooms & may_zoom) | screening.needs_more(rows)]
 
 
 def _name_outputs(graph: onnx.GraphProto) -> None:
@@ -132,8 +133,12 @@ def build(model: ModelFolder) -> onnx.ModelProto:
         y: Array = Traced(given)
         points = required(y.shape[1] >= MIN_POINTS, y.shape[1], f"a trace needs at least {MIN_POINTS} points")
         most = (CHUNK_POINTS // points).clip(1, CHUNK_ROWS)
-        outputs = in_chunks(y, most, lambda chunk: _corrected(model, told, chunk))
-        graph = whole.closed([given.described(DESCRIPTIONS["y"]), *told.inputs], [each.value for each in outputs])
+        seen = np.minimum(points, parts.LONGEST_VIEW)
+        view = OneView(model, spline.Basis.of(seen), told.context(seen), told.spares_main_band)
+        outputs = in_chunks(y, most, lambda chunk: _corrected(view, told.may_zoom, chunk))
+        graph = whole.closed(
+            [given.described(DESCRIPTIONS["y"]), *told.inputs], [each.value for each in outputs]
+        )
     _name_outputs(graph)
     graph.name = "alphabc"
     portable = helper.make_model(

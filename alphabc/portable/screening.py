@@ -12,7 +12,7 @@ from alphabc.types import Rows
 
 
 def _flags(y: Array, rows: Array) -> Array:
-    """For each row of `y`, whether it is among `rows`, which ascend."""
+    """For each row of `y`, whether it is among `rows`."""
     numbers = np.arange(y.shape[0], like=y)[:, None]
     return (numbers == np.concatenate([rows, np.array([-1])])).any(axis=1)
 

@@ -1,116 +1,132 @@
 """The standard model's spline, solved and drawn with ONNX's operators, which have no solver.
 
-This is Gaussian elimination in the order of nested dissection. The trace is cut into pieces that share three
-coefficients with each neighbour; what only one piece touches is eliminated, and then neighbours are joined.
-Every piece of every row is worked at once, so 131 unknowns take 22 steps.
+The solver is Gaussian elimination in the order of nested dissection. The trace is cut into pieces, each of which
+shares three coefficients with a neighbour. What only one piece touches is eliminated, and neighbours are then
+joined. Every piece of every row is worked at once, along the last axis, so 131 unknowns take 22 steps.
+
+A piece's equations have a column for each unknown, and a last one for the right-hand side. Its own unknowns come
+first, and then its two ends.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from alphabc.neural.standard import spline
-from alphabc.neural.standard.bins import BINS
+from alphabc.neural.standard.bins import BINS, bin_position
 from alphabc.neural.standard.features import Array
-from alphabc.portable.tracing.arrays import traced
+from alphabc.types import Ints
 
-#: Segments in each of the first pieces, whose middle coefficient is then their own.
+#: Segments in each of the first pieces, which then have one coefficient of their own.
 EACH = 4
 PIECES = spline.SEGMENTS // EACH
-SHARED = spline.BANDS - 1
-#: A piece's equations and unknowns are held with those to be eliminated first, then its left and right ends.
-_FIRST_ORDER = [3, 0, 1, 2, 4, 5, 6]
-_LEFT_ORDER, _RIGHT_ORDER = [3, 4, 5, 0, 1, 2], [0, 1, 2, 6, 7, 8]
+#: The unknowns at a piece's two ends.
+ENDS = 2 * (spline.BANDS - 1)
+#: A first piece's coefficients, in the order of its unknowns.
+_FIRST = [3, 0, 1, 2, 4, 5, 6]
+#: Where the ends of a left and of a right piece lie among the unknowns of the two joined.
+_JOINED = np.array([[3, 4, 5, 0, 1, 2], [0, 1, 2, 6, 7, 8]])
+#: With the bits of their numbers reversed, the left pieces of all pairs come first, at every level.
+_ORDER = np.arange(PIECES).reshape([2] * (PIECES.bit_length() - 1)).T.ravel()
 
 
-def _first_pieces(weights: Array, target: Array) -> Array:
-    """Normal equations (7, 8, PIECES * rows), the last column being their right-hand side."""
+def _first_pieces(weights: Array, target: Array) -> tuple[Array, Array]:
+    """The equations of the pieces' own unknowns, and of their ends."""
+    bins, size = BINS // PIECES, len(_FIRST)
+    starts = (0, bins), (BINS, EACH), (BINS + spline.SEGMENTS, EACH)
+    terms = np.vstack(
+        [start + np.arange(count)[:, None] + count * np.arange(PIECES) for start, count in starts]
+    )
+    design = spline.design().toarray()[np.ix_(terms[:, 0], _FIRST)]
+    # The diagonal is raised as in `spline.factorise`. Equal products are worked out once.
+    products = np.einsum("ti,tj->ijt", design, design) * (1 + 1e-14 * np.eye(size))[..., None]
+    distinct, which = np.unique(products.reshape(size * size, -1), axis=0, return_inverse=True)
+    which = np.column_stack([which.reshape(size, size), len(distinct) + np.arange(size)])
+    ridge = 1e-10 * np.isin(np.arange(len(distinct)), which.diagonal())[:, None]
 
-    def by_piece(terms: Array) -> Array:
-        return terms.T.reshape(PIECES, terms.shape[1] // PIECES, -1).transpose(1, 0, 2)
-
-    weights, bins = weights.astype(float), BINS // PIECES
-    starts = 0, BINS, BINS + spline.SEGMENTS
-    terms = [weights[:, start:end] for start, end in zip(starts, (*starts[1:], spline.TERMS), strict=True)]
-    terms = [part.reshape(-1, size) for part, size in zip(terms, np.diff([*starts, spline.TERMS]), strict=True)]
-    given: Array = np.concatenate([by_piece(part) for part in (*terms, terms[0] * target)])
-
-    own = np.concatenate([start + np.arange(count) for start, count in zip(starts, (bins, EACH, EACH), strict=True)])
-    design, size = spline.design().toarray()[np.ix_(own, _FIRST_ORDER)], len(_FIRST_ORDER)
-    # As in `spline.factorise`, the diagonal is raised to stay positive where stiffness dwarfs the weights.
-    shares = np.zeros((size, size + 1, len(own) + bins))
-    shares[:, :size, : len(own)] = np.einsum("ti,tj->ijt", design, design) * (1 + 1e-14 * np.eye(size)[..., None])
-    shares[:, size, len(own) :] = design[:bins].T
-    equations = shares.reshape(size * (size + 1), -1) @ given.reshape(len(own) + bins, -1)
-    return equations.reshape(size, size + 1, -1) + 1e-10 * np.eye(size, size + 1)[..., None]
+    given = weights.T[terms[:, _ORDER]].astype(float).reshape(len(terms), -1)
+    wanted = target.T[terms[:bins, _ORDER]].astype(float).reshape(bins, -1)
+    entries = np.concatenate([distinct @ given + ridge, design[:bins].T @ (given[:bins] * wanted)])
+    return entries[which[:1]], entries[which[1:, 1:]]
 
 
-def _joined(pieces: Array, count: int) -> Array:
-    """From (6, 7, count * rows) to (9, 10, count / 2 * rows)."""
-    size, joined = 2 * SHARED, 3 * SHARED
-    pairs = pieces.reshape(size * (size + 1), count // 2, 2, -1).transpose(2, 0, 1, 3)
-    halves = []
-    for half, order in zip(pairs, (_LEFT_ORDER, _RIGHT_ORDER), strict=True):
-        entries = half.reshape(size * (size + 1), -1)
-        source = np.full((joined, joined + 1), -1)
-        source[np.ix_(order, [*order, joined])] = np.arange(size * (size + 1)).reshape(size, -1)
-        halves.append(np.concatenate([entries, 0 * entries[:1]]).take(source, 0))
-    return halves[0] + halves[1]
+def _picked(entries: Array, which: Ints) -> Array:
+    """With zeros where `which` is negative."""
+    return entries[which] * (which >= 0)[..., None].astype(float)
 
 
-def _eliminated(equations: Array, unknowns: int) -> tuple[Array, list[Array]]:
-    """What is left without the first unknowns, and the equations that give those from the rest."""
+def _joined(pieces: Array) -> tuple[Array, Array]:
+    """As `_first_pieces`, for pairs of pieces of which only the ends are left."""
+    own, size, count = ENDS // 2, ENDS + ENDS // 2, 2 * ENDS * (ENDS + 1)
+    entries, numbers = pieces.reshape(count, -1), np.arange(count).reshape(ENDS, ENDS + 1, 2)
+    sources = np.full((2, size, size + 1), -1)
+    for side, places in enumerate(_JOINED):
+        sources[side][np.ix_(places, [*places, size])] = numbers[..., side]
+    one, other = sources.max(axis=0), sources.min(axis=0)  # only the shared unknowns have terms from both
+    return entries[one[:own]] + _picked(entries, other[:own]), _picked(entries, one[own:, own:])
+
+
+def _solved(own: Array, ends: Array, pieces: int) -> Array:
+    """The unknowns of pieces that lie end to end, (unknowns, pieces * rows)."""
     pivots = []
-    for _ in range(unknowns):
-        pivots.append(equations[0, 1:] / equations[0, 0])
-        equations = equations[1:, 1:] - equations[1:, :1] * pivots[-1]
-    return equations, pivots
-
-
-def _substituted(pivots: list[Array], known: Array) -> Array:
+    for remaining in reversed(range(own.shape[0])):
+        row = own[0, 1:]
+        pivots.append(row / own[0, 0])
+        if remaining:
+            own = own[1:, 1:] - row[:remaining, None] * pivots[-1]
+        if ends is not None:
+            ends = ends - row[remaining:-1, None] * pivots[-1][remaining:]
+    if ends is None:
+        known = pivots.pop()
+    elif pieces == 1:
+        known = _solved(ends, None, 1)
+    else:
+        known = _solved(*_joined(ends), pieces // 2)[_JOINED.T].reshape(ENDS, -1)
     for pivot in reversed(pivots):
-        found = pivot if known is None else pivot[-1:] - (pivot[:-1] * known).sum(axis=0, keepdims=True)
-        known = found if known is None else np.concatenate([found, known])
+        known = np.concatenate([pivot[-1:] - (pivot[:-1] * known).sum(axis=0, keepdims=True), known])
     return known
-
-
-def _solved(equations: Array, count: int) -> Array:
-    """The unknowns of `count` pieces in a row, (unknowns, count * rows)."""
-    size = equations.shape[0]
-    if count == 1:
-        return _substituted(_eliminated(equations, size)[1], None)
-    ends, pivots = _eliminated(equations, size - 2 * SHARED)
-    of_pairs = _solved(_joined(ends, count), count // 2).reshape(3 * SHARED, count // 2, -1)
-    of_ends = of_pairs[np.array([_LEFT_ORDER, _RIGHT_ORDER])].transpose(1, 2, 0, 3)
-    return _substituted(pivots, of_ends.reshape(2 * SHARED, -1))
 
 
 def fit(weights: Array, target: Array) -> Array:
     """As `spline.fit`."""
-    unknowns = _solved(_first_pieces(weights, target), PIECES).reshape(len(_FIRST_ORDER) * PIECES, -1)
+    unknowns = _solved(*_first_pieces(weights, target), PIECES).reshape(len(_FIRST) * PIECES, -1)
     piece = np.minimum(np.arange(spline.COEFFICIENTS) // EACH, PIECES - 1)
-    place = np.argsort(_FIRST_ORDER)[np.arange(spline.COEFFICIENTS) - EACH * piece]
-    return unknowns[place * PIECES + piece].T
+    place = np.argsort(_FIRST)[np.arange(spline.COEFFICIENTS) - EACH * piece]
+    return unknowns[place * PIECES + np.argsort(_ORDER)[piece]].T
 
 
-def _windows(coefficients: Array) -> Array:
-    """Each segment's four coefficients, (4, SEGMENTS * rows)."""
-    places = np.arange(spline.BANDS)[:, None] + np.arange(spline.SEGMENTS)
-    return coefficients.T[places].reshape(spline.BANDS, -1)
+class Basis(NamedTuple):
+    """The B-splines' values at even steps, in blocks so short that each needs few coefficients."""
+
+    coefficients: Array  # (PIECES, needed) their numbers
+    values: Array  # (PIECES, needed, points in a block)
+    points: Array
+
+    @classmethod
+    def of(cls, points: Array) -> "Basis":
+        each, needed = -(-points // PIECES), np.arange(EACH + spline.BANDS)
+        index = np.minimum(np.arange(PIECES * each, like=points), points - 1).reshape(PIECES, 1, each)
+        place = bin_position(index, points) * (spline.SEGMENTS / BINS)
+        numbers = place[:, :, :1].astype(int) + needed[:, None]
+        distance = abs(place - (numbers - 1.0))  # from the B-spline's centre
+        outer, inner = np.maximum(2 - distance, 0), np.maximum(1 - distance, 0)
+        values = (outer * outer * outer - 4 * inner * inner * inner) / 6
+        return cls(np.minimum(numbers[..., 0], spline.COEFFICIENTS - 1), values, points)
+
+    def curves(self, coefficients: Array) -> Array:
+        """(rows, points), in the precision of the coefficients."""
+        blocks = coefficients.T[self.coefficients].transpose(0, 2, 1) @ self.values.astype(coefficients.dtype)
+        return blocks.transpose(1, 0, 2).reshape(coefficients.shape[0], -1)[:, : self.points]
+
+
+def index_line(points: Array) -> Array:
+    """As `spline.index_line`."""
+    first, step = bin_position(0, points), bin_position(1, points) - bin_position(0, points)
+    return ((np.arange(spline.COEFFICIENTS) - 1) * (BINS / spline.SEGMENTS) - first) / step
 
 
 def at_bins(coefficients: Array) -> Array:
     """As `spline.at_bins`."""
-    each = BINS // spline.SEGMENTS
-    values = (spline.bin_basis().toarray()[:each, : spline.BANDS] @ _windows(coefficients)).astype(np.float32)
-    return values.reshape(each, spline.SEGMENTS, -1).transpose(1, 0, 2).reshape(BINS, -1).T
-
-
-def at(coefficients: Array, position: Any) -> Array:
-    """The curves at positions counted in bins, (rows, positions), in the precision of the coefficients."""
-    place, dtype = position * (spline.SEGMENTS / BINS), coefficients.dtype
-    segment = place.astype(int).clip(0, spline.SEGMENTS - 1)
-    u = (place - segment).astype(dtype)[:, None]
-    powers = traced(spline.POWERS.T, dtype) @ _windows(coefficients)
-    a, b, c, d = (power[segment] for power in powers.reshape(spline.BANDS, spline.SEGMENTS, -1))
-    return (((d * u + c) * u + b) * u + a).T
+    values = spline.bin_basis().toarray()[: BINS // PIECES, : len(_FIRST)].T
+    numbers = EACH * np.arange(PIECES)[:, None] + np.arange(len(_FIRST))
+    return (coefficients[:, numbers].reshape(-1, len(_FIRST)) @ values).astype(np.float32).reshape(-1, BINS)

@@ -20,7 +20,6 @@ from alphabc.portable import spline
 from alphabc.portable.tracing.arrays import Traced
 from alphabc.portable.tracing.flow import by_row, either, for_rows
 from alphabc.portable.tracing.recording import inline
-from alphabc.types import Rows
 
 
 class Sketch(NamedTuple):
@@ -64,9 +63,13 @@ class Viewed(NamedTuple):
 @dataclass(frozen=True)
 class OneView:
     model: ModelFolder
-    points: Array
+    basis: spline.Basis  # at the points that are seen
     context: Array  # (CONTEXT, 1, 1)
     spares_main_band: Array
+
+    @property
+    def points(self) -> Array:
+        return self.basis.points
 
     def _network(self, name: str, **inputs: Array) -> list[Array]:
         values = {key: array.value for key, array in inputs.items()}
@@ -107,11 +110,15 @@ class OneView:
         both: Array = np.zeros_like(doubtful)
         if self.model.architecture == STANDARD:
             both = Sketch(*fields).said().both_signs
-            fields = for_rows(both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields)
+            fields = for_rows(
+                both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields
+            )
         return Sketch(*fields), both, has_rival & ~both[:, None], rival
 
-    def fit(self, rows: Rows) -> Viewed:
-        bins, frame = to_bins(rows.y, rows.valid)
+    def fit(self, y: Array, valid: Array, has_gaps: Array) -> Viewed:
+        bins, frame = to_bins(y)
+        (cover,) = either(has_gaps, lambda: [to_bins(y, valid)[0].cover], lambda: [bins.cover])
+        bins = bins._replace(cover=cover)
         sketch, both, has_rival, rival = self._look(bins)
         seen, scale = sketch.seen(self.context, bins.cover), frame.scale * sketch.signs
 
@@ -127,18 +134,18 @@ class OneView:
         curve = spline.at_bins(coefficients)
         band = np.maximum(band, view.widest_gaps(rival, curve) * has_rival)
 
-        index = np.arange(self.points, dtype=float, like=rows.y)
-        position = bin_position(index, self.points)
-        smooth = spline.at(coefficients * scale + frame.level, position) + frame.slope * index
-        place = (position - 0.5).clip(0, BINS - 1)
-        (baseline,) = for_rows(
-            gate.max(axis=1) > 0,
-            lambda at: [smooth[at] + sample(gate[at] * (seen.mean[at] - curve[at]) * scale[at], place)],
-            [smooth],
-        )
+        tilted = coefficients * scale + frame.slope * spline.index_line(self.points)
+        smooth = self.basis.curves(tilted) + frame.level
+
+        def along_edges(at: Array) -> list[Array]:
+            place = bin_position(np.arange(self.points, like=at), self.points) - 0.5
+            lift = gate[at] * (seen.mean[at] - curve[at]) * scale[at]
+            return [smooth[at] + sample(lift, place.clip(0, BINS - 1))]
+
+        (baseline,) = for_rows(gate.max(axis=1) > 0, along_edges, [smooth])
         return Viewed(
             baseline,
-            spline.at(view.band_coefficients(band, scale), position),
+            self.basis.curves(view.band_coefficients(band, scale)),
             (sketch.signs[:, 0] * ~both).astype(np.int32),
             zoom_odds(sketch.said().zooms).sum(axis=0) > 1,
         )

@@ -138,7 +138,9 @@ class Stack(Traced):
         first, *rest = key if isinstance(key, tuple) else (key,)
         if isinstance(first, int):
             return self.layers[first][tuple(rest)] if rest else self.layers[first]
-        return Stack(self.layers[first]) if isinstance(first, slice) and not rest else super().__getitem__(key)
+        return (
+            Stack(self.layers[first]) if isinstance(first, slice) and not rest else super().__getitem__(key)
+        )
 
     def __setitem__(self, key: Any, new: Any) -> None:
         self[key].assign(new)
@@ -209,7 +211,8 @@ def _sliced(array: Traced, axis: int, part: slice) -> Traced:
     is_known = size is not None and not any(isinstance(bound, Traced) for bound in bounds)
     shape[axis] = len(range(size or 0)[part]) if is_known else None
     start, stop, step = (
-        vector([default if bound is None else bound]) for bound, default in zip(bounds, (0, _END, 1), strict=True)
+        vector([default if bound is None else bound])
+        for bound, default in zip(bounds, (0, _END, 1), strict=True)
     )
     return Traced(record("Slice", [value, start, stop, vector([axis]), step], value.dtype, shape))
 

@@ -17,9 +17,11 @@ from alphabc.portable.tracing.arrays import (
     joined,
     known,
     spread,
+    traced,
     value_of,
     vector,
 )
+from alphabc.portable.tracing.flow import either
 from alphabc.portable.tracing.recording import Value, record, record_several
 
 _OPERATORS = {
@@ -64,7 +66,7 @@ def _where(condition: Any, one: Any, other: Any) -> Traced:
 
 def _matmul(left: Any, right: Any) -> Traced:
     one, other = value_of(left), value_of(right)
-    return Traced(record("MatMul", [one, other], one.dtype, one.shape[:-1] + other.shape[1:]))
+    return Traced(record("MatMul", [one, other], one.dtype, (*one.shape[:-1], other.shape[-1])))
 
 
 def _reduced(operator: str, array: Traced, axis: int | None = None, keepdims: bool = False) -> Traced:
@@ -88,6 +90,11 @@ def _cumsum(array: Traced, axis: int, out: Traced | None = None) -> Traced:
 
 
 def _clip(array: Any, min: Any = None, max: Any = None) -> Traced:
+    if isinstance(array, Stack):
+        return Stack([_clip(layer, min, max) for layer in array.layers])
+    if array.dtype == np.float32 and min is not None and max is not None:  # in one pass
+        inputs = [value_of(operand, array.dtype) for operand in (array, min, max)]
+        return Traced(record("Clip", inputs, array.dtype, array.value.shape))
     array = array if min is None else np.maximum(array, min)
     return array if max is None else np.minimum(array, max)
 
@@ -109,23 +116,38 @@ def _flatnonzero(flags: Traced) -> Traced:
 
 
 def _take_along_axis(array: Traced, index: Traced, axis: int) -> Traced:
-    if isinstance(array, _Sorted):
-        array = array.smallest(index.max() + 1, in_order=True)
-    inputs = [array.value, value_of(index, np.int64)]
-    return Traced(record("GatherElements", inputs, array.dtype, index.value.shape, axis=axis))
+    def picked(values: Traced) -> Traced:
+        inputs = [values.value, value_of(index, np.int64)]
+        return Traced(record("GatherElements", inputs, array.dtype, index.value.shape, axis=axis))
+
+    if not isinstance(array, _Sorted):
+        return picked(array)
+    highest = index.max()
+    return either(
+        index.min() == highest,
+        lambda: [spread(array[:, highest, None], index.shape)],
+        lambda: [picked(array.extremes(highest + 1, in_order=True))],
+    )[0]
 
 
 class _Sorted(Traced):
     """Sorted along the last axis, but only as far as it is read: ONNX Runtime sorts slowly."""
 
-    def smallest(self, count: Any, in_order: bool) -> Traced:
+    def extremes(self, count: Any, largest: bool = False, in_order: bool = False) -> Traced:
         value = self.value
-        name, _ = record_several("TopK", [value.name, vector([count]).name], 2, largest=0, sorted=int(in_order))
+        name, _ = record_several(
+            "TopK", [value.name, vector([count]).name], 2, largest=int(largest), sorted=int(in_order)
+        )
         return Traced(Value(name, value.dtype, (*value.shape[:-1], None)))
 
     def __getitem__(self, key: Any) -> Traced:
         *_, rank = (part for part in by_axis(key, self.ndim) if part is not None)
-        return self.smallest(rank + 1, in_order=False).max(axis=-1, keepdims=key[-1] is None)
+        above, keepdims = self.shape[-1] - rank, key[-1] is None
+        return either(
+            traced(8 * above < rank),
+            lambda: [self.extremes(above, largest=True).min(axis=-1, keepdims=keepdims)],
+            lambda: [self.extremes(rank + 1).max(axis=-1, keepdims=keepdims)],
+        )[0]
 
 
 def _median(array: Traced) -> Traced:
@@ -173,7 +195,7 @@ FUNCTIONS.update(
         np.round: lambda number: np.rint(number).astype(int),  # as the built-in
         np.log2: lambda array: np.log(array) / float(np.log(2)),
         np.arcsinh: by_logarithm,
-        np.copysign: lambda size, array: size * np.sign(array),  # for sizes that are 0 where the array is
+        np.copysign: lambda size, array: size * (array * 1e30).clip(-1, 1),  # for asinh; Sign is slow
         np.clip: _clip,
         np.where: _where,
         np.copyto: lambda target, source, where: target.assign(_where(where, source, target)),
@@ -196,8 +218,11 @@ FUNCTIONS.update(
         sliding_window_view: _Windows,
         np.concatenate: joined,
         np.arange: _arange,
-        np.linspace: lambda start, stop, count: start + _arange(count, float) * ((stop - start) / (count - 1)),
+        np.linspace: lambda start, stop, count: (
+            start + _arange(count, float) * ((stop - start) / (count - 1))
+        ),
         np.zeros_like: _zeros_like,
+        np.ones_like: lambda array: spread(1, array.shape, array.dtype),
         np.empty_like: _zeros_like,
     }
 )

@@ -62,7 +62,9 @@ class Scope:
                 kept.append(node)
                 needed.update(_needs(node))
         constants = [tensor for tensor in self.constants if tensor.name in needed]
-        return helper.make_graph(kept[::-1], self.new_name(), inputs, [v.described() for v in named], constants)
+        return helper.make_graph(
+            kept[::-1], self.new_name(), inputs, [v.described() for v in named], constants
+        )
 
 
 current: ContextVar[Scope] = ContextVar("scope")
@@ -98,7 +100,8 @@ def record(
 ) -> Value:
     known, names = current.get().known, [value.name for value in inputs]
     key = operator, *names, repr(attributes)
-    if key not in known:
+    # ONNX Runtime prints a warning if a branch takes both a tensor and its cast from outside.
+    if key not in (known.maps[0] if operator == "Cast" else known):
         (known[key],) = record_several(operator, names, 1, **attributes)
     return Value(known[key], np.dtype(dtype), tuple(shape))
 
@@ -117,7 +120,11 @@ def inline(content: bytes, inputs: dict[str, Value]) -> list[Value]:
     for tensor in graph.initializer:
         tensor.name = renamed(tensor.name)
     for node in graph.node:
-        node.name, node.input[:], node.output[:] = "", [*map(renamed, node.input)], [*map(renamed, node.output)]
+        node.name, node.input[:], node.output[:] = (
+            "",
+            [*map(renamed, node.input)],
+            [*map(renamed, node.output)],
+        )
     here.constants += graph.initializer
     here.nodes += graph.node
     return [
