@@ -42,7 +42,8 @@ def _first_pieces(weights: Array, target: Array) -> tuple[Array, Array]:
     products = np.einsum("ti,tj->ijt", design, design) * (1 + 1e-14 * np.eye(size))[..., None]
     distinct, which = np.unique(products.reshape(size * size, -1), axis=0, return_inverse=True)
     which = np.column_stack([which.reshape(size, size), len(distinct) + np.arange(size)])
-    ridge = 1e-10 * np.isin(np.arange(len(distinct)), which.diagonal())[:, None]
+    ridge = np.zeros((len(distinct), 1))
+    ridge[which.diagonal(), 0] = 1e-10 * np.array([1] + [0.5] * ENDS)  # the ends get the rest from neighbours
 
     given = weights.T[terms[:, _ORDER]].astype(float).reshape(len(terms), -1)
     wanted = target.T[terms[:bins, _ORDER]].astype(float).reshape(bins, -1)
