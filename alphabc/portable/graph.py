@@ -9,7 +9,7 @@ from onnx import helper
 from alphabc._version import __version__
 from alphabc.grid import MIN_POINTS
 from alphabc.kinds import HUMPS, NAMES
-from alphabc.neural.folder import ModelFolder
+from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import features, parts, zoom
 from alphabc.neural.standard.draft import Networks
 from alphabc.neural.standard.features import Array
@@ -50,9 +50,8 @@ def _bridged(y: Array, valid: Array) -> Array:
     """As `grid.bridge`."""
     points, flat = y.shape[1], np.where(valid, y, 0).reshape(-1)
     gaps, measured = np.flatnonzero(~valid), np.flatnonzero(valid)
-    # Measured points come first in this list, and a stand-in for a row's missing neighbour at each end.
-    around = np.concatenate([np.array([-1]), measured, flat.shape[0].reshape(1)])
-    earlier = gaps - np.arange(gaps.shape[0], like=y)
+    around = np.concatenate([np.array([-1]), measured, (y.shape[0] * points).reshape(1)])
+    earlier = gaps - np.arange(gaps.shape[0], like=y)  # measured points before each, in all rows
     left, right, start = around[earlier], around[earlier + 1], gaps - gaps % points
     has_left, has_right = left >= start, right < start + points
     left = np.where(has_left, left, np.where(has_right, right, gaps))
@@ -114,7 +113,11 @@ def _corrected(view: OneView, may_zoom: Array, y: Array) -> list[Array]:
 
     curves = either(has_gaps | is_long, mended, lambda: viewed[:2])
     zooms = (viewed.would_zoom & (points > zoom.SHORTEST_WINDOW)) | (points >= zoom.PROBED_FROM)
-    return [*curves, viewed.polarity, (zooms & may_zoom) | screening.needs_more(rows)]
+    return [
+        *curves,
+        viewed.polarity,
+        (zooms & may_zoom) | screening.needs_more(rows, view.model.architecture == STANDARD),
+    ]
 
 
 def _name_outputs(graph: onnx.GraphProto) -> None:

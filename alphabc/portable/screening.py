@@ -48,47 +48,60 @@ def _steps(y: Array) -> Array:
     return either(sieved[0].shape[0] > 0, lambda: weighed(*sieved), lambda: _none(y))[0]
 
 
-def _runs_that_break_off(y: Array, rows: Array, edges: Array, outwards: int) -> Array:
-    """For the last points of runs of one value, going in the direction `outwards`."""
-    places = (edges[:, None] + outwards * np.arange(1, padding.WITNESSES + 1)).clip(0, y.shape[1] - 1)
-    return padding.breaks_off(y[rows, edges][:, None], y[rows[:, None], places])
+def _beside(y: Array, rows: Array, edges: Array, outwards: int) -> Array:
+    """The points past the `edges` of runs of one value, in the direction `outwards`."""
+    places = edges[:, None] + outwards * np.arange(1, padding.WITNESSES + 1)
+    return y[rows[:, None], places.clip(0, y.shape[1] - 1)]
 
 
-def _padded(y: Array, valid: Array, inwards: int) -> Array:
+def _breaks_off(y: Array, rows: Array, edges: Array, outwards: int, spare_digits: bool) -> Array:
+    value, beside = y[rows, edges], _beside(y, rows, edges, outwards)
+    breaks_off = padding.breaks_off(value[:, None], beside)
+    if not spare_digits:
+        return breaks_off
+    changes = np.abs(np.diff(y))
+    digit = np.where(changes > 0, changes, np.inf).min(axis=1)
+    return breaks_off & (abs(beside[:, 1] - value) >= padding.FEW_DIGITS * digit[rows])
+
+
+def _padded(y: Array, valid: Array, inwards: int, spare_digits: bool) -> Array:
     end = 0 if inwards > 0 else y.shape[1] - 1
     is_level = (y[:, end] == y[:, end + inwards * (padding.SHORTEST_RUN - 1)]) & valid[:, end]
 
     def judged() -> list[Array]:
-        order = end + inwards * np.arange(y.shape[1], like=y)
+        rows, order = np.arange(y.shape[0], like=y), end + inwards * np.arange(y.shape[1], like=y)
         run = (y != y[:, end, None])[:, order].argmax(axis=1)
         edges = order[np.maximum(run - 1, 0)]
-        breaks_off = _runs_that_break_off(y, np.arange(y.shape[0], like=y), edges, inwards)
-        return [is_level & (run >= padding.SHORTEST_RUN) & (breaks_off | (run >= padding.WITNESSES))]
+        may_be_noise = (np.diff(_beside(y, rows, edges, inwards)) != 0).all(axis=1)
+        stops_dead = (run >= padding.WITNESSES) & may_be_noise
+        breaks_off = (run >= padding.SHORTEST_RUN) & _breaks_off(y, rows, edges, inwards, spare_digits)
+        return [is_level & (breaks_off | stops_dead)]
 
     return either(is_level.any(), judged, lambda: _none(y))[0]
 
 
-def _dropouts(y: Array) -> Array:
-    zero = y == 0
+def _dropouts(y: Array, spare_digits: bool) -> Array:
+    zero, shortest = y == 0, padding.SHORTEST_RUN
 
-    def beside(edges: Array, offset: int, outwards: int) -> Array:
+    def has_break(edges: Array, offset: int, outwards: int, spare_digits: bool) -> Array:
         def judged() -> list[Array]:
-            return [_flags(y, rows[_runs_that_break_off(y, rows, places + offset, outwards)])]
+            return [_flags(y, rows[_breaks_off(y, rows, places + offset, outwards, spare_digits)])]
 
         rows, places = np.divmod(np.flatnonzero(edges), edges.shape[1])
         return either(rows.shape[0] > 0, judged, lambda: _none(y))[0]
 
     def judged() -> list[Array]:
-        run, shortest = zero, padding.SHORTEST_RUN
+        run = zero
         for _ in range(shortest - 1):
             run = run[:, 1:] & run[:, :-1]
         starts, ends = ~zero[:, :-shortest] & run[:, 1:], run[:, :-1] & ~zero[:, shortest:]
-        return [beside(starts, 1, -1) & beside(ends, shortest - 1, 1)]
+        return [has_break(starts, 1, -1, False) & has_break(ends, shortest - 1, 1, spare_digits)]
 
     return either(zero.any(), judged, lambda: _none(y))[0]
 
 
-def needs_more(rows: Rows) -> Array:
+def needs_more(rows: Rows, spare_digits: bool) -> Array:
     y = rows.y
     (stepped,) = either(y.shape[1] >= steps.SHORTEST, lambda: [_steps(y)], lambda: _none(y))
-    return stepped | _padded(y, rows.valid, 1) | _padded(y, rows.valid, -1) | _dropouts(y)
+    padded = _padded(y, rows.valid, 1, spare_digits) | _padded(y, rows.valid, -1, spare_digits)
+    return stepped | padded | _dropouts(y, spare_digits)

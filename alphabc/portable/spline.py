@@ -23,7 +23,7 @@ PIECES = spline.SEGMENTS // EACH
 #: The unknowns at a piece's two ends.
 ENDS = 2 * (spline.BANDS - 1)
 #: A first piece's coefficients, in the order of its unknowns.
-_FIRST = [3, 0, 1, 2, 4, 5, 6]
+_FIRST = np.array([3, 0, 1, 2, 4, 5, 6])
 #: Where the ends of a left and of a right piece lie among the unknowns of the two joined.
 _JOINED = np.array([[3, 4, 5, 0, 1, 2], [0, 1, 2, 6, 7, 8]])
 #: With the bits of their numbers reversed, the left pieces of all pairs come first, at every level.
@@ -122,8 +122,8 @@ class Basis(NamedTuple):
 
 def index_line(points: Array) -> Array:
     """As `spline.index_line`."""
-    first, step = bin_position(0, points), bin_position(1, points) - bin_position(0, points)
-    return ((np.arange(spline.COEFFICIENTS) - 1) * (BINS / spline.SEGMENTS) - first) / step
+    first, second = bin_position(np.arange(2), points)
+    return ((np.arange(spline.COEFFICIENTS) - 1) * (BINS / spline.SEGMENTS) - first) / (second - first)
 
 
 def at_bins(coefficients: Array) -> Array:

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import alphabc
 from alphabc.kinds import HUMPS, NAMES
 from alphabc.neural.folder import open_model
-from alphabc.neural.standard import draft, padding, steps, zoom
+from alphabc.neural.standard import draft, padding, steps, view, zoom
 from alphabc.neural.standard.model import StandardModel
 from alphabc.pipeline import POLARITY_NAMES
 from alphabc.portable.graph import CHUNK_ROWS
@@ -17,9 +17,6 @@ from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Rows
 
 pytestmark = pytest.mark.slow
-can_be_told = pytest.mark.skipif(
-    not StandardModel(open_model(None)).abilities.humps, reason="the shipped model takes no humps or span"
-)
 
 
 def synthetic(rows, points, family=None):
@@ -57,7 +54,7 @@ def test_rows_past_one_chunk_and_every_way_up(session):
     y[::9] = np.gradient(y[::9], axis=1)  # peaks of both signs
     y[1::9] = np.random.default_rng(0).normal(size=y[1::9].shape)  # blanks, which are turned up
     polarity, partial = compare(session, y)
-    assert set(polarity) == ({-1, 0, 1} if StandardModel(open_model(None)).abilities.humps else {-1, 1})
+    assert set(polarity) == {-1, 0, 1}
     assert partial.mean() < 0.1
 
 
@@ -93,7 +90,6 @@ def test_kinds(session, kind):
     compare(session, synthetic(20, 300), {"kind": np.array(NAMES.index(kind))}, kind=kind)
 
 
-@can_be_told
 @pytest.mark.parametrize("humps", HUMPS)
 @pytest.mark.parametrize("kind", ["raman", "region"])
 def test_humps_and_span(session, kind, humps):
@@ -106,8 +102,6 @@ def test_humps_and_span(session, kind, humps):
 
 
 def test_a_regions_main_band_is_spared(session, monkeypatch):
-    from alphabc.neural.standard import view
-
     climbed, rule = [], view.has_climbed
     monkeypatch.setattr(view, "has_climbed", lambda *given: climbed.append(rule(*given)) or climbed[-1])
     t, rng = np.linspace(0, 1, 900), np.random.default_rng(0)
@@ -125,6 +119,11 @@ def test_steps_padding_and_dropouts_are_partial(session, known):
     y[5, :20] = y[5, 20] + 0.001
     y[6, :20] = np.nan
     assert_array_equal(session.run(["partial"], {"y": y})[0], [0, 1, 1, 1, 1, 1, 0])
+
+
+def test_sparse_counts_are_not_taken_for_padding(session, known):
+    counts = np.random.default_rng(0).poisson(0.1 + 20 * abs(known.y - known.baseline), (100, 600))
+    assert compare(session, counts.astype(float))[1].mean() < 0.1
 
 
 def test_no_row_that_the_package_treats_further_is_missed(session):
@@ -162,9 +161,9 @@ def test_the_package_turns_no_trace_untried():
         ({"y": np.ones((1, 0))}, "a trace needs at least 16 points"),
         ({"kind": np.array(-1)}, "kind must be 0 auto, 1 raman"),
         ({"kind": np.array(len(NAMES))}, "kind must be"),
-        pytest.param({"humps": np.array(3)}, "humps must be", marks=can_be_told),
-        pytest.param({"span": np.array(np.nan)}, "span must be", marks=can_be_told),
-        pytest.param({"span": np.array(-5.0)}, "span must be", marks=can_be_told),
+        ({"humps": np.array(3)}, "humps must be"),
+        ({"span": np.array(np.nan)}, "span must be"),
+        ({"span": np.array(-5.0)}, "span must be"),
     ],
 )
 def test_bad_input_fails_with_its_cause(session, given, cause):

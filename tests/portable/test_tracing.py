@@ -75,7 +75,9 @@ def test_the_solver_over_the_networks_whole_range_of_weights():
     weights[0, 100:400], weights[1, BINS:] = 0, np.exp(13)
     target = rng.normal(size=(5, BINS)).astype(np.float32)
     found = through_onnx(lambda *problem: traced_spline.at_bins(traced_spline.fit(*problem)), weights, target)
-    assert_allclose(found, spline.at_bins(spline.fit(weights, target)), atol=1e-4)
+    expected, measured = spline.at_bins(spline.fit(weights, target)), weights[:, :BINS] > 0
+    assert_allclose(found[measured], expected[measured], atol=1e-4)
+    assert_allclose(found, expected, atol=0.02)  # across the gap, rounding alone moves either solver
 
 
 @pytest.mark.parametrize("points", [16, 31, 32, 33, 65, 129, 511, 513, 4097])

@@ -79,7 +79,7 @@ class Traced(NDArrayOperatorsMixin):
 
     def __getitem__(self, key: Any) -> "Traced":
         key = by_axis(key, self.ndim)
-        return _read(self, key) if any(getattr(part, "ndim", 0) for part in key) else View(self, key)
+        return _read(self, key) if any(_axes(part) for part in key) else View(self, key)
 
     def __setitem__(self, key: Any, new: Any) -> None:
         self.assign(_written(self, by_axis(key, self.ndim), new))
@@ -146,8 +146,12 @@ class Stack(Traced):
         self[key].assign(new)
 
 
+def _axes(operand: Any) -> int:
+    return getattr(operand, "ndim", 0)
+
+
 def _layers(operand: Any, count: int) -> list[Any]:
-    return list(operand) if getattr(operand, "ndim", 0) == 3 else [operand] * count
+    return list(operand) if _axes(operand) == 3 else [operand] * count
 
 
 def value_of(operand: Any, dtype: DTypeLike | None = None) -> Value:
@@ -193,7 +197,7 @@ def spread(operand: Any, shape: Sequence[Any], dtype: DTypeLike | None = None) -
     return Traced(record("Expand", [value, vector(shape)], value.dtype, wanted))
 
 
-def is_all(part: Any) -> bool:
+def _is_all(part: Any) -> bool:
     return isinstance(part, slice) and part.start is part.stop is part.step is None
 
 
@@ -219,14 +223,15 @@ def _sliced(array: Traced, axis: int, part: slice) -> Traced:
 
 def _read(array: Traced, key: tuple[Any, ...]) -> Traced:
     parts, array = [part for part in key if part is not None], traced(array)
-    if len(parts) == 2 and all(getattr(part, "ndim", 0) for part in parts):  # rows and places, in pairs
+    if len(parts) == 2 and all(_axes(part) for part in parts):  # rows and places, in pairs
         return array.reshape(-1).take(parts[0] * array.shape[1] + parts[1])
     for axis, part in reversed(list(enumerate(parts))):
         if isinstance(part, slice):
-            array = array if is_all(part) else _sliced(array, axis, part)
+            array = array if _is_all(part) else _sliced(array, axis, part)
         else:
-            array = array.take(np.flatnonzero(part) if getattr(part, "dtype", 0) == np.bool_ else part, axis)
-    remaining = [part for part in key if part is None or isinstance(part, slice) or getattr(part, "ndim", 0)]
+            is_mask = isinstance(part, Traced) and part.dtype == bool
+            array = array.take(np.flatnonzero(part) if is_mask else part, axis)
+    remaining = [part for part in key if part is None or isinstance(part, slice) or _axes(part)]
     if not (new := [axis for axis, part in enumerate(remaining) if part is None]):
         return array
     sizes = iter(array.value.shape)
@@ -236,7 +241,7 @@ def _read(array: Traced, key: tuple[Any, ...]) -> Traced:
 
 def _written(array: Traced, key: tuple[Any, ...], new: Any) -> Traced:
     """A copy of `array` with a new slice along one axis."""
-    ((axis, part),) = [(axis, part) for axis, part in enumerate(key) if not is_all(part)]
+    ((axis, part),) = [(axis, part) for axis, part in enumerate(key) if not _is_all(part)]
     shape = _read(array, key).shape
     new = spread(new, shape, array.dtype)
     if part.step is not None:
