@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import typer
@@ -19,13 +20,15 @@ from alphabc.cli.report import Account, Report
 from alphabc.errors import InputError, ReadError
 from alphabc.pipeline import warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
-from alphabc.results.batch import References, series_references
-from alphabc.results.cautions import cautions, extremes
+from alphabc.results.batch import References, check_traces, series_references
+from alphabc.results.cautions import cautions, extremes, series_hint
 from alphabc.results.recipe import Recipe
 from alphabc.types import Trace
 
 #: The lines of more files than this fill a screen, so they are summed up.
 SCREENFUL = 15
+#: The traces that are kept, to judge at the end whether they would make a series.
+SAMPLE = 64
 INTERRUPTED = 130  # the status that a shell gives to a process ended by Ctrl-C
 
 Finish = Callable[[Path, Applied, Destination], None]
@@ -52,6 +55,7 @@ class Run:
         self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume)
         self._made: list[Path] = []
         self._skipped = 0
+        self._sample: list[Trace] = []
         self._refused: Path | None = None  # the first file whose content could not be read
         if keeping.record:
             check_record_path(keeping.record)
@@ -96,6 +100,8 @@ class Run:
             self.recipe.save(self._keeping.record)
             self.report.say(f"  wrote {self._keeping.record}")
         self._sum_up()
+        if hint := series_hint(self._sample, self.recipe.settings):
+            self.report.say(f"hint: {hint}")
         if self._refused:
             self.report.say(
                 f"`alphabc inspect` shows what was found in {self._refused}, and the flags for reading it"
@@ -160,7 +166,7 @@ class Run:
                 advance(done, len(paths))
                 with suppress(*FAILURES):  # reported when the file's turn comes
                     traces = load(path, self.recipe.reading).traces
-                    series_references([traces[:1]], settings)
+                    check_traces(traces, settings)
                     yield traces
 
         if self._journaled:
@@ -215,3 +221,6 @@ class Run:
         finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
         account.traces, account.doubts = len(document.traces), describing.least_certain(applied)
         self._note_made(path, each.origin, account)
+        if len(self._sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
+            spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]
+            self._sample += [replace(trace, y=trace.y.copy()) for trace in spread]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from alphabc.blank import mismatch_caution
 from alphabc.methods import choose
-from alphabc.results.batch import doubt, is_doubtful
+from alphabc.results.batch import doubt, is_doubtful, look_alike
 from alphabc.results.readings import OtherReading, other_reading
 from alphabc.settings import Settings
 from alphabc.types import SIGNS, Correction, Trace
@@ -75,6 +75,14 @@ def polarity_notes(counts: Mapping[str, int], settings: Settings, page: bool = F
             f"peaks point both ways{where['both']}; {'the polarity' if page else '--polarity'} overrides it"
         )
     return lines
+
+
+def series_hint(traces: list[Trace], settings: Settings, page: bool = False) -> str | None:
+    """For many like traces that were each corrected on their own."""
+    if settings.series or not choose(settings).abilities.series or not look_alike(traces):
+        return None
+    way = "Series" if page else "--series"
+    return f"the traces look alike; if they are one map or time series, {way} gives steadier baselines"
 
 
 def extremes(amounts: ArrayLike) -> list[float]:

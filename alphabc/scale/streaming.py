@@ -22,8 +22,8 @@ from alphabc.blank import mismatch_caution
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
-from alphabc.pipeline import Job, usable_cores, warn, warn_of_sweeps
-from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes
+from alphabc.pipeline import Job, Reference, Totals, usable_cores, warn, warn_of_sweeps
+from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes, series_hint
 from alphabc.results.recipe import Recipe
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
@@ -31,7 +31,7 @@ from alphabc.scale.lazy import block_job
 from alphabc.scale.states import file_states
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.settings import Settings
-from alphabc.types import SIGNS, Floats, Rows
+from alphabc.types import SIGNS, Trace
 
 Progress = Callable[[float, float], None]
 Say = Callable[[str], None]
@@ -60,13 +60,13 @@ def _signature(contents: Contents, record: str, fields: list[str]) -> str:
     return hashlib.sha256(repr(run).encode()).hexdigest()
 
 
-def _totals(job: Job, source: Source, region: Region) -> Floats:
+def _totals(job: Job, source: Source, region: Region) -> Totals:
     with keeping_memory():
         return job.totals(prepare.as_rows(source.read(region), -1))
 
 
 def _correct(
-    job: Job, reference: Rows | None, source: Source, targets: dict[str, outputs.Output], block: _Block
+    job: Job, reference: Reference | None, source: Source, targets: dict[str, outputs.Output], block: _Block
 ) -> None:
     with keeping_memory():
         values = source.read(block.region)
@@ -177,6 +177,11 @@ def _as_declared(settings: Settings, contents: Contents) -> Settings:
     )
 
 
+def _traces_of(contents: Contents, block: _Block) -> list[Trace]:
+    x = np.arange(contents.shape[-1]) if contents.x is None else contents.x
+    return [Trace(x, y) for y in prepare.as_rows(contents.source.read(block.region), -1)]
+
+
 def _report(blocks: list[_Block], settings: Settings, path: Path, say: Say) -> None:
     counts: Counter[str] = Counter()
     amounts = []
@@ -234,6 +239,10 @@ def correct_store(
 
     work = target.resolve().with_name(target.name + ".unfinished")
     drafts, blocks = {field: work / f"{field}{target.suffix}" for field in targets}, _blocks(contents, work)
+    if not settings.series and (
+        hint := series_hint(_traces_of(contents, blocks[len(blocks) // 2]), settings)
+    ):
+        say(hint)
     try:
         _start(work, drafts, contents, record or Recipe(settings, reading).to_json(), say)
         if finished := sum(block.marker.exists() for block in blocks):

@@ -29,6 +29,7 @@ def taken_off(said):
     return [float(end) for end in re.search(r"took off (\S+) to (\S+) times the blank", said).groups()]
 
 
+@pytest.mark.slow
 def test_the_amounts_are_reported_and_a_recipe_keeps_the_blank(cli, samples, make_known):
     np.savetxt("a.txt", np.vstack(samples).T)
     ran = cli("correct", "a.txt", "--blank", "blank.txt", "--baseline", "--record", "r.json")

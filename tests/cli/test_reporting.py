@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import openpyxl
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from PIL import Image
 
 import alphabc
@@ -111,7 +111,7 @@ def test_one_table_from_unlike_files(cli, copy, suffix):
     for name, result, baseline in zip(names, results, baselines, strict=True):
         (raw,) = alphabc.read(f"in/{name}.csv", x_range=(0, 700))
         assert (result.name, result.x_label, baseline.y_label) == (name, raw.x_label, raw.y_label)
-        assert_array_equal(result.x, raw.x)
+        assert_allclose(result.x, raw.x, atol=1e-3)  # JCAMP-DX holds an even axis by its ends
         assert_allclose(result.y + baseline.y, raw.y)
 
 
@@ -182,6 +182,20 @@ def test_a_declared_kind_is_said_only_where_it_is_used(cli, known, monkeypatch):
     monkeypatch.setattr("alphabc.cli.describing.choose", choose)
     assert "declares" not in cli("correct", "a.jdx", "--method", "asls").out
     assert "no use of the kind" in cli("correct", "a.jdx", "--method", "asls", "--kind", "nmr").err
+
+
+def test_like_traces_are_told_of_series(cli, known):
+    rng, index = np.random.default_rng(0), np.arange(600)
+    alike = known.y * rng.uniform(0.5, 2, (16, 1))
+    unlike = known.baseline + np.exp(-0.5 * ((index - np.linspace(30, 570, 16)[:, None]) / 4) ** 2)
+    for name, rows in (("alike", alike), ("unlike", unlike)):
+        np.save(f"{name}.npy", np.vstack([known.x, rows + rng.normal(0, 0.01, rows.shape)]))
+    for number, y in enumerate(alike):
+        np.savetxt(f"{number}.txt", np.column_stack([known.x, y]))
+    for words in ("alike.npy", "*.txt", "alike.npy -o out.npy"):
+        assert cli("correct", *words.split()).out.count("--series gives") == 1
+    for words in ("unlike.npy", "0.txt", "alike.npy --series", "alike.npy --method poly"):
+        assert "--series gives" not in cli("correct", *words.split()).out
 
 
 def test_label_takes_a_kind_and_humps(cli, known):
