@@ -1,4 +1,4 @@
-"""The released surface. Entries may be added here, never changed or removed."""
+"""The whole public surface. Entries may be added here, never changed or removed."""
 
 import inspect
 from functools import reduce
@@ -13,18 +13,19 @@ from alphabc.sklearn import BaselineCorrector
 
 #: Parameters that can be given by position, and after a star those that cannot.
 PARAMETERS = {
-    "correct": "y x * method model axis polarity kind mask anchors series despike method_options",
+    "correct": "y x * method model axis polarity kind humps mask anchors blank series despike method_options",
     "read": "path * x_column y_columns orientation separator decimal encoding sheet x_range ppm",
     "read_map": "path",
     "write": "path traces * recipe dialect_of",
-    "find_peaks": "corrected x * polarity threshold min_area uncertainty",
+    "find_peaks": "corrected x * polarity threshold min_area uncertainty baseline absorbance",
     "integrate": "corrected x windows * uncertainty",
     "convert": "result to * percent",
     "detect_regions": "y x * method polarity method_options",
-    "Correction": "baseline corrected uncertainty polarity * spikes",
-    "Converted": "baseline corrected uncertainty polarity level y_label",
+    "Correction": "baseline corrected uncertainty polarity * spikes blank_amount blank_matches",
+    "Converted": "baseline corrected uncertainty polarity level y_label * spikes blank_amount blank_matches",
     "Trace": "x y name polarity kind x_label y_label",
-    "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level",
+    "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level"
+    " saturated edited",
     "Areas": "area uncertainty",
     "Map": "traces names coordinates",
     "Map.image": "self values",
@@ -37,16 +38,23 @@ PARAMETERS = {
     "Recipe.correct": "self path",
     "Recipe.peaks": "self path",
 }
+#: Parameters that earlier programs do not pass, and which so need a default.
+ADDED = {
+    "correct": "humps blank",
+    "find_peaks": "baseline absorbance",
+    "Correction": "spikes blank_amount blank_matches",
+    "Peak": "saturated edited",
+}
 #: Fields of results, which users read and never pass.
 UNLISTED = {"Converted": {"source"}}
 ERRORS = "AlphaBCError AlphaBCWarning InputError MissingExtraError ModelError ReadError"
-TRANSFORMER = "x method model polarity kind mask anchors series despike options"
+TRANSFORMER = "x method model polarity kind mask anchors series despike options humps blank"
 #: Named by training configs and by the two scripts.
 PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli.main")
 
 READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range --ppm"
-FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --blank --series --no-series"
-FITTING += " --despike --no-despike --as"
+FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --blank"
+FITTING += " --series --no-series --despike --no-despike --as"
 FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --resume --verbose"
 FLAGS = {
     "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
@@ -76,13 +84,13 @@ def test_python_names(name):
     by_place, _, by_name = (part.split() for part in PARAMETERS[name].partition("*"))
     positional = [each.name for each in found.values() if each.kind is each.POSITIONAL_OR_KEYWORD]
     assert positional[: len(by_place)] == by_place
-    assert set(by_name) <= set(found)
-    for added in set(found) - {*by_place, *by_name, *UNLISTED.get(name, ())}:
+    assert set(found) == {*by_place, *by_name, *UNLISTED.get(name, ())}
+    for added in ADDED.get(name, "").split():
         assert found[added].default is not inspect.Parameter.empty
 
 
 def test_the_transformer():
-    assert set(TRANSFORMER.split()) <= set(BaselineCorrector().get_params())
+    assert set(TRANSFORMER.split()) == set(BaselineCorrector().get_params())
 
 
 @pytest.mark.slow
@@ -96,4 +104,8 @@ def test_paths_that_configs_and_scripts_name(path):
 def test_flags(command):
     parameters = typer.main.get_command(app).commands[command].params
     found = {flag for parameter in parameters for flag in (*parameter.opts, *parameter.secondary_opts)}
-    assert set(FLAGS[command].split()) <= found
+    assert set(FLAGS[command].split()) == {flag for flag in found if flag.startswith("-")}
+
+
+def test_every_command_is_listed():
+    assert set(typer.main.get_command(app).commands) == set(FLAGS)
