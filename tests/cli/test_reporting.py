@@ -22,6 +22,7 @@ def rows_of(name):
     return list(csv.DictReader(Path(name).read_text().splitlines()))
 
 
+@pytest.mark.slow
 def test_a_recipe_gives_the_same_numbers_and_flags_override_it(cli, copy):
     copy("a.csv", "infrared")
     flags = (
@@ -184,6 +185,7 @@ def test_a_declared_kind_is_said_only_where_it_is_used(cli, known, monkeypatch):
     assert "no use of the kind" in cli("correct", "a.jdx", "--method", "asls", "--kind", "nmr").err
 
 
+@pytest.mark.slow
 def test_like_traces_are_told_of_series(cli, known):
     rng, index = np.random.default_rng(0), np.arange(600)
     alike = known.y * rng.uniform(0.5, 2, (16, 1))
