@@ -106,7 +106,8 @@ def is_conversion(values: Floats, x: Floats) -> bool:
 
 def sweeps(values: Floats) -> list[Ints] | None:
     """The rows of each sweep, where the values go up and down in straight lines, as a swept potential does."""
-    if len(values) < 2 * MIN_POINTS or not np.isfinite(values).all() or is_monotonic(values):
+    values = values[rows := np.flatnonzero(np.isfinite(values))]
+    if len(values) < 2 * MIN_POINTS or is_monotonic(values):
         return None
     lag = max(2, min(len(values) // 200, MIN_POINTS // 2))  # a measured axis jitters
     ahead = np.sign(values[lag:] - values[:-lag])
@@ -119,9 +120,8 @@ def sweeps(values: Floats) -> list[Ints] | None:
         turn = before + int((ahead[before] * values[before : after + lag]).argmax()) + 1
         if turn - ends[-1] >= MIN_POINTS and len(values) - turn >= MIN_POINTS:
             ends.append(turn)
-    groups = np.split(np.arange(len(values)), ends[1:])
     pace = np.abs(values[lag:] - values[:-lag])
     usual = np.median(pace)
     is_steady_pace = (np.abs(pace - usual) < 0.3 * usual).mean() > 0.85 and pace.max() < 3 * usual
-    ways = np.sign([values[rows[-1]] - values[rows[0]] for rows in groups])
-    return groups if len(groups) > 1 and is_steady_pace and np.diff(ways).all() else None
+    ways = np.sign([part[-1] - part[0] for part in np.split(values, ends[1:])])
+    return np.split(rows, ends[1:]) if len(ends) > 1 and is_steady_pace and np.diff(ways).all() else None

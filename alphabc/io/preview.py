@@ -89,7 +89,7 @@ def _columns(progress: Progress) -> tuple[Column, ...]:
     reading = progress.readings[0]
     roles = [reading.role(column) for column in range(min(len(reading.table.counts), MOST_COLUMNS))]
     return tuple(
-        Column(column + 1, reading.table.name(column), role.part, role.looks_like.rstrip(","))
+        Column(column + 1, reading.table.name(column), role.part, role.looks_like)
         for column, role in enumerate(roles)
     )
 
@@ -101,7 +101,7 @@ def _left_out(progress: Progress) -> tuple[str, ...]:
     held = [*reading.table.numeric, *reading.table.textual]
     for role, columns in reading.like(held).items():
         if role.part == "unused":
-            notes.append(f"{reading.table.titles(columns)}: {role.looks_like.rstrip(',') or 'not chosen'}")
+            notes.append(f"{reading.table.titles(columns)}: {role.looks_like or 'not chosen'}")
     unread = progress.sheet.kinds != BLANK
     for one in progress.readings:
         unread[one.table.block.lines if one.lines is None else one.lines] = False

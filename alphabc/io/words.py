@@ -55,7 +55,8 @@ LOGGED = pattern(
 )
 #: Settings, where their values agree; a sample could have such a name too.
 SETTING = pattern(
-    r"\D*(step|time|monitor|temp|weight|factor|flag|mask|gain|scan|cycle|rate|frame|row|column|roi|width)\D*|[xyz]"
+    r"\D*(step|time|monitor|temp|weight|factor|flag|mask|gain|scan|cycle|rate|frame|row|column|roi|width"
+    r"|range|status|segment)\D*|[xyz]"
 )
 #: What a chromatograph lists beside its curves.
 EVENTS = pattern(

@@ -158,36 +158,29 @@ def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
 
 
 def _check_ends(block: Block) -> None:
-    """Refuse a first or last row that fell outside the block only through a bad cell."""
-    sheet, axis = block.sheet, block.leading
-    for line, edge in ((block.lines[0] - 1, axis[:20][::-1]), (block.lines[-1] + 1, axis[-20:])):
-        if 0 <= line < len(sheet.lines) and sheet.kinds[line] > 0 and block.values.shape[1] > 1:
-            x = number_within(sheet.cells(line, 1)[0])
-            # A header's first name may hold a number too, but hardly the very next x.
-            reach = 20 if np.isfinite(sheet.values[sheet.starts[line]]) else 1.01
-            if x is not None and x != edge[-1] and follows(edge, x, reach):
-                _check_between(sheet, range(line, line + 1), block.values.shape[1])
-
-
-def _check_no_rows_beside(block: Block) -> None:
-    """Refuse a line of text and numbers that touches the block and carries on its axis, in whichever column."""
-    sheet, values = block.sheet, block.values
-    if len(values) < MIN_POINTS or sheet.kinds[block.lines[0]] == WIDE:
-        return
-    for line, edge in (
-        (int(block.lines[0]) - 1, values[:20][::-1]),
-        (int(block.lines[-1]) + 1, values[-20:]),
+    """Refuse a first or last row that fell outside the block only through a bad cell, as it carries on an axis."""
+    sheet, width = block.sheet, block.values.shape[1]
+    for line, near in (
+        (int(block.lines[0]) - 1, slice(19, None, -1)),
+        (int(block.lines[-1]) + 1, slice(-20, None)),
     ):
-        if line not in sheet.text_cells or len(sheet.cells(line)) != values.shape[1]:
+        if line not in sheet.text_cells or width < 2:
             continue
-        beside = sheet.matrix(np.array([line]), values.shape[1])[0]
-        carried_on = [
+        edge, beside, axis = block.values[near], sheet.matrix(np.array([line]), width)[0], block.leading[near]
+        x = number_within(sheet.cells(line, 1)[0])
+        # A header's first name may hold a number too, but hardly the very next x. (0.5) may be -0.5.
+        reach, is_new = 20 if np.isfinite(beside[0]) else 1.01, sheet.kinds[line] > 0 and x != axis[-1]
+        if x is not None and is_new and (follows(axis, x, reach) or follows(axis, -x, 1.01)):
+            _check_between(sheet, range(line, line + 1), width)
+        if len(edge) < MIN_POINTS or sheet.kinds[block.lines[0]] == WIDE or len(sheet.cells(line)) != width:
+            continue
+        carried_on = any(
             follows(column, value, 1.5) and not follows(column, value, 0.5) and is_even_axis(column)
             for column, value in zip(edge.T, beside, strict=True)
-        ]
+        )
         texts = [column for column in sheet.text_cells[line] if column not in block.label_columns()]
         # Numbered names can carry on one column by chance, but then the name above x is text.
-        if texts and any(carried_on) and not any(is_even_axis(edge[:, column]) for column in texts):
+        if texts and carried_on and not any(is_even_axis(edge[:, column]) for column in texts):
             raise sheet.refuse_cell(line, texts[0])
 
 
@@ -262,7 +255,6 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
         )
         if alike:
             _check_ends(block)
-            _check_no_rows_beside(block)
             if _TOTALS.fullmatch(sheet.cells(block.lines[-1], 1)[0]) and len(block.lines) > 2:
                 notes.append(f"line {block.lines[-1] + 1} was taken for a summary and left out")
                 block = block.without(0, -1)

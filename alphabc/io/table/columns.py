@@ -90,8 +90,7 @@ def propose(table: Table, options: ReadOptions) -> Reading:
             raise ReadError("has no column of intensities beside x")
         options.check_size(len(ys), len(ys) * len(table.block.lines))
         traces = table.traces(above if x is None else x, ys, [table.name(y) for y in ys])
-        lost = len(table.block.lines) - len(traces[0].x)
-        notes = [f"{lost:,} {'row' if lost == 1 else 'rows'} with no x left out"] if lost else []
+        notes = [] if x is None else doubts.about_gaps_in_x(table, x)
         if options.x_column is None and not picked and len(table.block.lines) >= MIN_POINTS:
             notes += doubts.about_columns(table, x, ys)
         if x is None:

@@ -61,6 +61,11 @@ def _is_like_its_neighbour(table: Table, x: int, ys: list[int]) -> bool:
     return bool(both.any() and np.median(np.abs(table[x] - table[y])[both]) < np.ptp(table[x][both]))
 
 
+def about_gaps_in_x(table: Table, x: int) -> list[str]:
+    lost = int((~np.isfinite(table[x])).sum())
+    return [f"{lost:,} {'row' if lost == 1 else 'rows'} with no x left out"] if lost else []
+
+
 def check_not_results(table: Table, columns: list[int]) -> None:
     names = " ".join(table.role_name(column) for column in columns[:_SAMPLE]).replace("_", " ")
     if len({word.lower() for word in words.RESULTS.findall(names)}) > 1:

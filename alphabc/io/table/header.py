@@ -148,6 +148,7 @@ def without_header_rows(block: Block) -> Block:
         if seconds_of(block.sheet.cells(block.lines[0], 1)) is not None:
             break  # a time at which nothing was measured
         has_text = int(block.lines[0]) in block.sheet.text_cells
+        has_text |= len(cells := block.sheet.cells(block.lines[0])) > 1 and set(cells) <= set(_NO_UNIT)
         unheaded = block.values.shape[1] > 1 and axes.is_monotonic(block.leading) and not header_of(block)
         if not has_text and not unheaded:
             break

@@ -1,13 +1,13 @@
 """Traces listed one after another, told apart by labels or coordinates, or by x starting again or turning back."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.table import columns, roles
+from alphabc.io.table import columns, doubts, roles
 from alphabc.io.table.fields import Table
 from alphabc.io.table.reading import LABEL, TRACE, Reading, Role, X, columns_of
 from alphabc.types import Floats, Ints
@@ -20,7 +20,7 @@ class _Grouping(NamedTuple):
     x: int
     keys: list[int]
     groups: list[Ints]  # the rows of each trace
-    swept: bool = False
+    by_x: Literal["", "passes", "sweeps"] = ""  # where the columns before x are not known to be labels
 
 
 def _groups(table: Table, keys: list[int]) -> list[Ints] | None:
@@ -52,10 +52,11 @@ def _restarts(values: Floats) -> list[Ints] | None:
 def _runs_straight_through(x: Floats, groups: list[Ints]) -> bool:
     """Whether x takes no notice where the labels change, which then only note a state, such as a range."""
     changes = np.concatenate([rows[np.diff(rows, append=-1) != 1] for rows in groups])
-    if not 1 < len(changes) < len(x) / 4 or not axes.is_monotonic(x):
+    take_turns = len(changes) > len(x) * 2 / 3  # as channels do that are logged one after another
+    if len(groups) < 2 or take_turns or axes.is_index(x) or not axes.is_monotonic(x):
         return False
-    steps = np.diff(x)[changes[changes < len(x) - 1]] / ((x[-1] - x[0]) / len(x))
-    return bool(((steps > 0) & (steps < 5)).all())
+    steps = np.diff(x)[changes[changes < len(x) - 1]]
+    return bool(np.median(np.abs(steps)) < 5 * np.ptp(x) / len(x))
 
 
 def _grouping(table: Table, candidates: list[int], chosen_x: int | None) -> _Grouping | None:
@@ -72,18 +73,18 @@ def _grouping(table: Table, candidates: list[int], chosen_x: int | None) -> _Gro
     return None
 
 
-def _sweeps(table: Table, chosen_x: int | None) -> _Grouping | None:
-    """Where the first column, or the one after an index, goes up and comes back, and no other is an axis."""
-    first, second = table.numeric[:2]
-    x = chosen_x if chosen_x is not None else second if axes.is_index(table[first]) else first
-    if table.is_marked(x) or not (groups := axes.sweeps(table[x])):
-        return None
-    if chosen_x is None:
-        if x == table.numeric[-1] or columns.find_x(table) not in (None, first, x):
-            return None
-        if x == second and words.names_axis(table.name(first)):
-            return None
-    return _Grouping(x, [], groups, swept=True)
+def _by_x_alone(table: Table, chosen_x: int | None) -> _Grouping | None:
+    """Where x, in whichever column, starts again, or goes up and comes back while no other column is an axis."""
+    x = columns.find_x(table) if chosen_x is None else chosen_x
+    if x is not None and not table.is_marked(x) and (groups := _restarts(table[x])):
+        return _Grouping(x, [], groups, "passes")
+    candidates = [] if x is None else [x]
+    if chosen_x is None and (x is None or (axes.is_index(table[x]) and not words.names_axis(table.name(x)))):
+        candidates = table.numeric[: _MOST_KEYS if x is None else min(2, len(table.numeric) - 1)]
+    for column in candidates:
+        if not table.is_marked(column) and (groups := axes.sweeps(table[column])):
+            return _Grouping(column, [], groups, "sweeps")
+    return None
 
 
 def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
@@ -93,16 +94,18 @@ def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
         if found and len(found.groups) > 1:
             return found
     is_plain = chosen_x is None and axes.is_monotonic(table[first]) and not table.textual
-    found = None if is_plain else _grouping(table, table.numeric, chosen_x)
-    return found or (_sweeps(table, chosen_x) if others else None)
+    if not others or (is_plain and not axes.is_index(table[first])):
+        return None
+    return (None if is_plain else _grouping(table, table.numeric, chosen_x)) or _by_x_alone(table, chosen_x)
 
 
 def propose(table: Table, options: ReadOptions) -> Reading | None:
     chosen_x = None if options.x_column is None or options.no_x else table.find(options.x_column)
     if options.no_x or not (grouping := _find_grouping(table, chosen_x)):
         return None
-    x, keys, groups, swept = grouping
-    after = [column for column in table.numeric if column > x or (swept and column != x)]
+    x, keys, groups, by_x = grouping
+    swept = by_x == "sweeps"
+    after = [column for column in table.numeric if column > x or (by_x and column != x)]
 
     def runs_like_x(column: int) -> bool:
         named = words.axis_rank(table.role_name(column)) is not None
@@ -113,14 +116,14 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         return steady and len(groups) > 1 and not table.is_marked(column)
 
     all_axes = [x, *filter(runs_like_x, after[:-1])]
-    if chosen_x is None and not swept:
+    if chosen_x is None and not by_x:
         named = [column for column in all_axes if words.names_axis(table.name(column))]
         x = min(named, key=lambda column: words.axis_rank(table.name(column)) or 0, default=x)
     if _runs_straight_through(table[x], groups):
         return None
     rest = [column for column in after if column not in all_axes]
     if not swept:  # several sweeps may have one cycle's number
-        keys = keys + list(filter(is_label, rest[1:]))
+        keys = keys + list(filter(is_label, rest if by_x else rest[1:]))
     picked = [table.find(y) for y in options.y_columns]
     given = dict.fromkeys(all_axes, Role("unused", "another axis")) | dict.fromkeys(keys, LABEL) | {x: X}
     given |= dict.fromkeys(picked, TRACE) or roles.beside(table, x, [y for y in rest if y not in keys])
@@ -148,7 +151,10 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         each = "for each sweep" if swept else "each time x starts again"
         by = f"for each {table.titles(keys)}" if keys else each
         note = f"x ({table.title(x)}) runs back over itself, so each of its {len(groups)} sweeps is a trace"
-        notes = (note,) if swept and chosen_x is None else ()
-        return Document(traces, f"x {table.title(x)}, y {table.titles(ys)}, a trace {by}", layout, notes)
+        notes = [note] if swept and chosen_x is None else []
+        notes += doubts.about_gaps_in_x(table, x)
+        return Document(
+            traces, f"x {table.title(x)}, y {table.titles(ys)}, a trace {by}", layout, tuple(notes)
+        )
 
     return Reading("long", table, given, build, columns.grounds_of(table, x))

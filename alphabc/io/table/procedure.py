@@ -41,35 +41,41 @@ def _down(block: Block, options: ReadOptions) -> Reading:
     return columns.propose(table, options)
 
 
-def _way(down: Reading, along: Reading, smoother: str | None) -> str | None:
-    """The better grounds decide. Where they are level or slight, the table's shape does; None if nothing does."""
-    if down.grounds > max(along.grounds, Grounds.COUNTED) or Grounds.LAST == down.grounds > along.grounds:
-        return "columns"
-    name = down.table.name(down.table.numeric[0]) if down.grounds == Grounds.COUNTED else ""
-    counts_points = words.axis_rank(name) == words.COUNTER and not words.names_label(name)
-    if along.grounds > down.grounds:
-        could_be_x = counts_points or (name and smoother == "columns")
-        return None if could_be_x and along.grounds < Grounds.LABELLED else "rows"
-    if down.grounds == Grounds.LABELLED or down.grounds > along.grounds:
-        return "columns" if counts_points else smoother or "columns"
-    least, most = sorted(shape := (len(along.table.block.lines), len(along.roles)))
-    longer = None if most < _CLEARLY_LONGER * least else "columns" if shape[0] == most else "rows"
-    if down.grounds > Grounds.COUNTED or (down.has_x and smoother in (None, longer)):
-        return longer
-    if down.has_x or (longer not in (None, smoother) and least < _FEW_POINTS and smoother):
+def _way_by_shape(down: Reading, along: Reading, smoother: str | None) -> str | None:
+    """For readings with equal grounds. Length decides between two axes, and smoothness between none."""
+    height, width = len(along.table.block.lines), len(along.roles)
+    longer = "columns" if height > width else "rows"
+    is_much_longer = max(height, width) >= _CLEARLY_LONGER * min(height, width)
+    disagree = is_much_longer and smoother not in (None, longer)
+    if down.grounds == Grounds.LABELLED:
+        return smoother or "columns"
+    if down.has_x:
+        return longer if is_much_longer and not (disagree and down.grounds == Grounds.COUNTED) else None
+    if disagree and min(height, width) < _FEW_POINTS:
         return None
     return smoother or ("columns" if down.table.header else None)
+
+
+def _way(down: Reading, along: Reading, smoother: str | None) -> str | None:
+    """The better grounds decide; None if nothing does."""
+    if down.grounds == along.grounds:
+        return _way_by_shape(down, along, smoother)
+    if down.grounds != Grounds.COUNTED or along.grounds >= Grounds.LABELLED:
+        return "columns" if down.grounds > along.grounds else "rows"
+    # The first column counts: points, or spectra?
+    name = down.table.name(down.table.numeric[0])
+    counts_points = words.axis_rank(name) == words.COUNTER and not words.names_label(name)
+    if down.grounds > along.grounds:
+        return "columns" if counts_points else smoother or "columns"
+    return None if counts_points or (name and smoother == "columns") else "rows"
 
 
 def choose(block: Block, options: ReadOptions) -> Reading:
     """Down the columns or along the rows. If both remain, ask."""
     if options.picks_columns and options.orientation == "rows":
         raise ReadError("--x-column and --y-column apply only to traces in columns")
-    if (
-        options.picks_columns
-        or options.orientation == "columns"
-        or not (along := rows.propose(block, options))
-    ):
+    is_told_columns = options.picks_columns or options.orientation == "columns"
+    if is_told_columns or not (along := rows.propose(block, options)):
         return _down(block, options)
     if options.orientation or along.grounds == Grounds.CERTAIN:
         return along
@@ -96,9 +102,8 @@ def _readings(sheet: Sheet, options: ReadOptions, progress: Progress) -> tuple[l
         progress.blocks = tuple(blocks)
         options.check_size(len(blocks), 0)
         readings = [choose(block, options) for block in blocks]
-        notes += [
-            note for pair in zip(blocks, readings, strict=True) for note in doubts.about_stray_rows(*pair)
-        ]
+        for block, reading in zip(blocks, readings, strict=True):
+            notes += doubts.about_stray_rows(block, reading)
     except ReadError as problem:
         may_be_wrapped = is_free and not isinstance(problem, TooLargeError)
         if may_be_wrapped and (whole := wrapped.propose_by_header(sheet, options)):

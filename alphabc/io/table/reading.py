@@ -72,10 +72,9 @@ class Reading:
     def warnings(self) -> list[str]:
         notes = [self.doubt] if self.doubt else []
         for role, columns in self.like(c for c, role in self.roles.items() if role.doubtful).items():
-            looks, was = ("looks", "was") if len(columns) == 1 else ("look", "were")
-            fate = f" and {was} left out" if role.part == "unused" else f", but {was} read as a trace"
-            flag = "--y-column" if self.has_x else "--x-column or --y-column"
-            notes.append(
-                f"{self.table.titles(columns)} {looks} like {role.looks_like}{fate}; pass {flag} to choose"
-            )
+            is_one = len(columns) == 1
+            kept = ", but was read as a trace" if is_one else ", but were read as traces"
+            left = " and was left out" if is_one else " and were left out"
+            what = f"{self.table.titles(columns)} {'looks' if is_one else 'look'} like {role.looks_like}"
+            notes.append(f"{what}{left if role.part == 'unused' else kept}; pass --y-column to choose")
         return notes

@@ -22,14 +22,19 @@ def _unused(columns: list[int], looks_like: str) -> Roles:
 def _other_axes(table: Table, x: int, ys: list[int]) -> Roles:
     named = [y for y in ys if words.axis_rank(table.role_name(y)) is not None and axes.is_even_axis(table[y])]
     index = [y for y in ys[:1] if y == table.numeric[0] and axes.is_index(table[y])]
-    return _unused(named, "another axis") | _unused(index, "row numbers")
+    # Under x's own name, other values may be the axis of some of the traces.
+    rivals = [
+        y for y in named if table.name(y) == table.name(x) and np.nanmax(np.abs(table[y] - table[x])) > 0
+    ]
+    roles = _unused(named, "another axis") | _unused(index, "row numbers")
+    return roles | dict.fromkeys(rivals, Role("unused", "the x of other traces", doubtful=True))
 
 
 def _logged(table: Table, x: int, ys: list[int]) -> Roles:
     roles = _unused([y for y in ys if words.LOGGED.fullmatch(table.role_name(y))], "a setting")
     for column in roles:
         if table.name(column).lower().startswith("att") and len(np.unique(table[column])) > 1:
-            roles[column] = Role("unused", "attenuation factors, which are not applied,", doubtful=True)
+            roles[column] = Role("unused", "attenuation factors (not applied)", doubtful=True)
     return roles
 
 
@@ -76,6 +81,8 @@ def _looks_like(table: Table, column: int, ys: list[int]) -> str:
         return "row numbers"
     if axes.is_ramp(values):
         return "another axis"
+    if words.SETTING.fullmatch(table.name(column)) and shapes.is_flag(values):
+        return "status flags"
     if shapes.is_factor(values):
         return "attenuation factors"
     if column == ys[1] and shapes.are_errors_of(values, table[ys[0]]):

@@ -31,6 +31,10 @@ class RowAxis(NamedTuple):
     numbered_names: bool = False  # x was taken from names such as "950 nm"
     unit: str = ""  # of such names
 
+    def label(self) -> str:
+        is_headed = self.columns.start == 1 and words.names_spectral_axis(self.names[0])
+        return self.names[0] if is_headed else self.unit
+
 
 def _longest_run(flags: Bools) -> slice:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
@@ -124,7 +128,7 @@ def _value_columns(block: Block, names: list[str]) -> slice:
 
 def _check_label_names(axis: RowAxis, keys: list[int], line: int) -> None:
     """Refuse a damaged cell of the axis, which would turn the columns beyond it into labels."""
-    number, (start, stop, _) = axis.body.sheet.dialect.number, axis.columns.indices(len(axis.names))
+    number, start, stop = axis.body.sheet.dialect.number, axis.columns.start, axis.columns.stop
     for key, edge, beyond in (
         (start - 1, axis.x[::-1], axis.names[: start - 1]),
         (stop, axis.x, axis.names[stop + 1 :]),
@@ -140,11 +144,13 @@ def _check_label_names(axis: RowAxis, keys: list[int], line: int) -> None:
             raise ReadError(f"line {line + 1}: the axis has {name!r} in column {key + 1}, not a number")
 
 
-def _stray_axes(body: Block, values: Floats, names: list[str]) -> list[str]:
+def _stray_axes(body: Block, values: Floats, x: Floats | None, names: list[str]) -> list[str]:
     """Notes on a row among the traces that looks like an axis."""
     rows = sorted({*range(min(len(values), 8)), len(values) - 1})
     even = [row for row in rows if axes.is_even_axis(values[row])]
-    by_turns = len(even) > 1 and even[:4] in (list(range(len(values))[first:8:2]) for first in (0, 1))
+    # As where each spectrum comes with a row of x. Blanks between samples would be unlike the first axis.
+    by_turns = len(even) > 1 and even[:4] == rows[even[0] : 8 : 2] and even[0] < 2
+    by_turns = by_turns and (x is None or np.median(np.abs(values[even[0]] - x)) < 0.1 * np.ptp(x))
     for row in even:
         if by_turns or (words.names_spectral_axis(names[row]) and not re.search(r"\d\d", names[row])):
             raise ReadError(
@@ -189,7 +195,9 @@ def propose(block: Block, options: ReadOptions) -> Reading | None:
     keys = [key for key in outside if names[key] or key in texts or not np.isnan(body.values[:, key]).all()]
     given = dict.fromkeys(range(width)[columns], TRACE) | dict.fromkeys(keys, LABEL)
     table = Table.of(body, Header(names))
-    x = axis.x if axis else None if options.no_x else block.axis_above(points)
+    x = axis.x if axis else None
+    if not axis and not options.no_x:
+        x = block.axis_above(points)
 
     def build() -> Document:
         options.check_size(len(body.lines), len(body.lines) * points)
@@ -216,9 +224,8 @@ def propose(block: Block, options: ReadOptions) -> Reading | None:
         if keys:
             how += ", 1 label column" if len(keys) == 1 else f", {len(keys)} label columns"
         values, positions = body.values[:, columns], np.arange(float(points)) if x is None else x
-        notes = [] if options.no_x else _stray_axes(body, values, trace_names)
-        heads_axis = axis and columns.start == 1 and words.names_spectral_axis(names[0])
-        declared = block.preamble.declared(positions, names[0] if heads_axis else axis.unit if axis else "")
+        notes = [] if options.no_x else _stray_axes(body, values, x, trace_names)
+        declared = block.preamble.declared(positions, axis.label() if axis else "")
         return Document(traces_of(positions, values, trace_names, declared), how, layout, tuple(notes))
 
     grounds = _grounds(found.body, found, found.names, keys) if found else _grounds(body, None, names, keys)

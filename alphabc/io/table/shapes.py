@@ -33,12 +33,11 @@ def is_factor(values: Floats) -> bool:
 
 
 def is_flag(values: Floats) -> bool:
-    """A constant, or a few whole numbers that each hold for a while."""
+    """A constant, only 0 and 1, or whole numbers that each hold for a while."""
     values = _finite(values)
-    return len(values) > 0 and (
-        is_constant(values)
-        or (not (values % 1).any() and int(np.count_nonzero(np.diff(values))) < len(values) / 10)
-    )
+    if not len(values) or (values % 1).any():
+        return is_constant(values)
+    return bool(np.isin(values, (0, 1)).all() or np.count_nonzero(np.diff(values)) < len(values) / 10)
 
 
 def smoother_way(values: Floats) -> str | None:

@@ -87,7 +87,9 @@ def _stretches(lines: TextLines, step: int, dialect: Dialect) -> Iterator[tuple[
         end = min(len(lines), first + step)
         sizes = lines.sizes(first, end)
         is_other = np.frombuffer(lines.raw(first, end).translate(other) + b"\0", bool)
-        plain = (sizes > 1) & ~np.logical_or.reduceat(is_other, sizes.cumsum() - sizes)
+        plain = sizes > 1
+        if is_other.any():
+            plain &= ~np.logical_or.reduceat(is_other, sizes.cumsum() - sizes)
         edges = [0, *(np.flatnonzero(plain[1:] != plain[:-1]) + 1).tolist(), len(plain)]
         for start, stop in pairwise(edges):
             yield first + start, first + stop, bool(plain[start])

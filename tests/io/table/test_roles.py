@@ -42,6 +42,15 @@ def test_labels_split_a_list_only_where_x_takes_notice():
     assert len(read(["t,y,channel", *columns(X, A, np.array(["a", "b"])[PLACES % 2])]).traces) == 2
 
 
+def test_featureless_blanks_between_samples_are_no_axes():
+    ys = [A, 3 * PLACES, B, 4 * PLACES]
+    check(
+        read([row("id", X), *(row(name, y) for name, y in zip("abcd", ys, strict=True))]),
+        ys,
+        note="read as a trace",
+    )
+
+
 @pytest.mark.parametrize("jitter", [0, 0.0003])
 @pytest.mark.parametrize("index", [False, True])
 def test_each_sweep_is_a_trace(jitter, index):
@@ -154,3 +163,25 @@ def test_thousands_marks_in_a_map_are_named_as_the_cause(separator, mark, start)
 def test_a_usgs_gap_in_text():
     (trace,) = read([" splib07a Record=1: quartz", "-1.2300000e+034", *columns(A[1:])]).traces
     assert_allclose(trace.y, [np.nan, *A[1:]])
+
+
+@pytest.mark.parametrize("units", [[], ["-,-,-"]])
+def test_a_long_list_with_its_values_before_x(units):
+    lines = ["I,Wave,site", *units, *columns([*A, *B], [*X, *X], np.repeat([4, 7], N))]
+    check(document := read(lines), [A, B])
+    assert [trace.name for trace in document.traces] == ["4", "7"]
+
+
+def test_sweeps_in_the_last_column_and_with_a_gap():
+    document = read(["I,E", *columns(A, ["NaN", *np.abs(PLACES[1:] - 100) / 100])])
+    assert [len(trace.y) for trace in document.traces] == [100, 102]
+    assert document.cautions[1] == "1 row with no x left out"
+
+
+def test_a_second_x_of_the_same_name_is_not_dropped_in_silence():
+    assert "the x of other traces" in read(["a,nm,b,nm", *columns(A, X, B, X + 1)]).cautions[0]
+
+
+def test_rows_are_not_lost_to_another_way_of_writing_a_minus():
+    with pytest.raises(ReadError, match=r"line 4: '\(1\)' is not a number"):
+        read(["E,I", *columns(["(3)", "(2)", "(1)", *PLACES[:-3]], A)])
