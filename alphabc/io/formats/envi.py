@@ -67,7 +67,7 @@ class Cube:
     cautions: tuple[str, ...]
 
     def calibrated(self, stored: Floats) -> Floats:
-        """Part of `values`, with all its bands last, as the header says to take it."""
+        """Part of `values`, with all its bands last, with gains and offsets but no reflectance scale factor."""
         y = np.array(stored, float)
         if self.ignore is not None:
             y[stored == self.ignore] = np.nan

@@ -1,6 +1,7 @@
 """Values that run on from line to line: in one column, wrapped, or channel after channel.
 
 Their x comes from a header whose numbers predict how many values follow, or from numbers on their own lines.
+A named start and step with no count or end cannot be checked, and is believed.
 """
 
 import re
