@@ -37,8 +37,9 @@ MOST_TIPPED = 1
 
 
 def _traces(rng: np.random.Generator, points: int) -> Floats:
-    """Half of them upside down, and some with a gap."""
+    """Half of them upside down, some with a gap, and some with peaks of both signs."""
     y = np.array([draw_trace(rng, points).y * (-1) ** row for row in range(TRACES)])
+    y[1::5] = np.gradient(y[1::5], axis=1)
     y[::5, points // 3 : points // 3 + points // 10] = np.nan
     return y
 

@@ -8,7 +8,10 @@ function say(text, isFault = false) {
 
 async function load() {
   if (!window.packed) throw new Error("packed.js is missing: run `npm install` and `npm run build` first");
-  const bytes = (name) => Uint8Array.from(atob(window.packed[name]), (letter) => letter.charCodeAt(0));
+  const bytes = (name) => {
+    const text = atob(window.packed[name]);
+    return new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  };
   const ort = await import(URL.createObjectURL(new Blob([bytes("runtime")], { type: "text/javascript" })));
   Object.assign(ort.env.wasm, { wasmBinary: bytes("wasm"), numThreads: 1 });
   const session = await ort.InferenceSession.create(bytes("model"));

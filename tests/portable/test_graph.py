@@ -58,6 +58,21 @@ def test_rows_past_one_chunk_and_every_way_up(session):
     assert partial.mean() < 0.1
 
 
+def test_a_row_does_not_depend_on_its_neighbours(session):
+    y = synthetic(24, 3000)
+    y[::2] = np.gradient(y[::2], axis=1)
+    y[1] += np.ptp(y[1]) * np.sin(np.linspace(0, 150, 3000))
+    y[3, :500], y[5, :50], y[7] = np.nan, 0, np.nan
+    together = session.run(None, {"y": y})
+    alone = [
+        np.concatenate(parts)
+        for parts in zip(*(session.run(None, {"y": row[None]}) for row in y), strict=True)
+    ]
+    assert_array_equal(together[2:], alone[2:])
+    assert not (abs(together[0] - alone[0]) > 1e-4 * np.fmax.reduce(abs(y), axis=1)[:, None]).any()
+    assert together[3][1] and 0 in together[2]
+
+
 def test_no_rows(session):
     assert [part.shape for part in session.run(None, {"y": np.empty((0, 50))})] == [
         (0, 50),

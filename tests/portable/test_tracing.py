@@ -48,6 +48,7 @@ def through_layers(y):
         lambda y: y / y.shape[0] + (-y.shape[0] // 3),
         lambda y: np.sort(y)[:, 5, None] + np.sort(y)[:, 19, None],
         lambda y: np.median(y, axis=1),
+        lambda y: np.add.reduce(y) + y.sum(),
         lambda y: np.take_along_axis(np.sort(y), y.argmax(axis=1)[:, None], axis=1),
         lambda y: y[np.divmod(np.flatnonzero(y > 1), y.shape[1])],
         lambda y: y[(y > 2).any(axis=1)][:, np.array([3, 1])],

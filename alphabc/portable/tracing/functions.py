@@ -201,7 +201,7 @@ FUNCTIONS.update(
         np.copyto: lambda target, source, where: target.assign(_where(where, source, target)),
         np.matmul: _matmul,
         np.einsum: _einsum,
-        np.add.reduce: partial(_reduced, "ReduceSum"),
+        np.add.reduce: lambda array, axis=0, keepdims=False: _reduced("ReduceSum", array, axis, keepdims),
         np.sum: partial(_reduced, "ReduceSum"),
         np.mean: partial(_reduced, "ReduceMean"),
         np.max: partial(_reduced, "ReduceMax"),
