@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,10 @@ from alphabc.errors import InputError, unknown
 from alphabc.peaks import Peak
 from alphabc.peaks.areas import NINETY_PERCENT, checked_band, like_corrected
 from alphabc.peaks.layers import outline_peaks
-from alphabc.peaks.limits import Outline, guide, reach
-from alphabc.peaks.search import LEAST_NOISE, Noise, find_summits, join_dark_summits
+from alphabc.peaks.limits import Outline
+from alphabc.peaks.noise import LEAST_NOISE, Noise
+from alphabc.peaks.search import find_summits, join_dark_summits
+from alphabc.peaks.smoothing import guide, reach
 from alphabc.peaks.steps import is_crest
 from alphabc.types import SIGNS, Floats, Polarity
 
@@ -24,13 +27,19 @@ BASELINE_BEND = 0.2
 LINE_DOUBT, OVERLAP_DOUBT = 1.5, 0.8
 
 
+@lru_cache(256)
+def _parabola(before: int, after: int) -> Floats:
+    """What turns the readings round a point into the coefficients of their least-squares parabola."""
+    return np.linalg.pinv(np.vander(np.arange(-before, after + 1.0), 3))
+
+
 def _top(y: Floats, smooth: Floats, width: float) -> tuple[float, float]:
     """The place and height of a parabola through the top of a peak."""
-    highest = np.flatnonzero(smooth >= smooth.max() - 1e-9 * np.ptp(smooth))  # many, if the top is clipped
+    highest = (smooth >= (1 - 1e-9) * smooth.max() + 1e-9 * smooth.min()).nonzero()[0]  # many, if clipped
     place, span = int(highest[len(highest) // 2]), max(1, int(width / 4))
-    near = np.arange(max(0, place - span), min(len(y), place + span + 1))
-    if len(near) >= 3:
-        a, b, c = np.polyfit(near - place, y[near], 2)
+    before, after = min(span, place), min(span, len(y) - 1 - place)
+    if before + after >= 2:
+        a, b, c = (_parabola(before, after) @ y[place - before : place + after + 1]).tolist()
         if a < 0 and abs(b) < -2 * a * span:
             return place - b / (2 * a), c - b * b / (4 * a)
     return place, y[place]
@@ -70,10 +79,12 @@ def _measure(x: Floats, y: Floats, outline: Outline, noise: Noise, band: Floats 
         width=right - left,
         start=float(x[0]),
         end=float(x[-1]),
-        area=float(np.trapezoid(above, x)),
+        area=float((above[1:] + above[:-1]) @ (x[1:] - x[:-1])) / 2,
         area_percent=0.0,
         snr=float(height) / max(noise.white, LEAST_NOISE * noise.tallest),
-        area_uncertainty=_uncertainty(outline, smooth, noise, band) * float(np.ptp(x)) / max(len(x) - 1, 1),
+        area_uncertainty=_uncertainty(outline, smooth, noise, band)
+        * float(x[-1] - x[0])
+        / max(len(x) - 1, 1),
         start_level=outline.start_level,
         end_level=outline.end_level,
     )

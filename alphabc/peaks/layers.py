@@ -4,14 +4,18 @@ Each is cut off along a straight line, and what lies under it is then measured w
 Peaks point up, and lengths are in points.
 """
 
+import math
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.peaks.limits import Outline, guide, outlines_of
-from alphabc.peaks.search import Noise, Summit, find_summits, smoothing_gain
-from alphabc.types import Floats
+from alphabc.peaks.limits import Outline, outlines_of
+from alphabc.peaks.noise import Noise
+from alphabc.peaks.search import Summit, find_summits
+from alphabc.peaks.smoothing import guide, smoothing_gain
+from alphabc.types import Floats, Ints
 
 #: A background is straight if it keeps within this share of the height of the peak that stands on it ...
 STRAIGHT = 0.03
@@ -36,14 +40,14 @@ def _tangent(y: Floats, summit: Summit, first: int, last: int) -> Outline:
     index, left, right = np.arange(len(z)), int(z[:top].argmin()), len(z) - 1
     for _ in range(4):
         right = top + 1 + int(((z[top + 1 :] - z[left]) / (index[top + 1 :] - left)).argmin())
-        left = int(((z[right] - z[:top]) / (right - index[:top])).argmax())
+        before, left = left, int(((z[right] - z[:top]) / (right - index[:top])).argmax())
+        if left == before:
+            break
     return Outline(summit, first + left, first + right, float(z[left]), float(z[right]))
 
 
 def _guide_noise(noise: Noise, summit: Summit) -> float:
-    return float(
-        np.hypot(noise.local[summit.place] * smoothing_gain(summit.width / 10), noise.slow(summit.width))
-    )
+    return math.hypot(noise.local[summit.place] * smoothing_gain(summit.width / 10), noise.slow(summit.width))
 
 
 def _skimmed(y: Floats, outline: Outline, parent: Summit, neighbour: int, noise: Noise) -> Outline | None:
@@ -51,8 +55,9 @@ def _skimmed(y: Floats, outline: Outline, parent: Summit, neighbour: int, noise:
     summit, top = outline.summit, outline.summit.place
     way = 1 if parent.place < top else -1  # away from the parent
     valley, far_limit = (outline.start, outline.end) if way > 0 else (outline.end, outline.start)
-    least = 3 * _guide_noise(noise, summit)
-    if y[top] > RIDER_HEIGHT * y[parent.place] or y[valley] < least or not outline.start < top < outline.end:
+    if y[top] > RIDER_HEIGHT * y[parent.place] or not outline.start < top < outline.end:
+        return None
+    if y[valley] < (least := 3 * _guide_noise(noise, summit)):
         return None
     # Up the parent's flank, clear of the rider's own.
     clear = valley - way * min(abs(top - valley), abs(valley - neighbour) // 2)
@@ -102,6 +107,17 @@ def _perched(y: Floats, outlines: list[Outline], noise: Noise) -> dict[int, Outl
     return perched
 
 
+@lru_cache(256)
+def _rungs(furthest: int) -> tuple[Ints, Ints, Ints]:
+    """Limits to try, each 15% nearer, down to three points; half the length of a mean there; the means' places."""
+    steps = np.arange(np.log(furthest / 2.9) / np.log(1.15))
+    distance = np.unique(np.round(furthest / 1.15**steps).astype(int))
+    half = (0.15 * distance).astype(int)
+    # Three means on each side: at the limit, and at one and a half and nearly twice the distance.
+    centres = np.array([distance, 3 * distance // 2, 2 * distance - half])
+    return distance, half, np.concatenate([-centres, centres])  # (6, distances)
+
+
 def _on_background(y: Floats, summit: Summit, room: int, noise: Noise) -> Outline | None:
     """The peak as a sharp one on something far wider, at any height or slope, if it is one.
 
@@ -110,22 +126,21 @@ def _on_background(y: Floats, summit: Summit, room: int, noise: Noise) -> Outlin
     top, furthest = summit.place, min(room // 2, int(4 * summit.width) + 4)
     if furthest < 3 or min(y[top - furthest], y[top + furthest]) <= 0:
         return None
-    rungs = np.arange(np.log(furthest / 2.9) / np.log(1.15))  # each 15% nearer, down to three points
-    distance = np.unique(np.round(furthest / 1.15**rungs).astype(int))
-    sums = np.concatenate([[0], np.cumsum(y[top - 2 * furthest : top + 2 * furthest + 1])])
-    half = (0.15 * distance).astype(int)
-    # Three means on each side: at the limit, and at one and a half and nearly twice the distance.
-    centres = np.array([distance, 3 * distance // 2, 2 * distance - half])
-    offsets = np.concatenate([-centres, centres])  # (6, distances)
+    distance, half, offsets = _rungs(furthest)
+    sums = np.concatenate([[0], y[top - 2 * furthest : top + 2 * furthest + 1].cumsum()])
     middle = 2 * furthest + offsets
     means = (sums[middle + half + 1] - sums[middle - half]) / (2 * half + 1)
-    level, slope = means.mean(axis=0), (means * offsets).sum(axis=0) / (offsets**2).sum(axis=0)
-    misfit = np.abs(means - level - slope * offsets).max(axis=0)
-    height, error = y[top] - level, noise.local[top] / np.sqrt(2 * half + 1)
-    straight = misfit < np.minimum(STRAIGHT * height + 2 * error, 3 * STRAIGHT * height)
+    level = means.sum(axis=0) / len(means)
+    height = y[top] - level
     # A peak's own wings are straight too, far enough out, but then little lies under them.
-    high = means.min(axis=0) > LEAST_BACKGROUND * height
-    fits = np.flatnonzero(straight & high & (height > 6 * noise.local[top]))
+    high = (means.min(axis=0) > LEAST_BACKGROUND * height) & (height > 6 * noise.local[top])
+    if not high.any():
+        return None
+    slope = (means * offsets).sum(axis=0) / (offsets**2).sum(axis=0)
+    misfit = np.abs(means - level - slope * offsets).max(axis=0)
+    error = noise.local[top] / np.sqrt(2 * half + 1)
+    straight = misfit < np.minimum(STRAIGHT * height + 2 * error, 3 * STRAIGHT * height)
+    fits = np.flatnonzero(straight & high)
     if not len(fits):
         return None
     best = min(fits[0] + 1, fits[-1])  # a little wider than will just do

@@ -1,12 +1,15 @@
 """Where each peak starts and ends, and the line that it stands on. Peaks point up, and lengths are in points."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.peaks.search import Noise, Summit, smoothed, smoothing_gain
+from alphabc.peaks.noise import Noise
+from alphabc.peaks.search import Summit
+from alphabc.peaks.smoothing import guide, reach, smoothing_gain
 from alphabc.types import Floats, Ints
 
 #: A tail that has fallen to this share of the height has ended, however little noise there is.
@@ -49,24 +52,8 @@ class Outline:
         return float((y[self.start : self.end + 1] - self.line()).sum())
 
     def line(self) -> Floats:
-        return np.linspace(self.start_level, self.end_level, self.end - self.start + 1)
-
-
-def guide(y: Floats, first: int, last: int, sigma: float) -> Floats:
-    """The points from `first` to `last`, smoothed with their neighbours."""
-    low = max(0, first - 3 * round(sigma))
-    return smoothed(y[low : last + 3 * round(sigma) + 1], sigma)[first - low : last - low + 1]
-
-
-def reach(side: Floats, level: float) -> float:
-    """How far along `side`, which starts at the top, it first falls to `level`."""
-    below = np.flatnonzero(side <= level)
-    if not len(below):
-        return len(side) - 1.0
-    first = below[0]
-    if first == 0:
-        return 0.0
-    return first - (level - side[first]) / (side[first - 1] - side[first])
+        span = self.end - self.start
+        return self.start_level + np.arange(span + 1) * ((self.end_level - self.start_level) / max(span, 1))
 
 
 def _valleys(y: Floats, summits: list[Summit]) -> list[int]:
@@ -82,69 +69,92 @@ def _valleys(y: Floats, summits: list[Summit]) -> list[int]:
     return valleys
 
 
-def _settles(
-    side: Floats, distance: Ints, height: float, white: Floats, slow: float, highest: float
-) -> Foot | None:
-    """The first of `distance` at which `side`, which starts at the top, is back on the baseline or on a pedestal."""
-    sums, half = np.concatenate([[0], np.cumsum(side)]), (0.15 * distance).astype(int)
+class Flank(NamedTuple):
+    """One side of a peak, from its top to the valley."""
+
+    top: int
+    way: int  # 1 to the right, -1 to the left
+    curve: Floats  # smoothed, starting at the top
+    nearest: int  # the distances between which its foot may lie
+    room: int
+    sigma: float  # of the smoothing
+    slow: float  # the noise that averaging does not remove
+
+
+def _flank(y: Floats, summit: Summit, valley: int, noise: Noise) -> Flank:
+    top, way, sigma = summit.place, 1 if valley > summit.place else -1, summit.width / 16
+    curve = guide(y, min(top, valley), max(top, valley), sigma)[::way]
+    half_width = max(reach(curve, (curve.item(0) + max(curve.item(curve.argmin()), 0)) / 2), 0.5)
+    room = min(len(curve) - 1, int(LONGEST_TAIL * max(half_width, summit.width / 2)) + 2)
+    return Flank(
+        top, way, curve, min(max(2, int(2 * half_width)), room), room, sigma, noise.slow(summit.width)
+    )
+
+
+def _settled(y: Floats, flanks: list[Flank], noise: Noise) -> list[Foot | None]:
+    """The distance at which each flank is first back on the baseline or on a pedestal, and its level there.
+
+    Every distance of every flank is tried at once: the arrays below hold the flanks end to end.
+    """
+    tries = np.array([flank.room - flank.nearest + 1 for flank in flanks])
+    firsts = tries.cumsum() - tries
+    top, way, nearest = np.array([(f.top, f.way, f.nearest) for f in flanks]).T.repeat(tries, axis=1)
+    height, slow = np.array([(f.curve[0], f.slow) for f in flanks]).T.repeat(tries, axis=1)
+    distance = nearest + np.arange(len(top)) - firsts.repeat(tries)
+    half, white = (0.15 * distance).astype(int), noise.local[top + way * distance]
+    # Left flanks are read from a mirror image. Means go on past the valley, which in a flat stretch lies anywhere.
+    sums = np.concatenate([[0], y, y[::-1]]).cumsum()
+    origin, end = np.where(way > 0, top, 2 * len(y) - 1 - top), np.where(way > 0, len(y), 2 * len(y))
 
     def mean(first: Ints, last: Ints) -> tuple[Floats, Ints]:
-        first, stop = np.minimum(first, len(side)), np.minimum(last + 1, len(side))
+        first, stop = np.minimum(origin + first, end), np.minimum(origin + last + 1, end)
         return (sums[stop] - sums[first]) / np.maximum(stop - first, 1), stop - first
 
     level, count = mean(distance - half, distance + half)
     beyond, count_beyond = mean(distance + half + 1, 2 * distance)
     fall = mean(distance - 3 * half - 1, distance - half - 1)[0] - level
     fall_from_halfway = mean((distance - half) // 2, (distance + half) // 2)[0] - level
-    error = np.hypot(white / np.sqrt(count), slow)
+    error = np.sqrt(white**2 / count + slow**2)
 
     surely_flat = fall + error < SETTLED * level
     # Noise hides a wing's slow fall, but not its fall from half as far out, which is as large as what is left.
     flat_in_noise = (fall < np.maximum(SETTLED * level, error)) & (level > 2 * (fall_from_halfway + error))
     settled = (surely_flat | flat_in_noise) & (fall < SETTLED_OF_HEIGHT * (height - level))
-    on_pedestal = settled & (beyond > PEDESTAL_KEEPS * level) & (level < highest)
+    on_pedestal = settled & (beyond > PEDESTAL_KEEPS * level) & (level < HIGHEST_PEDESTAL * noise.tallest)
     down = (level < np.maximum(error / 2, TAIL_END * height)) & (fall < np.maximum(error, FLANK_END * height))
     # Too low to be sure of as a pedestal, and no longer falling: to go on would gather only the baseline's error.
     stalled = (level < 4 * error) & (fall_from_halfway < level / 2)
-    stops = np.flatnonzero(on_pedestal | down | stalled)
-    if not len(stops):
-        return None
-    at = stops[0]
-    found, doubt = level[at], error[at]
-    if abs(beyond[at] - found) < 2 * doubt:  # level as far as can be told, so both means count
-        found = np.average([found, beyond[at]], weights=[count[at], count_beyond[at]])
-        doubt = np.hypot(white[at] / np.sqrt(count[at] + count_beyond[at]), slow / 2)
-    off_baseline = abs(found) > max(2 * doubt, TAIL_END * height) and (
-        found < 0 or on_pedestal[at] or stalled[at]
-    )
-    return Foot(int(distance[at]), float(found) if off_baseline else 0.0)
+    stops = np.append((on_pedestal | down | stalled).nonzero()[0], len(top))
+    at = stops[stops.searchsorted(firsts)]
+    has_stop = at < firsts + tries
+    at[~has_stop] = 0
+
+    found, doubt, both = level[at], error[at], count[at] + count_beyond[at]
+    is_level = np.abs(beyond[at] - found) < 2 * doubt  # as far as can be told, so both means count
+    found = np.where(is_level, (found * count[at] + beyond[at] * count_beyond[at]) / both, found)
+    doubt = np.where(is_level, np.sqrt(white[at] ** 2 / both + slow[at] ** 2 / 4), doubt)
+    off_baseline = np.abs(found) > np.maximum(2 * doubt, TAIL_END * height[at])
+    found[~(off_baseline & ((found < 0) | on_pedestal[at] | stalled[at]))] = 0
+    feet = zip(distance[at].tolist(), found.tolist(), has_stop.tolist(), strict=True)
+    return [Foot(place, level) if stopped else None for place, level, stopped in feet]
 
 
-def _foot(y: Floats, summit: Summit, valley: int, noise: Noise, two_sided: bool) -> Foot:
-    """Walk from the top towards `valley`, until the trace is back on the baseline or has levelled off above it."""
-    top, way = summit.place, 1 if valley > summit.place else -1
-    if abs(valley - top) < 2:
-        return Foot(valley, None)
-    sigma = summit.width / 16
-    flank = guide(y, min(top, valley), max(top, valley), sigma)[::way]
-    height = float(flank[0])
-    half_width = max(reach(flank, (height + max(flank.min(), 0)) / 2), 0.5)
-    room = min(len(flank) - 1, int(LONGEST_TAIL * max(half_width, summit.width / 2)) + 2)
-    distance = np.arange(min(max(2, int(2 * half_width)), room), room + 1)
-    white, slow = noise.local[top + way * distance], noise.slow(summit.width)
-    highest = HIGHEST_PEDESTAL * noise.tallest
-    # It reads on past the valley, which in a flat stretch may lie anywhere.
-    foot = _settles(y[top::way][: 2 * room + 2], distance, height, white, slow, highest)
+def _foot(flank: Flank, settled: Foot | None, noise: Noise, two_sided: bool) -> Foot:
+    """Where the flank `settled`; else in its valley, or as far as a tail is followed."""
+    curve, room, foot = flank.curve, flank.room, settled
+    height, place = curve.item(0), flank.top + flank.way * room
+    if room < 2:
+        return Foot(place, None)
     if foot is None:
-        level = float(flank[room])
-        if level > TAIL_END * height and room == len(flank) - 1:
-            return Foot(valley, None)
-        in_dip = level < -3 * np.hypot(white[-1] * smoothing_gain(sigma), slow)
+        level = curve.item(room)
+        if level > TAIL_END * height and room == len(curve) - 1:
+            return Foot(place, None)
+        in_dip = level < -3 * math.hypot(noise.local[place] * smoothing_gain(flank.sigma), flank.slow)
         foot = Foot(room, level if in_dip else 0.0)
-    depth = -(foot.level or 0.0)
-    if depth > (0 if two_sided else min(height, highest)):  # that is no baseline, but a peak the other way
-        foot = Foot(int(np.ceil(reach(flank[: room + 1], 0))), 0.0)
-    return Foot(top + way * foot.place, foot.level)
+    deepest = 0 if two_sided else min(height, HIGHEST_PEDESTAL * noise.tallest)
+    if -(foot.level or 0.0) > deepest:  # that is no baseline, but a peak the other way
+        foot = Foot(math.ceil(reach(curve[: room + 1], 0)), 0.0)
+    return Foot(flank.top + flank.way * foot.place, foot.level)
 
 
 def _levels(y: Floats, feet: list[Foot]) -> list[float]:
@@ -156,7 +166,7 @@ def _levels(y: Floats, feet: list[Foot]) -> list[float]:
         levels.append(left)
         for foot in padded[first + 1 : last]:
             if last - first < 2 * MOST_ON_A_LINE:
-                level = float(np.interp(foot.place, [start, end], [left, right]))
+                level = left + (right - left) * (foot.place - start) / max(end - start, 1)
             else:  # one foot says little of what lies under a long group: take what both agree on
                 level = sorted((left, 0.0, right))[1]
             levels.append(min(level, max(float(y[foot.place]), 0)))
@@ -168,11 +178,12 @@ def outlines_of(y: Floats, summits: list[Summit], noise: Noise, two_sided: bool)
     if not summits:
         return []
     valleys = _valleys(y, summits)
-    feet = [
-        _foot(y, summit, valley, noise, two_sided)
+    flanks = [
+        _flank(y, summit, valley, noise)
         for summit, pair in zip(summits, pairwise(valleys), strict=True)
         for valley in pair
     ]
+    feet = [_foot(*pair, noise, two_sided) for pair in zip(flanks, _settled(y, flanks, noise), strict=True)]
     levels = _levels(y, feet)
     outlines = []
     for number, summit in enumerate(summits):

@@ -5,7 +5,9 @@ The two are told apart on the measured trace: a peak comes down on both sides, a
 
 import numpy as np
 
-from alphabc.peaks.search import Noise, Summit, smoothed, smoothing_gain
+from alphabc.peaks.noise import Noise
+from alphabc.peaks.search import Summit
+from alphabc.peaks.smoothing import smoothed, smoothing_gain
 from alphabc.types import Floats
 
 #: A baseline has a step if the lines along its two sides miss each other by this share of the summit's height,
