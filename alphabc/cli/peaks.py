@@ -54,16 +54,17 @@ def _listing(peaks: "list[Peak]") -> list[str]:
     lines = ["".join(f"{title:>12}" for title in titles)]
     for peak in peaks:
         sizes = "".join(f"{value:12.6g}" for value in (peak.position, peak.height, peak.width, peak.area))
-        lines.append(f"{sizes}{peak.area_percent:12.2f}{peak.snr:12.4g}{peak.area_uncertainty:12.3g}")
+        rest = f"{peak.area_percent:12.2f}{peak.snr:12.4g}{peak.area_uncertainty:12.3g}"
+        lines.append(f"{sizes}{rest}{'  saturated' if peak.saturated else ''}")
     return lines
 
 
 def _summary(applied: "Applied", found: "list[list[Peak]]") -> str:
-    """How many rows there are, and their units, for which the table's fixed titles have no room."""
+    """How many rows there are, and their units."""
     if windows := len(applied.recipe.windows):
-        words = f"  {counted(windows, 'window')} on {counted(len(found), 'trace')}"
+        words = f"{counted(windows, 'window')} on {counted(len(found), 'trace')}"
     else:
-        words = f"  {counted(sum(map(len, found)), 'peak')}"
+        words = f"{counted(sum(map(len, found)), 'peak')}"
     traces = applied.corrected().traces
     for axis, labels in (
         ("x", {trace.x_label for trace in traces}),
@@ -72,6 +73,15 @@ def _summary(applied: "Applied", found: "list[list[Peak]]") -> str:
         if len(labels) == 1 and (label := labels.pop()):
             words += f"; {axis} is {label}"
     return words
+
+
+def _why_no_image(applied: "Applied") -> str:
+    from alphabc.results.maps import map_of, why_no_map
+
+    if not applied.recipe.windows:
+        return "for an image of the map, pass --window FROM:TO" if map_of(applied.document) else ""
+    reason = len(applied.document.traces) > 1 and why_no_map(applied.document)
+    return f"no image, as {reason}" if reason else ""
 
 
 def _figure(name: str, applied: "Applied", found: "list[list[Peak]]") -> "Figure":
@@ -119,7 +129,7 @@ def peaks(
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())
     sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
-    run = Run(paths.plan(sources, output, "peaks", TABLE_SUFFIXES), recipe, keeping)
+    run = Run(paths.plan(sources, output, "peaks", TABLE_SUFFIXES), recipe, keeping, making=("peaks", plot))
     if recipe.windows and (measuring.threshold is not None or measuring.min_area is not None):
         say("warning: --threshold and --min-area do not apply to windows, which are all listed", aside=True)
     outputs, whole, inputs = run.outputs, run.plan.combined, list(run.plan.places)
@@ -130,8 +140,8 @@ def peaks(
     def finish(path: Path, applied: "Applied", place: "Destination") -> None:
         found, cautions = applied.peaks()
         for caution in cautions:
-            warn(path, caution)
-        outputs.say(_summary(applied, found))
+            run.report.warn(path, caution)
+        run.report.note(_summary(applied, found))
         if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
             for line in _listing(found[0]):
                 outputs.say(line)
@@ -140,6 +150,8 @@ def peaks(
             outputs.table(place.main, peak_table([table]), dialect)
         picture = place.beside("peaks", ".png")
         if plot:
+            if reason := _why_no_image(applied):
+                run.report.note(reason)
             outputs.figure(picture, _figure(Path(title_of(path)).name, applied, found))
         else:
             outputs.point_out_stale(place, [picture])

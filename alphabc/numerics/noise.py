@@ -11,6 +11,8 @@ MAD_TO_SIGMA = 1.4826
 SPAN = 200
 #: A trace with no noise is taken to have this share of its range, and one of whole counts this share of one.
 LEAST_OF_RANGE, LEAST_OF_STEP = 1e-5, 0.4
+#: So many second differences of one size show that a trace was rounded to it.
+LEAST_STEPS = 8
 #: Shot noise is measured on this share of the points, the highest, and is believed if it multiplies the
 #: variance there by this much.
 HIGHEST, CLEAR_RISE = 0.1, 2.0
@@ -19,6 +21,35 @@ HIGHEST, CLEAR_RISE = 0.1, 2.0
 def white_noise(y: Floats) -> Floats:
     """The standard deviation of point-to-point noise along the last axis, which is kept with length 1."""
     return MAD_TO_SIGMA / np.sqrt(6) * np.median(np.abs(np.diff(y, 2)), axis=-1, keepdims=True)
+
+
+def digit_step(y: Floats) -> float:
+    """The step to which one finite trace was rounded, where its noise is not much larger; else 0.
+
+    It may have lost a smooth baseline since. Its second differences are then still nearly whole steps.
+    """
+    second = np.diff(y, 2)
+    bends = np.sort(np.abs(second))
+    tried = bends[len(bends) // 8 :: max(4, len(bends) // 1000)]  # below these lie the bends of no step
+    under, clear, first, last = bends.searchsorted(np.multiply.outer([0.15, 0.8, 0.9, 1.1], tried))
+    alike = np.where((4 * (clear - under) <= last - first) & (8 * under >= len(bends)), last - first, 0)
+    alike[tried <= 1e-9 * np.abs(y).max(initial=0)] = 0  # a float's own rounding
+    if alike.max(initial=0) < LEAST_STEPS:
+        return 0.0
+    best = alike.argmax()
+    step = float(bends[(first[best] + last[best]) // 2])
+    still = np.abs(second) < 0.15 * step
+    jitter = np.abs(np.diff(second))[still[1:] & still[:-1]]
+    if not len(jitter) or np.median(jitter) > 1e-3 * step:
+        return 0.0  # there is noise between the steps, so they are spikes or lines of one height
+    # A few boxes of one height on a floor of exact zeros were drawn, not measured.
+    is_drawn = alike[best] < 4 * LEAST_STEPS and step > np.abs(y).max() / 3 and np.median(np.abs(y)) == 0
+    return 0.0 if is_drawn else step
+
+
+def reading_noise(y: Floats) -> Floats:
+    """`white_noise` of each row, but never less than its digits allow."""
+    return np.maximum(white_noise(y)[:, 0], [digit_step(row) / 2 for row in y])
 
 
 class LocalNoise(NamedTuple):

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from alphabc import prepare
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.grid import bridge
-from alphabc.numerics.noise import white_noise
+from alphabc.numerics.noise import reading_noise
 from alphabc.types import Bools, Floats
 
-#: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline's band.
+#: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline.
 NINETY_PERCENT = 1.645
 
 
@@ -33,13 +33,19 @@ class Areas:
     uncertainty: Floats
 
 
-class Ascending(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Ascending:
     """Corrected traces on an ascending x with no repeats, their gaps bridged."""
 
     x: Floats  # (points,)
     y: Floats  # (rows, points)
     measured: Bools  # (rows, points), False on the bridges
     band: Floats | None  # (rows, points)
+
+    @cached_property
+    def noise(self) -> Floats:
+        """Each row's, from point to point."""
+        return reading_noise(self.y)
 
     @classmethod
     def of(cls, corrected: Floats, x: ArrayLike | None, band: Floats | None) -> "Ascending":
@@ -119,13 +125,13 @@ def trapezoid_weights(x: Floats, start: float, end: float) -> tuple[slice, Float
 
 def window_areas(traces: Ascending, windows: Floats) -> Areas:
     area, uncertainty = np.full((2, len(traces.y), len(windows)), np.nan)
-    noise = white_noise(traces.y)[:, 0]
+    noise = traces.noise
     for number, (start, end) in enumerate(windows):
         if lies_outside(traces.x, start, end):
             continue
         points, weights = trapezoid_weights(traces.x, start, end)
         from_noise = NINETY_PERCENT * noise * np.linalg.norm(weights)
-        # A baseline errs the same way all across a band, so its band adds up and does not average out.
+        # A baseline errs the same way all across a band, so its uncertainty adds up and does not average out.
         from_baseline = 0.0 if traces.band is None else traces.band[:, points] @ weights
         known = traces.measured[:, points].any(axis=1)
         area[known, number] = (traces.y[:, points] @ weights)[known]
@@ -147,7 +153,7 @@ def integrate(
     windows : array_like, shape (windows, 2)
         (start, end) pairs in x units, each in either order. They may overlap.
     uncertainty : array_like, shape (..., points), optional
-        The baseline's band, `Correction.uncertainty`. Without it the areas' uncertainty counts the noise alone.
+        The baseline's, `Correction.uncertainty`. Without it the areas' uncertainty counts the noise alone.
 
     Returns
     -------

@@ -5,6 +5,7 @@ Peaks point up, and lengths are in points.
 """
 
 import math
+from bisect import bisect
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,6 +26,8 @@ LEAST_BACKGROUND = 0.25
 HIDDEN_BAND = 6
 #: A rider's top is at most this share of its parent's, and its area this share of the parent's.
 RIDER_HEIGHT, RIDER_AREA = 0.5, 0.15
+#: Nor is any peak lifted off one that is no more than this many times as wide, unless it is as low as a rider.
+PEER_WIDTH = 3
 #: A peak is skimmed in any case if more than this share of what a drop would give it is its parent's tail.
 MOST_TAIL = 0.4
 
@@ -107,40 +110,48 @@ def _perched(y: Floats, outlines: list[Outline], noise: Noise) -> dict[int, Outl
     return perched
 
 
+class _Rungs(NamedTuple):
+    """Limits to try. The background is judged by three means on each side of each."""
+
+    distance: Ints  # (limits,)
+    offsets: Ints  # (6, limits): the means' middles, from the top
+    edges: Ints  # (2, 6, limits): their starts and stops
+    lengths: Ints  # (limits,)
+
+
 @lru_cache(256)
-def _rungs(furthest: int) -> tuple[Ints, Ints, Ints]:
-    """Limits to try, each 15% nearer, down to three points; half the length of a mean there; the means' places."""
-    steps = np.arange(np.log(furthest / 2.9) / np.log(1.15))
+def _rungs(furthest: int) -> _Rungs:
+    steps = np.arange(np.log(furthest / 2.9) / np.log(1.15))  # each 15% nearer, down to three points
     distance = np.unique(np.round(furthest / 1.15**steps).astype(int))
     half = (0.15 * distance).astype(int)
-    # Three means on each side: at the limit, and at one and a half and nearly twice the distance.
     centres = np.array([distance, 3 * distance // 2, 2 * distance - half])
-    return distance, half, np.concatenate([-centres, centres])  # (6, distances)
+    offsets = np.concatenate([-centres, centres])
+    return _Rungs(distance, offsets, np.array([offsets - half, offsets + half + 1]), 2 * half + 1)
 
 
-def _on_background(y: Floats, summit: Summit, room: int, noise: Noise) -> Outline | None:
+def _on_background(y: Floats, sums: Floats, summit: Summit, room: int, noise: Noise) -> Outline | None:
     """The peak as a sharp one on something far wider, at any height or slope, if it is one.
 
     The trace must run along one straight line on both sides, out to twice the peak's limits and within `room`.
+    `sums` are its running sums, from 0.
     """
     top, furthest = summit.place, min(room // 2, int(4 * summit.width) + 4)
     if furthest < 3 or min(y[top - furthest], y[top + furthest]) <= 0:
         return None
-    distance, half, offsets = _rungs(furthest)
-    sums = np.concatenate([[0], y[top - 2 * furthest : top + 2 * furthest + 1].cumsum()])
-    middle = 2 * furthest + offsets
-    means = (sums[middle + half + 1] - sums[middle - half]) / (2 * half + 1)
+    distance, offsets, edges, lengths = _rungs(furthest)
+    before, through = sums[top + edges]
+    means = (through - before) / lengths
     level = means.sum(axis=0) / len(means)
-    height = y[top] - level
-    # A peak's own wings are straight too, far enough out, but then little lies under them.
-    high = (means.min(axis=0) > LEAST_BACKGROUND * height) & (height > 6 * noise.local[top])
-    if not high.any():
-        return None
+    height, white = y[top] - level, noise.local[top]
     slope = (means * offsets).sum(axis=0) / (offsets**2).sum(axis=0)
     misfit = np.abs(means - level - slope * offsets).max(axis=0)
-    error = noise.local[top] / np.sqrt(2 * half + 1)
-    straight = misfit < np.minimum(STRAIGHT * height + 2 * error, 3 * STRAIGHT * height)
-    fits = np.flatnonzero(straight & high)
+    # A peak's own wings are straight too, far enough out, but then little lies under them.
+    fits = (means.min(axis=0) > LEAST_BACKGROUND * height) & (misfit < 3 * STRAIGHT * height)
+    if not fits.any():
+        return None
+    fits = (
+        fits & (misfit < STRAIGHT * height + 2 * white / np.sqrt(lengths)) & (height > 6 * white)
+    ).nonzero()[0]
     if not len(fits):
         return None
     best = min(fits[0] + 1, fits[-1])  # a little wider than will just do
@@ -177,24 +188,51 @@ def _uncovered(
     return bands
 
 
-def outline_peaks(
-    y: Floats, summits: list[Summit], noise: Noise, threshold: float, two_sided: bool
+def _layers(
+    y: Floats, summits: list[Summit], held: set[int], noise: Noise, threshold: float, two_sided: bool
 ) -> list[Layer]:
-    """Sharp peaks on a wide background; then riders and peaks on pedestals; then all the others."""
-    gaps = np.diff([0, *(summit.place for summit in summits), len(y) - 1])
-    sharp, rest = [], []
-    for summit, room in zip(summits, np.minimum(gaps[:-1], gaps[1:]).tolist(), strict=True):
-        if outline := _on_background(y, summit, room, noise):
+    """The summits at the places `held` stay in the lowest layer."""
+    gaps = np.diff([0, *(summit.place for summit in summits), len(y) - 1]).tolist()
+    sharp, rest, sums = [], [], np.concatenate([[0], y.cumsum()])
+    for summit, room in zip(summits, map(min, pairwise(gaps)), strict=True):
+        if summit.place not in held and (outline := _on_background(y, sums, summit, room, noise)):
             sharp.append(outline)
         else:
             rest.append(summit)
     smooth = _without(y, sharp)
     rest = sorted(rest + _uncovered(smooth, rest, sharp, noise, threshold))
     outlines = outlines_of(smooth, rest, noise, two_sided)
-    perched = _perched(smooth, outlines, noise)
-    under = _without(smooth, list(perched.values()))
-    if perched:
-        rest = [summit for number, summit in enumerate(rest) if number not in perched]
-        rest = sorted(rest + _uncovered(under, rest, list(perched.values()), noise, threshold))
-        outlines = outlines_of(under, rest, noise, two_sided)
-    return [Layer(y, sharp), Layer(smooth, list(perched.values())), Layer(under, outlines)]
+    found = _perched(smooth, outlines, noise)
+    perched = {number: one for number, one in found.items() if one.summit.place not in held}
+    lifted = list(perched.values())
+    under = _without(smooth, lifted)
+    # What ran into them now has more room.
+    is_freed = any(not one.free for number in perched for one in outlines[max(number - 1, 0) : number + 2])
+    outlines = [one for number, one in enumerate(outlines) if number not in perched]
+    rest = [one.summit for one in outlines]
+    if (uncovered := _uncovered(under, rest, lifted, noise, threshold)) or is_freed:
+        outlines = outlines_of(under, sorted(rest + uncovered), noise, two_sided)
+    return [Layer(y, sharp), Layer(smooth, lifted), Layer(under, outlines)]
+
+
+def _lifted_off_peers(y: Floats, layers: list[Layer]) -> set[int]:
+    """The places of peaks that were lifted off one much like themselves, which got the ground under both."""
+    lowest = layers[-1].outlines
+    ends, places = [outline.end for outline in lowest], set()
+    for lifted in (outline.summit for layer in layers[:-1] for outline in layer.outlines):
+        number = bisect(ends, lifted.place)
+        if number < len(lowest) and lowest[number].start < lifted.place:
+            bearer = lowest[number].summit
+            if y[lifted.place] > RIDER_HEIGHT * y[bearer.place] and bearer.width < PEER_WIDTH * lifted.width:
+                places.add(lifted.place)
+    return places
+
+
+def outline_peaks(
+    y: Floats, summits: list[Summit], noise: Noise, threshold: float, two_sided: bool
+) -> list[Layer]:
+    """Sharp peaks on a wide background; then riders and peaks on pedestals; then all the others."""
+    layers = _layers(y, summits, set(), noise, threshold, two_sided)
+    if held := _lifted_off_peers(y, layers):
+        return _layers(y, summits, held, noise, threshold, two_sided)
+    return layers

@@ -1,44 +1,20 @@
 """Where each peak starts and ends, and the line that it stands on. Peaks point up, and lengths are in points."""
 
-import math
-from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.peaks.feet import LOW_VALLEY, Foot, feet_of
 from alphabc.peaks.noise import Noise
 from alphabc.peaks.search import Summit
-from alphabc.peaks.smoothing import guide, reach, smoothing_gain
-from alphabc.types import Floats, Ints
+from alphabc.types import Floats
 
-#: A tail that has fallen to this share of the height has ended, however little noise there is.
-TAIL_END = 1e-4
-#: Tails are followed for at most this many half widths, which hold 98% of a Lorentzian.
-LONGEST_TAIL = 40
-#: A flank has settled once it falls, over the last third of its way, by less than this share of the level
-#: that it is at. Lorentzians' wings fall by a fifth or more, even where two meet.
-SETTLED = 1 / 8
-#: ... and by less than this share of its whole fall, as a Gaussian does from three sigmas on.
-SETTLED_OF_HEIGHT = 0.1
-#: A flank that is down on the baseline has ended if it falls by less than this share of the height.
-#: If not, the baseline is too high there, and the flank is followed below it.
-FLANK_END = 0.02
-#: A level further from the baseline than this share of the tallest peak is signal, not the baseline's error.
-HIGHEST_PEDESTAL = 0.02
-#: A pedestal keeps this share of its level out to twice the distance. A Lorentzian's wing keeps 0.43.
-PEDESTAL_KEEPS = 0.75
 #: The most peaks in a group that stands on one straight line, from its first foot to its last.
 MOST_ON_A_LINE = 3
 
 
-class Foot(NamedTuple):
-    place: int
-    level: float | None  # None in a valley that the peak shares, or where the trace cuts it off
-
-
-@dataclass(frozen=True)
-class Outline:
+class Outline(NamedTuple):
     """A peak's limits, and the straight line under it."""
 
     summit: Summit
@@ -47,6 +23,8 @@ class Outline:
     start_level: float = 0.0
     end_level: float = 0.0
     free: bool = True  # the trace meets the line at both ends; else a vertical line parts it from a neighbour
+    #: Where the trace next comes down to the line on each side, in a group of peaks. Infinite if it never does.
+    ground: tuple[float, float] | None = None
 
     def area(self, y: Floats) -> float:
         return float((y[self.start : self.end + 1] - self.line()).sum())
@@ -54,107 +32,6 @@ class Outline:
     def line(self) -> Floats:
         span = self.end - self.start
         return self.start_level + np.arange(span + 1) * ((self.end_level - self.start_level) / max(span, 1))
-
-
-def _valleys(y: Floats, summits: list[Summit]) -> list[int]:
-    """The lowest point before the first summit, between each two, and after the last."""
-    ends = [Summit(-1, summits[0].width), *summits, Summit(len(y), summits[-1].width)]
-    valleys = []
-    for left, right in pairwise(ends):
-        if right.place - left.place < 2:
-            valleys.append(left.place)
-            continue
-        between = guide(y, left.place + 1, right.place - 1, min(left.width, right.width) / 10)
-        valleys.append(left.place + 1 + int(between.argmin()))
-    return valleys
-
-
-class Flank(NamedTuple):
-    """One side of a peak, from its top to the valley."""
-
-    top: int
-    way: int  # 1 to the right, -1 to the left
-    curve: Floats  # smoothed, starting at the top
-    nearest: int  # the distances between which its foot may lie
-    room: int
-    sigma: float  # of the smoothing
-    slow: float  # the noise that averaging does not remove
-
-
-def _flank(y: Floats, summit: Summit, valley: int, noise: Noise) -> Flank:
-    top, way, sigma = summit.place, 1 if valley > summit.place else -1, summit.width / 16
-    curve = guide(y, min(top, valley), max(top, valley), sigma)[::way]
-    half_width = max(reach(curve, (curve.item(0) + max(curve.item(curve.argmin()), 0)) / 2), 0.5)
-    room = min(len(curve) - 1, int(LONGEST_TAIL * max(half_width, summit.width / 2)) + 2)
-    return Flank(
-        top, way, curve, min(max(2, int(2 * half_width)), room), room, sigma, noise.slow(summit.width)
-    )
-
-
-def _settled(y: Floats, flanks: list[Flank], noise: Noise) -> list[Foot | None]:
-    """The distance at which each flank is first back on the baseline or on a pedestal, and its level there.
-
-    Every distance of every flank is tried at once: the arrays below hold the flanks end to end.
-    """
-    tries = np.array([flank.room - flank.nearest + 1 for flank in flanks])
-    firsts = tries.cumsum() - tries
-    top, way, nearest = np.array([(f.top, f.way, f.nearest) for f in flanks]).T.repeat(tries, axis=1)
-    height, slow = np.array([(f.curve[0], f.slow) for f in flanks]).T.repeat(tries, axis=1)
-    distance = nearest + np.arange(len(top)) - firsts.repeat(tries)
-    half, white = (0.15 * distance).astype(int), noise.local[top + way * distance]
-    # Left flanks are read from a mirror image. Means go on past the valley, which in a flat stretch lies anywhere.
-    sums = np.concatenate([[0], y, y[::-1]]).cumsum()
-    origin, end = np.where(way > 0, top, 2 * len(y) - 1 - top), np.where(way > 0, len(y), 2 * len(y))
-
-    def mean(first: Ints, last: Ints) -> tuple[Floats, Ints]:
-        first, stop = np.minimum(origin + first, end), np.minimum(origin + last + 1, end)
-        return (sums[stop] - sums[first]) / np.maximum(stop - first, 1), stop - first
-
-    level, count = mean(distance - half, distance + half)
-    beyond, count_beyond = mean(distance + half + 1, 2 * distance)
-    fall = mean(distance - 3 * half - 1, distance - half - 1)[0] - level
-    fall_from_halfway = mean((distance - half) // 2, (distance + half) // 2)[0] - level
-    error = np.sqrt(white**2 / count + slow**2)
-
-    surely_flat = fall + error < SETTLED * level
-    # Noise hides a wing's slow fall, but not its fall from half as far out, which is as large as what is left.
-    flat_in_noise = (fall < np.maximum(SETTLED * level, error)) & (level > 2 * (fall_from_halfway + error))
-    settled = (surely_flat | flat_in_noise) & (fall < SETTLED_OF_HEIGHT * (height - level))
-    on_pedestal = settled & (beyond > PEDESTAL_KEEPS * level) & (level < HIGHEST_PEDESTAL * noise.tallest)
-    down = (level < np.maximum(error / 2, TAIL_END * height)) & (fall < np.maximum(error, FLANK_END * height))
-    # Too low to be sure of as a pedestal, and no longer falling: to go on would gather only the baseline's error.
-    stalled = (level < 4 * error) & (fall_from_halfway < level / 2)
-    stops = np.append((on_pedestal | down | stalled).nonzero()[0], len(top))
-    at = stops[stops.searchsorted(firsts)]
-    has_stop = at < firsts + tries
-    at[~has_stop] = 0
-
-    found, doubt, both = level[at], error[at], count[at] + count_beyond[at]
-    is_level = np.abs(beyond[at] - found) < 2 * doubt  # as far as can be told, so both means count
-    found = np.where(is_level, (found * count[at] + beyond[at] * count_beyond[at]) / both, found)
-    doubt = np.where(is_level, np.sqrt(white[at] ** 2 / both + slow[at] ** 2 / 4), doubt)
-    off_baseline = np.abs(found) > np.maximum(2 * doubt, TAIL_END * height[at])
-    found[~(off_baseline & ((found < 0) | on_pedestal[at] | stalled[at]))] = 0
-    feet = zip(distance[at].tolist(), found.tolist(), has_stop.tolist(), strict=True)
-    return [Foot(place, level) if stopped else None for place, level, stopped in feet]
-
-
-def _foot(flank: Flank, settled: Foot | None, noise: Noise, two_sided: bool) -> Foot:
-    """Where the flank `settled`; else in its valley, or as far as a tail is followed."""
-    curve, room, foot = flank.curve, flank.room, settled
-    height, place = curve.item(0), flank.top + flank.way * room
-    if room < 2:
-        return Foot(place, None)
-    if foot is None:
-        level = curve.item(room)
-        if level > TAIL_END * height and room == len(curve) - 1:
-            return Foot(place, None)
-        in_dip = level < -3 * math.hypot(noise.local[place] * smoothing_gain(flank.sigma), flank.slow)
-        foot = Foot(room, level if in_dip else 0.0)
-    deepest = 0 if two_sided else min(height, HIGHEST_PEDESTAL * noise.tallest)
-    if -(foot.level or 0.0) > deepest:  # that is no baseline, but a peak the other way
-        foot = Foot(math.ceil(reach(curve[: room + 1], 0)), 0.0)
-    return Foot(flank.top + flank.way * foot.place, foot.level)
 
 
 def _levels(y: Floats, feet: list[Foot]) -> list[float]:
@@ -173,23 +50,35 @@ def _levels(y: Floats, feet: list[Foot]) -> list[float]:
     return levels[1:]
 
 
+def _grounds(
+    y: Floats, summits: list[Summit], feet: list[Foot], levels: list[float]
+) -> list[tuple[float, float]]:
+    """For each peak, the ends of the group under which the baseline is hidden."""
+    tops = [summit.place for summit in summits]
+    lower = np.minimum(y[[tops[0], *tops]], y[[*tops, tops[-1]]]).tolist()  # of the tops beside each valley
+    is_down = [
+        foot.level is not None or y[foot.place] - level < LOW_VALLEY * lower[(number + 1) // 2]
+        for number, (foot, level) in enumerate(zip(feet, levels, strict=True))
+    ]
+    places = np.array([foot.place for foot in feet])
+    starts = np.maximum.accumulate(np.where(is_down, places, -np.inf))[::2]
+    ends = np.minimum.accumulate(np.where(is_down, places, np.inf)[::-1])[::-1][1::2]
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
 def outlines_of(y: Floats, summits: list[Summit], noise: Noise, two_sided: bool) -> list[Outline]:
     """Peaks that run into each other are parted by a vertical line in the valley."""
     if not summits:
         return []
-    valleys = _valleys(y, summits)
-    flanks = [
-        _flank(y, summit, valley, noise)
-        for summit, pair in zip(summits, pairwise(valleys), strict=True)
-        for valley in pair
-    ]
-    feet = [_foot(*pair, noise, two_sided) for pair in zip(flanks, _settled(y, flanks, noise), strict=True)]
+    feet = feet_of(y, summits, noise, two_sided)
     levels = _levels(y, feet)
-    outlines = []
+    outlines, grounds = [], _grounds(y, summits, feet, levels)
     for number, summit in enumerate(summits):
         start, end = 2 * number, 2 * number + 1
         free = feet[start].level is not None and feet[end].level is not None
-        outline = Outline(summit, feet[start].place, feet[end].place, levels[start], levels[end], free)
+        outline = Outline(
+            summit, feet[start].place, feet[end].place, levels[start], levels[end], free, grounds[number]
+        )
         outlines.append(_above_its_line(y, outline) if max(levels[start], levels[end]) > 0 else outline)
     return outlines
 
@@ -197,9 +86,9 @@ def outlines_of(y: Floats, summits: list[Summit], noise: Noise, two_sided: bool)
 def _above_its_line(y: Floats, outline: Outline) -> Outline:
     """Leave out the ends over which the trace runs under the line, as it does beside a pedestal on one side."""
     line, top = outline.line(), outline.summit.place - outline.start
-    running = np.cumsum(y[outline.start : outline.end + 1] - line)
-    first = int(np.append(0, running[: max(top - 1, 0)]).argmin())
+    running = (y[outline.start : outline.end + 1] - line).cumsum()
+    first = int(np.concatenate([[0], running[: max(top - 1, 0)]]).argmin())
     last = min(top + 1, len(line) - 1)
     last += int(running[last:].argmax())
     start, end = outline.start + first, outline.start + last
-    return replace(outline, start=start, end=end, start_level=float(line[first]), end_level=float(line[last]))
+    return outline._replace(start=start, end=end, start_level=line.item(first), end_level=line.item(last))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from alphabc.numerics.noise import MAD_TO_SIGMA, white_noise
-from alphabc.peaks.smoothing import smoothed, smoothing_gain
+from alphabc.numerics.noise import MAD_TO_SIGMA
+from alphabc.peaks.smoothing import run_round, smoothed, smoothing_gain
 from alphabc.types import Bools, Floats
 
 #: No export is trusted past six digits: the least noise, as a share of the tallest peak.
@@ -22,36 +22,27 @@ STRETCH = 64
 QUIET_SHARE = 1 / 3
 #: The size, in standard deviations, under which that share of Gaussian noise stays.
 QUIET_SIZE = float(special.ndtri(0.5 + QUIET_SHARE / 2))
+#: White noise undoes half of its changes at the next reading, or more. A staircase undoes none.
+LEAST_TURNS = 0.3
 #: The noise of a reading of absorbance with no light left, which may lie anywhere up to the cap.
 MOST_ABSORBANCE_NOISE = 2.5
 
 
-def _digit_step(y: Floats) -> float:
-    """The step of a digitiser so coarse that most readings repeat the last; else 0."""
-    bends = np.sort(np.abs(np.diff(y, 2)))
-    bends = bends[len(bends) // 3 :]
-    # Repeats bend only as the baseline does, and are followed by many bends of exactly one step.
-    for first in np.flatnonzero(bends[1:] > 10 * bends[:-1])[::-1] + 1:
-        step = bends[first]
-        if step < np.abs(y).max() / 3 and np.searchsorted(bends, 1.1 * step) - first >= 8:
-            return float(step)
-    return 0.0
-
-
 class Noise:
-    """The noise of one corrected trace whose peaks point up, at each place and scale."""
+    """At each place and scale. `step` is that to which the readings were rounded, if they were."""
 
-    def __init__(self, y: Floats, measured: Bools | None, two_sided: bool) -> None:
+    def __init__(self, y: Floats, measured: Bools | None, two_sided: bool, step: float = 0.0) -> None:
         self._y = y if measured is None or measured.sum() < 16 else y[measured]
         self._two_sided = two_sided
         self.tallest = float(np.abs(y).max())
-        lower = np.flatnonzero(np.concatenate([[True], y < y.max() / 2, [True]])) - 1
-        after = np.searchsorted(lower, y.argmax())
-        self._main_width = int(lower[after] - lower[after - 1])
+        start, stop = run_round(y, int(y.argmax()), y.max() / 2)
+        self._main_width = stop - start + 1
         self._smoothed: dict[int, tuple[Floats, float]] = {}
-        self._wander: dict[tuple[int, int], float] = {}
+        self._bends: dict[tuple[int, int], float] = {}
+        self._slow: dict[float, float] = {}
+        self._least_wander = step / 2 if step and not _flickers(self._y, step) else 0.0
         #: The standard deviation from point to point.
-        self.white = max(white_noise(self._y).item(), _digit_step(self._y) / 2)
+        self.white = max(MAD_TO_SIGMA / 6**0.5 * _median(np.abs(np.diff(self._y, 2))), step / 2)
         #: The same at each point: counting noise is larger on top of a peak than beside it.
         self.local = np.full(len(y), max(self.white, LEAST_NOISE * self.tallest))
         bends = np.abs(np.diff(y, 2))
@@ -70,6 +61,10 @@ class Noise:
         growth = 10 ** y.clip(0, 10)
         self.of_reading = np.maximum(self.local, np.minimum(self.white * growth, MOST_ABSORBANCE_NOISE))
 
+    def smoothed(self, y: Floats, sigma: int) -> Floats:
+        """Any trace, smoothed. If it is this one, that is done only once."""
+        return self._at_scale(sigma)[0] if y is self._y else smoothed(y, sigma)
+
     def _at_scale(self, sigma: int) -> tuple[Floats, float]:
         """The smoothed trace, and the most noise that its side with no peaks allows."""
         if sigma not in self._smoothed:
@@ -82,29 +77,41 @@ class Noise:
             self._smoothed[sigma] = z, spread
         return self._smoothed[sigma]
 
-    def wander(self, sigma: int, width: float) -> float:
+    def wander(self, sigma: int, width: float, harmless: float = 0.0) -> float:
         """The standard deviation of the trace, smoothed by `sigma`, over distances like `width`.
 
         It counts filtered noise, pump ripple and the baseline's error, which `white` misses. Two measures each
         overstate it, so the less is taken: the trace's bends, which count peaks too, and its spread below
-        zero, which counts errors of the baseline far wider than `width`.
+        zero, which counts errors of the baseline far wider than `width`. The first is slow to take,
+        and is spared where the second is `harmless` to the caller.
         """
         lag = round(2 ** (round(2 * math.log2(max(width, 3 * sigma, 2))) / 2))  # in half octaves
-        if (sigma, lag) not in self._wander:
-            z, below_zero = self._at_scale(sigma)
-            unseen = MOST_UNSEEN_FINE_NOISE if lag < self._main_width / 4 else MOST_UNSEEN_NOISE
-            most = max(below_zero, unseen * self.tallest)
-            if 16 * lag <= len(z):
-                # Two lags, since one that equals a ripple's period is blind to it.
-                most = min(most, max(_bend_spread(z, lag), _bend_spread(z, 2 * lag // 3)))
-            self._wander[sigma, lag] = most
-        return self._wander[sigma, lag]
+        z, below_zero = self._at_scale(sigma)
+        unseen = MOST_UNSEEN_FINE_NOISE if lag < self._main_width / 4 else MOST_UNSEEN_NOISE
+        most = max(below_zero, unseen * self.tallest)
+        if most > harmless and 16 * lag <= len(z):
+            if (sigma, lag) not in self._bends:
+                spread = _bend_spread(z, lag)
+                if spread < most:  # a second lag, since one that equals a ripple's period is blind to it
+                    spread = max(spread, _bend_spread(z, 2 * lag // 3))
+                self._bends[sigma, lag] = spread
+            most = min(most, self._bends[sigma, lag])
+        return max(most, self._least_wander)
 
     def slow(self, width: float) -> float:
         """The part of the wander that averaging over a peak's width does not remove."""
-        sigma = 2 ** int(math.log2(width / 4)) if width >= 4 else 0
-        from_white = 1.3 * self.white * smoothing_gain(sigma)
-        return math.sqrt(max(self.wander(sigma, width) ** 2 - from_white**2, 0))
+        if width not in self._slow:
+            sigma = 2 ** int(math.log2(width / 4)) if width >= 4 else 0
+            from_white = 1.3 * self.white * smoothing_gain(sigma)
+            self._slow[width] = math.sqrt(max(self.wander(sigma, width, from_white) ** 2 - from_white**2, 0))
+        return self._slow[width]
+
+
+def _flickers(y: Floats, step: float) -> bool:
+    """Whether rounded readings change at random. If they keep to each value for a while, no smoothing undoes it."""
+    changes = np.round(np.diff(y) / step)
+    turns, moves = (changes[1:] * changes[:-1] < 0).sum(), (changes != 0).sum()
+    return bool(turns > LEAST_TURNS * moves)
 
 
 def _quiet_spread(sizes: Floats) -> float:
@@ -122,5 +129,6 @@ def _median(values: Floats) -> float:
 
 def _bend_spread(z: Floats, lag: int) -> float:
     stride = max(1, lag // 8)
-    bends = np.abs(z[lag:-lag:stride] - (z[: -2 * lag : stride] + z[2 * lag :: stride]) / 2)
-    return _quiet_spread(bends) / 1.5**0.5
+    bends = z[: -2 * lag : stride] + z[2 * lag :: stride]
+    bends -= 2 * z[lag:-lag:stride]
+    return _quiet_spread(np.abs(bends, out=bends)) / 6**0.5

@@ -1,5 +1,6 @@
 """Where a corrected trace's peaks are: the summits that stand clear of its noise."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,13 +9,16 @@ import numpy as np
 from scipy import signal, special
 
 from alphabc.peaks.noise import Noise
-from alphabc.peaks.smoothing import smoothed, smoothing_gain
-from alphabc.types import Bools, Floats
+from alphabc.peaks.smoothing import smoothing_gain
+from alphabc.types import Floats
 
 #: Valleys are low by chance as summits are high, so a summit must rise this much more above them.
 PROMINENCE = 1.3
 #: No noise rises this many times the threshold above its valleys.
 CLEAR_PROMINENCE = 2.0
+#: Most of the wander of a crowded trace is its peaks. So a valley that anyone would see need only be this many
+#: times the threshold deep: one that takes these shares of a clear summit, and of the tallest.
+PLAIN_PROMINENCE, PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.7, 0.2, 0.025
 #: The widest smoothing, as a share of the trace. What needs more is no narrower than the baseline's errors.
 MOST_SMOOTHING = 0.01
 #: A summit's valleys are sought this many smoothing widths away, which keeps the search linear.
@@ -38,10 +42,14 @@ def _margin(points: int, sigma: int) -> float:
     return max(students, 1 + 4 * ((1 + 4 * sigma) / points) ** 0.5)
 
 
-def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, taken: Bools) -> Iterator[Summit]:
-    """The summits that stand clear after smoothing by `sigma`, but for those that hold a `taken` point."""
+def _valley_depth(z: Floats, one: int, other: int) -> float:
+    return min(z[one], z[other]) - z[min(one, other) : max(one, other) + 1].min()
+
+
+def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, known: list[int]) -> Iterator[Summit]:
+    """The summits that stand clear after smoothing by `sigma`, but for those at the ascending places `known`."""
     threshold *= _margin(len(y), sigma)
-    z, horizon = smoothed(y, sigma), HORIZON * max(sigma, 1)
+    z, horizon = noise.smoothed(y, sigma), HORIZON * max(sigma, 1)
     above_white = threshold * smoothing_gain(sigma) * noise.local
     # With no `distance`, a regular train of peaks leaves a ripple, each top of which is followed to the horizon.
     places, shape = signal.find_peaks(
@@ -63,12 +71,24 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, taken: Bo
         last_height, left, right = height, int(left), int(right) + 2
         if width > horizon / 4 and horizon < len(y):
             continue  # its valleys may lie further off: more smoothing will find it whole
-        if sigma and taken[max(0, min(left, place - 2 * sigma)) : max(right, place + 2 * sigma)].any():
+        following = bisect_left(known, place - 2 * sigma)
+        if following < len(known) and known[following] < place + 2 * sigma:
             continue
-        least = max(above_white[place], threshold * noise.wander(sigma, width))
+        held = [other for other in known[max(following - 1, 0) : following + 1] if left <= other < right]
+        valley = min([prominence, *(_valley_depth(z, place, other) for other in held)])
+        least = above_white.item(place)
+        if held and valley < CLEAR_PROMINENCE * least:
+            continue  # it is that summit, smoothed
+        harmless = max(least, min(valley / CLEAR_PROMINENCE, 3 * height)) / threshold
+        least = max(least, threshold * noise.wander(sigma, width, harmless))
+        if held and valley < CLEAR_PROMINENCE * least:
+            continue
+        is_plain = height >= PROMINENCE * least and prominence >= max(
+            PLAIN_OF_HEIGHT * height, PLAIN_OF_TALLEST * noise.tallest, CLEAR_PROMINENCE * above_white[place]
+        )
         if prominence >= CLEAR_PROMINENCE * least:
             stands = height >= least / 3  # the baseline may run too high here
-        elif height >= least and prominence >= PROMINENCE * least:
+        elif height >= least and prominence >= (PLAIN_PROMINENCE if is_plain else PROMINENCE) * least:
             # Noise on top of something wider is high and has deep valleys, but is not far above its neighbours.
             span = int(3 * width) + 16
             before = z[max(left - span, shape["left_bases"][number]) : left + 1]
@@ -83,14 +103,11 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, taken: Bo
 def find_summits(y: Floats, noise: Noise, threshold: float) -> list[Summit]:
     """In ascending order. Sharp ones are found first; smoothing then brings out weak, wide ones."""
     found: list[Summit] = []
-    taken = np.zeros(len(y), bool)
     sigma = 0
     while sigma <= MOST_SMOOTHING * len(y):
-        new = list(_summits_at(y, sigma, noise, threshold, taken))
-        taken[[summit.place for summit in new]] = True
-        found += new
+        found = sorted([*found, *_summits_at(y, sigma, noise, threshold, [summit.place for summit in found])])
         sigma = max(1, 2 * sigma)
-    return sorted(found)
+    return found
 
 
 def join_dark_summits(y: Floats, summits: list[Summit], noise: Noise, threshold: float) -> list[Summit]:

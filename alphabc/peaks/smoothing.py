@@ -1,4 +1,4 @@
-"""Smoothing, for finding tops and valleys. Areas are always those of the readings themselves."""
+"""Smoothing and following a curve, to find tops and valleys. Areas are always those of the readings themselves."""
 
 from functools import cache
 
@@ -45,6 +45,12 @@ def guide(y: Floats, first: int, last: int, sigma: float) -> Floats:
     margin = 3 * round(sigma)
     low = max(0, first - margin)
     return smoothed(y[low : last + margin + 1], sigma)[first - low : last - low + 1]
+
+
+def run_round(y: Floats, top: int, level: float) -> tuple[int, int]:
+    """The start and stop of the points round `top` that are at `level` or above."""
+    lower = np.concatenate([[True], y < level, [True]])
+    return top + 1 - int(lower[top + 1 :: -1].argmax()), top + int(lower[top + 1 :].argmax())
 
 
 def reach(side: Floats, level: float) -> float:

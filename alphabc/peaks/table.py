@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import groupby
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
@@ -35,20 +34,6 @@ class FilePeaks:
     labels: Sequence[tuple[str, str]]  # of each trace's x and y
     peaks: Sequence[Sequence[Peak]]
     coordinates: dict[str, Floats]  # of a map: each stage axis's value for each trace
-
-    @staticmethod
-    def of(*given: Any) -> "FilePeaks":
-        """Moved to `results.peaks.file_peaks`."""
-        from alphabc.results.peaks import file_peaks
-
-        return file_peaks(*given)
-
-
-def trace_peaks(*given: Any) -> list[Peak]:
-    """Moved to `results.peaks`."""
-    from alphabc.results.peaks import trace_peaks
-
-    return trace_peaks(*given)
 
 
 def flags_of(peak: Peak) -> str:

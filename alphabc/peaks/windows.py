@@ -1,14 +1,14 @@
 """Rows of a peak table for limits that the user set: fixed windows on every trace, or limits moved on one."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alphabc.io.document import same_axis
-from alphabc.numerics.noise import white_noise
 from alphabc.peaks import Peak, areas
 from alphabc.peaks.areas import Ascending
+from alphabc.peaks.saturation import as_saturated, saturated_points
 from alphabc.types import Floats, Ints, Trace
 
 
@@ -33,7 +33,7 @@ def window_rows(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Pe
     """For each trace, a row for each window. Position and height are those of its highest reading."""
     found = areas.window_areas(traces, windows)
     total = np.nansum(np.abs(found.area), axis=1)
-    noise = np.maximum(white_noise(traces.y)[:, 0], 1e-300)
+    noise = np.maximum(traces.noise, 1e-300)
     table: list[list[Peak]] = [[] for _ in traces.y]
     for number, (start, end) in enumerate(windows.tolist()):
         area = found.area[:, number]
@@ -60,6 +60,20 @@ def window_rows(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Pe
     return table
 
 
+def with_saturation(
+    table: list[list[Peak]], traces: Ascending, readings: Floats, signs: Ints, absorbance: list[bool]
+) -> Iterator[list[Peak]]:
+    """Each trace's rows, flagged where the window holds a saturated top. `readings` have their baselines."""
+    for rows, y, measured, sign, noise, is_logarithm in zip(
+        table, traces.y, readings, signs.tolist(), traces.noise.tolist(), absorbance, strict=True
+    ):
+        ways = (sign,) if sign else (1, -1)
+        points = [saturated_points(way * y, way * measured, noise, is_logarithm and way > 0) for way in ways]
+        if len(x := traces.x[np.concatenate(points)]):
+            rows = [as_saturated(row) if ((row.start <= x) & (x <= row.end)).any() else row for row in rows]
+        yield rows
+
+
 def window_cautions(traces: list[Trace], windows: ArrayLike) -> list[str]:
     """What the user must be told of windows that the traces do not cover."""
     cautions = []
@@ -78,10 +92,3 @@ def window_cautions(traces: list[Trace], windows: ArrayLike) -> list[str]:
         if overhang:
             cautions.append(overhang)
     return cautions
-
-
-def window_peaks(*given: Any) -> list[list[Peak]]:
-    """Moved to `results.areas`."""
-    from alphabc.results.areas import window_peaks
-
-    return window_peaks(*given)

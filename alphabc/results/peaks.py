@@ -6,12 +6,13 @@ from typing import NamedTuple
 from alphabc.io.document import Document
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.peaks import Peak  # stored pickles name it by this module's path too
-from alphabc.peaks.finding import find_peaks
+from alphabc.peaks.cautions import opposed_caution, saturated_caution
+from alphabc.peaks.finding import Findings, examine
 from alphabc.peaks.table import FilePeaks
 from alphabc.peaks.windows import window_cautions
 from alphabc.results.areas import window_peaks
 from alphabc.results.maps import map_of
-from alphabc.results.transmittance import Converted, from_baseline, is_logarithm
+from alphabc.results.transmittance import baseline_under, from_baseline, is_logarithm
 from alphabc.types import Correction, Trace
 
 
@@ -20,18 +21,15 @@ class Listing(NamedTuple):
     cautions: list[str]  # what the user must be told of them
 
 
-def trace_peaks(
-    trace: Trace, result: Correction, threshold: float = 5.0, min_area: float = 0.0
-) -> list[Peak]:
-    """`find_peaks` with the correction's polarity, band and baseline. Transmittance counts from 100%."""
-    return find_peaks(
+def _examined(trace: Trace, result: Correction, threshold: float, min_area: float) -> Findings:
+    return examine(
         from_baseline(result),
         trace.x,
         polarity=result.polarity,
         threshold=threshold,
         min_area=min_area,
         uncertainty=result.uncertainty,
-        baseline=None if isinstance(result, Converted) else result.baseline,  # whose units differ
+        baseline=baseline_under(result),
         absorbance=is_logarithm(result),
     )
 
@@ -44,10 +42,16 @@ def list_peaks(
     windows: Sequence[tuple[float, float]] = (),
 ) -> Listing:
     """Each trace's peaks, or its `windows` if there are any. `results` may be converted."""
+    names = [trace.name for trace in traces]
     if len(windows):
-        return Listing(window_peaks(traces, results, windows), window_cautions(traces, windows))
-    pairs = zip(traces, results, strict=True)
-    return Listing([trace_peaks(trace, result, threshold, min_area) for trace, result in pairs], [])
+        peaks, cautions = window_peaks(traces, results, windows), window_cautions(traces, windows)
+    else:
+        found = [_examined(*pair, threshold, min_area) for pair in zip(traces, results, strict=True)]
+        peaks, cautions = (
+            [each.peaks for each in found],
+            opposed_caution(names, [each.opposed for each in found]),
+        )
+    return Listing(peaks, [*cautions, *saturated_caution(names, peaks)])
 
 
 def file_peaks(corrected: Document, peaks: Sequence[Sequence[Peak]], file: str = "") -> FilePeaks:

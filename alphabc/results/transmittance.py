@@ -1,6 +1,5 @@
 """Transmittance, whose baseline is divided out and not subtracted, and absorbance from it."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,21 +8,20 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from alphabc.errors import AlphaBCWarning, InputError, unknown
+from alphabc.io.words import is_in_thousandths, quantity_of
+from alphabc.peaks.saturation import MOST_ABSORBANCE
 from alphabc.types import Correction, Floats, Polarity, Trace
 
 Quantity: TypeAlias = Literal["absorbance", "transmittance"]
 QUANTITIES = ("absorbance", "transmittance")
 
-#: Zero and negative readings have no logarithm. They get this absorbance, which few instruments can measure.
-MOST_ABSORBANCE = 5.0
 #: A baseline that is typically no higher than this is a fraction, and any other is taken to 100%.
 HIGHEST_FRACTION = 2.0
 #: The highest typical baseline that, with no label to go by, still looks like percent transmittance.
 HIGHEST_PERCENT = 120.0
 
-_TRANSMITTANCE = re.compile(r"transm|reflect|%\s*[TR]\b|\b[TR]\s*[(\[/]?\s*%|^T$", re.IGNORECASE)
-_ABSORBANCE = re.compile(r"absorbance|\babs\b|\bmAU\b|optical density", re.IGNORECASE)
-_MILLI = re.compile(r"\bm(AU|Abs|OD)\b", re.IGNORECASE)
+#: The quantities that a sample multiplies.
+RATIOS = ("transmittance", "reflectance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +51,11 @@ def from_baseline(result: Correction) -> Floats:
     return result.corrected - result.level if isinstance(result, Converted) else result.corrected
 
 
+def baseline_under(result: Correction) -> Floats | None:
+    """What was subtracted to give `from_baseline`. A converted result's baseline is in other units."""
+    return None if isinstance(result, Converted) else result.baseline
+
+
 def is_logarithm(result: Correction) -> bool:
     """Whether the result is absorbance that was worked out from a transmittance."""
     return isinstance(result, Converted) and result.level == 0 and result.source.polarity != result.polarity
@@ -67,9 +70,9 @@ def is_transmittance(trace: Trace, result: Correction) -> bool:
     """Whether a plain correction is a difference of transmittances, by the file's word or by its look."""
     if isinstance(result, Converted) or result.polarity != "down":
         return False
-    if trace.polarity == "down" or _TRANSMITTANCE.search(trace.y_label):
+    if trace.polarity == "down" or quantity_of(trace.y_label) in RATIOS:
         return True
-    if trace.kind not in ("auto", "infrared") or _ABSORBANCE.search(trace.y_label):
+    if trace.kind not in ("auto", "infrared") or quantity_of(trace.y_label) == "absorbance":
         return False
     return 0 < _typical(result.baseline) <= HIGHEST_PERCENT and not _goes_negative(trace.y, result.baseline)
 
@@ -121,7 +124,7 @@ def _from_absorbance(result: Correction, to: Quantity, y_label: str) -> Converte
         return Converted(
             result.baseline, result.corrected, result.uncertainty, result.polarity, 0.0, y_label, result
         )
-    unit = 1e-3 if _MILLI.search(y_label) else 1.0
+    unit = 1e-3 if is_in_thousandths(y_label) else 1.0
     values = 100 * 10 ** (-unit * result.corrected)
     band = None if result.uncertainty is None else np.log(10) * unit * values * result.uncertainty
     polarity = {"up": "down", "down": "up"}.get(result.polarity, "both")
@@ -197,7 +200,7 @@ def convert_traces(
     converted: list[Correction] = []
     saturated = opaque = 0
     for trace, result in zip(traces, results, strict=True):
-        if _ABSORBANCE.search(trace.y_label) and not _TRANSMITTANCE.search(trace.y_label):
+        if quantity_of(trace.y_label) == "absorbance":
             converted.append(_from_absorbance(result, to, trace.y_label))
             continue
         if not np.isfinite(trace.y).any():  # an empty trace has no polarity to object to

@@ -10,6 +10,7 @@ from alphabc.bench import ilewicz
 from alphabc.bench.measures import gaussian
 
 X = np.linspace(0, 100, 2001)
+pytestmark = pytest.mark.filterwarnings("ignore::alphabc.AlphaBCWarning")
 
 
 def test_a_gaussian_is_measured_in_x_units_in_either_order():
@@ -40,7 +41,7 @@ def test_signs_and_gaps():
     assert [round(peak.height, 2) for peak in alphabc.find_peaks(y, X, polarity="both")] == [1, -2]
 
 
-@pytest.mark.parametrize("points", [16, 100, 2000, 50_000])
+@pytest.mark.parametrize("points", [16, 100, 2000, pytest.param(50_000, marks=pytest.mark.slow)])
 def test_pure_noise_gives_no_peaks(points):
     for noise in np.random.default_rng(points).normal(size=(12, points)):
         assert alphabc.find_peaks(noise) == []
@@ -140,7 +141,7 @@ def test_bad_arguments(given, words):
         alphabc.find_peaks(X, **given)
 
 
-def test_the_uncertainty_covers_the_noise_and_grows_with_the_band():
+def test_the_uncertainty_covers_the_noise_and_grows_with_the_baselines():
     traces = [noisy(gaussian(X, 50, 1), 0.02, seed) for seed in range(60)]
     peaks = [alphabc.find_peaks(y, X)[0] for y in traces]
     errors = np.abs([peak.area - true_area(1, 1) for peak in peaks])
@@ -149,6 +150,78 @@ def test_the_uncertainty_covers_the_noise_and_grows_with_the_band():
     assert np.median(uncertainties) < 3 * np.quantile(errors, 0.9)
     (doubtful,) = alphabc.find_peaks(traces[0], X, uncertainty=np.ones(len(X)))
     assert doubtful.area_uncertainty > 5 * peaks[0].area_uncertainty
+
+
+def test_a_pair_on_seen_ground_has_a_usable_interval_and_a_hidden_baseline_a_wide_one():
+    pair = noisy(14 * gaussian(X, 40, 0.4) + 11 * gaussian(X, 41.25, 0.4), 0.01)
+    band = np.full(len(X), 1.0)
+    for peak, height in zip(alphabc.find_peaks(pair, X, uncertainty=band), (14, 11), strict=True):
+        assert abs(peak.area - true_area(height, 0.4)) < peak.area_uncertainty < 0.08 * peak.area
+    crowd = noisy(sum(10 * gaussian(X, at, 1) for at in range(20, 80, 3)), 0.01)
+    middle = alphabc.find_peaks(crowd, X, uncertainty=band)[10]
+    assert middle.area_uncertainty >= middle.end - middle.start
+
+
+def test_a_faint_slow_front_is_not_followed_to_the_start_but_a_wing_is():
+    front = 0.01 * np.exp(-np.abs(X - 42) / 25) * (X < 42)
+    (peak,) = alphabc.find_peaks(noisy(gaussian(X, 42, 2.5) + front, 1e-4), X)
+    assert 25 < peak.start < 35
+    (wide,) = alphabc.find_peaks(noisy(1 / (1 + (X - 50) ** 2), 1e-5), X)
+    assert wide.area == pytest.approx(np.pi, rel=0.02)
+
+
+def test_a_wide_band_is_listed_beside_a_narrow_one_on_its_flank():
+    narrow, wide = alphabc.find_peaks(noisy(9 * gaussian(X, 45, 0.8) + 10 * gaussian(X, 50, 3), 0.01), X)
+    assert (narrow.position, wide.position) == pytest.approx((45, 50), abs=0.3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plain_valley_splits_two_bands_whatever_the_wander(seed):
+    ripple = 0.5 * np.sin(X * 1.9 + seed) * (np.abs(X - 50) > 8)
+    y = 80 * gaussian(X, 15, 1.5) + 6.5 * (gaussian(X, 48.5, 0.95) + gaussian(X, 51.5, 0.95)) + ripple
+    positions = [peak.position for peak in alphabc.find_peaks(noisy(y, 0.01, seed), X)]
+    assert positions == pytest.approx([15, 48.5, 51.5], abs=0.2)
+
+
+def test_a_band_is_not_skimmed_off_a_shorter_one_like_it():
+    y = 3 * gaussian(X, 50, 5) + 8 * gaussian(X, 49, 0.25) + 5 * gaussian(X, 52, 0.7)
+    taller, shorter = alphabc.find_peaks(noisy(y, 0.01), X)
+    assert taller.end == shorter.start
+    assert taller.height == pytest.approx(11, rel=0.02)
+
+
+def test_two_small_peaks_do_not_stand_on_their_own_valley():
+    y = 3000 * gaussian(X, 10, 0.3) + sum(
+        top / (1 + ((X - at) / 0.3) ** 2) for at, top in ((60, 25), (61, 50))
+    )
+    _, *pair = alphabc.find_peaks(noisy(y, 0.5), X)
+    assert sum(peak.area for peak in pair) == pytest.approx(75 * 0.3 * np.pi, rel=0.15)
+
+
+def test_peaks_between_dips_keep_their_own_limits():
+    tops = {20: -1.5, 24: 1.1, 27: 1, 31: -6, 60: 2}
+    y = noisy(sum(top * gaussian(X, at, 0.5) for at, top in tops.items()), 0.01)
+    areas = [peak.area for peak in alphabc.find_peaks(y, X, polarity="both")]
+    assert areas == pytest.approx([true_area(top, 0.5) for top in tops.values()], rel=0.03)
+
+
+@pytest.mark.parametrize("step", [1, 0.001])
+@pytest.mark.parametrize("noise", [0, 0.1, 0.3])
+@pytest.mark.parametrize("height", [0, 800])
+def test_steps_of_the_last_digit_are_no_peaks(height, noise, step):
+    baseline = step * (20 * np.sin(X / 17) + 0.3)
+    y = step * np.round(noisy(height * gaussian(X, 30, 0.5) + baseline / step, noise))
+    peaks = alphabc.find_peaks(y - baseline, X, polarity="up")
+    assert [round(peak.position) for peak in peaks] == ([30] if height else [])
+    assert all(peak.snr < 2.1 * height for peak in peaks)
+    assert alphabc.integrate(y - baseline, X, [(50, 60)]).uncertainty > 0.5 * step
+
+
+def test_lines_of_one_height_are_not_taken_for_such_steps():
+    lines, boxes = np.zeros((2, len(X)))
+    lines[100::200], boxes[(X % 25 > 10) & (X % 25 < 12)] = 50, 1
+    assert len(alphabc.find_peaks(noisy(lines, 0.2))) == 10
+    assert len(alphabc.find_peaks(boxes)) == 4
 
 
 def test_every_peak_of_a_long_train_is_listed():

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.bench.measures import gaussian
-from alphabc.results.peaks import trace_peaks
+from alphabc.results.peaks import list_peaks
 from alphabc.results.plot import correction_figure
 from alphabc.results.transmittance import convert_traces
 from alphabc.types import Correction, Trace
@@ -35,7 +35,7 @@ def test_the_baseline_is_divided_out(level):
 
 
 @pytest.mark.parametrize("to", ["absorbance", "transmittance"])
-def test_the_band_is_what_a_shift_of_the_baseline_does(to):
+def test_the_uncertainty_is_what_a_shift_of_the_baseline_does(to):
     result, shifted = (alphabc.convert(fitted(PERCENT, BASELINE + shift), to) for shift in (0, 0.1))
     assert_allclose(result.uncertainty, np.abs(shifted.corrected - result.corrected), rtol=0.01)
 
@@ -46,7 +46,7 @@ def test_the_band_is_what_a_shift_of_the_baseline_does(to):
 )
 def test_peaks_and_plots_follow(to, heights, label):
     trace, result = trace_of(PERCENT), alphabc.convert(fitted(PERCENT), to)
-    peaks = trace_peaks(trace, result)
+    peaks = list_peaks([trace], [result]).peaks[0]
     assert [peak.height for peak in peaks] == pytest.approx(heights, rel=0.005)
     raw, converted = correction_figure([trace], [result], "", [peaks]).axes
     assert (raw.get_ylabel(), converted.get_ylabel(), converted.get_xlabel()) == ("%T", label, "cm-1")
@@ -61,16 +61,16 @@ def test_a_saturated_band_is_capped_reported_and_listed_once(seed):
     with pytest.warns(alphabc.AlphaBCWarning, match="saturated.*absorbance of 5"):
         result = alphabc.convert(fitted(y), "absorbance")
     assert set(result.corrected[y <= 0]) == {5}
-    peaks = trace_peaks(trace_of(y), result)
+    peaks = list_peaks([trace_of(y)], [result]).peaks[0]
     assert [peak.position for peak in peaks] == pytest.approx([1100, 1720, 2900], abs=25)
-    assert peaks[1].area_uncertainty > 0.1 * peaks[1].area
+    assert [peak.saturated for peak in peaks] == [False, True, False]
     with pytest.warns(alphabc.AlphaBCWarning, match="kept as they are"):
         assert alphabc.convert(fitted(y), "transmittance").corrected.min() < 0
 
 
 def test_a_strong_band_with_wings_keeps_its_height():
     y = BASELINE * 10 ** (-3 / (1 + ((X - 1500) / 10) ** 2))
-    (peak,) = trace_peaks(trace_of(y), alphabc.convert(fitted(y), "absorbance"))
+    ((peak,),) = list_peaks([trace_of(y)], [alphabc.convert(fitted(y), "absorbance")]).peaks
     assert (peak.height, peak.width) == pytest.approx((3, 20), rel=0.03)
 
 
@@ -92,7 +92,7 @@ def test_what_is_not_transmittance_is_refused():
             alphabc.convert(wrong, "absorbance")
 
 
-@pytest.mark.parametrize(("label", "scale"), [("Absorbance", 1), ("mAU", 1000)])
+@pytest.mark.parametrize(("label", "scale"), [("Absorbance", 1), ("Absorbanz", 1), ("mAU", 1000)])
 def test_declared_absorbance_is_subtracted_first(label, scale):
     y = scale * ABSORBANCE + BASELINE
     traces, results = [trace_of(y, label)], [fitted(y, polarity="up")]
