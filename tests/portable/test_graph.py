@@ -58,11 +58,21 @@ def test_rows_past_one_chunk_and_every_way_up(session):
     assert partial.mean() < 0.1
 
 
-def test_a_row_does_not_depend_on_its_neighbours(session):
-    y = synthetic(24, 3000)
-    y[::2] = np.gradient(y[::2], axis=1)
-    y[1] += np.ptp(y[1]) * np.sin(np.linspace(0, 150, 3000))
-    y[3, :500], y[5, :50], y[7] = np.nan, 0, np.nan
+@pytest.fixture
+def wandering(make_known):
+    """Thirty spectra's peaks on a baseline that turns too often for one view."""
+    runs = np.concatenate(
+        [known.y - known.baseline for known in (make_known(600, seed) for seed in range(30))]
+    )
+    return runs + np.sin(np.linspace(0, 150, len(runs)))
+
+
+def test_a_row_does_not_depend_on_its_neighbours(session, make_known, wandering):
+    y = np.array([make_known(len(wandering), seed).y for seed in range(8)])
+    y[::2] -= np.roll(
+        y[::2] - [make_known(len(wandering), seed).baseline for seed in (0, 2, 4, 6)], 1500, axis=1
+    )
+    y[1], y[3, :500], y[5, :50], y[7] = wandering, np.nan, 0, np.nan
     together = session.run(None, {"y": y})
     alone = [
         np.concatenate(parts)
@@ -155,10 +165,8 @@ def test_no_row_that_the_package_treats_further_is_missed(session):
     assert treated <= set(np.flatnonzero(session.run(["partial"], {"y": y})[0]))
 
 
-def test_traces_that_may_be_zoomed_are_partial(session, make_known):
-    runs = np.concatenate([make_known(600, seed).y - make_known(600, seed).baseline for seed in range(30)])
-    wandering = runs + np.sin(np.linspace(0, 150, len(runs)))
-    assert StandardModel(open_model(None)).window(Rows(wandering[None]), "auto") < len(runs)
+def test_traces_that_may_be_zoomed_are_partial(session, make_known, wandering):
+    assert StandardModel(open_model(None)).window(Rows(wandering[None]), "auto") < len(wandering)
     for y in (wandering[None], make_known(zoom.PROBED_FROM).y[None]):
         assert session.run(["partial"], {"y": y})[0].all()
         assert not compare(session, y, {"kind": np.array(NAMES.index("region"))}, kind="region")[1].any()
