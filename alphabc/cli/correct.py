@@ -103,7 +103,7 @@ def correct(
     recipe = recipe_of(reading, fitting, keeping)
     sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
     plan, streamed = stream.plan(sources, output, scheduler, axis)
-    run = Run(plan, recipe, keeping, making=("correct", plot, baseline, axis), blank=fitting.blank)
+    run = Run(plan, recipe, keeping, making=("correct", plot, baseline, axis))
     stores = set(streamed)
     _correct_tables(run, [path for path in plan.places if path not in stores], baseline, plot)
     for path in streamed:

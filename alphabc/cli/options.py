@@ -124,12 +124,6 @@ class Fitting:
     anchor: Annotated[
         list[str] | None, Option(metavar="X|X:Y", help="A point the baseline must pass through. Repeatable.")
     ] = None
-    blank: Annotated[
-        Path | None,
-        Option(
-            metavar="FILE", help="A measured blank. As much of it as each trace holds joins the baseline."
-        ),
-    ] = None
     series: Annotated[
         bool | None,
         Option("--series/--no-series", help="Treat all traces with the same x alike, across files."),
@@ -158,7 +152,6 @@ class Fitting:
             polarity=self.polarity,
             mask=pairs(self.mask, "--mask"),
             anchors=[anchor if len(anchor) == 2 else anchor[0] for anchor in anchors] or None,
-            blank=self.blank,
             series=self.series,
             despike=self.despike,
             convert=self.convert,
@@ -169,6 +162,14 @@ class Fitting:
 
 @dataclass(frozen=True)
 class Keeping:
+    """The other files of a run, and what it keeps and says."""
+
+    blank: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="A measured blank. As much of it as each trace holds joins the baseline."
+        ),
+    ] = None
     keep_dialect: Annotated[
         bool,
         Option("--keep-dialect", help="Write text with the input's separator, decimal mark and encoding."),
@@ -189,7 +190,7 @@ def recipe_of(reading: Reading, fitting: Fitting, keeping: Keeping, **others: An
     """All that the flags and any recipe ask for, checked before a file is read."""
     from alphabc.results.recipe import Recipe
 
-    keywords = {**reading.keywords(), **fitting.keywords(), **others}
+    keywords = {**reading.keywords(), **fitting.keywords(), **given(blank=keeping.blank), **others}
     return Recipe.load(keeping.recipe, **keywords) if keeping.recipe else Recipe.of(**keywords)
 
 

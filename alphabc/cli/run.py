@@ -37,19 +37,14 @@ Finish = Callable[[Path, Applied, Destination], None]
 class Run:
     """One command's pass over its inputs. It ends with `close`."""
 
-    def __init__(
-        self, plan: Plan, recipe: Recipe, keeping: Keeping, making: object = None, blank: Path | None = None
-    ) -> None:
-        """`making` names the command, and the flags outside the recipe that decide what is written.
-
-        `blank` is the file that the recipe's blank was read from, which no result may replace.
-        """
+    def __init__(self, plan: Plan, recipe: Recipe, keeping: Keeping, making: tuple[object, ...]) -> None:
+        """`making` names the command, and the flags outside the recipe that decide what is written."""
         self.plan, self.recipe, self._keeping = plan, recipe, keeping
         piped = any(place.main == STDIO for place in plan.places.values())
-        inputs = Inputs([*plan.places, *filter(None, [blank, keeping.recipe])])
+        inputs = Inputs([*plan.places, *filter(None, [keeping.blank, keeping.recipe])])
         self.report = Report(piped, brief=len(plan.places) > SCREENFUL and not keeping.verbose)
         self.outputs = Outputs(inputs, recipe.to_json(), self.report, keeping.keep_dialect)
-        self._can_resume = not (piped or plan.combined or making is None)
+        self._can_resume = not (piped or plan.combined)
         # One file is soon done again, and so leaves no trace in the user's cache unless that is asked for.
         self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume)
         self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume)

@@ -71,7 +71,10 @@ def test_streaming_takes_a_blank(cli, samples, monkeypatch):
 def test_a_blank_that_is_wrong_is_said_and_none_is_overwritten(cli, samples):
     x, (y, *_) = samples
     np.savetxt("a.txt", np.column_stack([x, y]))
-    assert "blank.txt: is an input" in cli("correct", "a.txt", "--blank", "blank.txt", "-o", "blank.txt").err
+    for command in ("correct", "peaks"):
+        assert (
+            "blank.txt: is an input" in cli(command, "a.txt", "--blank", "blank.txt", "-o", "blank.txt").err
+        )
     assert "none.txt: No such file" in cli("correct", "a.txt", "--blank", "none.txt").err
     np.savetxt("blank.txt", np.column_stack([x, solvent(x + 45)]))
     assert "warning: a.txt: the blank" in cli("correct", "a.txt", "--blank", "blank.txt").err

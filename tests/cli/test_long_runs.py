@@ -137,6 +137,14 @@ def test_resume_knows_the_model_and_that_a_series_depends_on_every_file(cli, fil
     assert len(resumed(cli, "--series")) == 3
 
 
+def test_peaks_resumes_too(cli, files):
+    for flags, skipped in (("", 0), ("", 4), ("--threshold 9", 0)):
+        assert (
+            f"; {skipped} up to date"
+            in cli("peaks", "in", "-o", "out", "--resume", *QUICK, *flags.split()).out
+        )
+
+
 def test_resume_sees_a_change_in_the_header_of_a_library(cli, files, make_known):
     x, y, _ = make_known(200)
     y.tofile("in/9.sli")
