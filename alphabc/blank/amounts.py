@@ -33,6 +33,8 @@ STARTS = (0.1, 0.3, 0.5, 0.75)
 ROUNDS = 3
 #: Votes that chance can give. One clear band that vanishes gives 20 or more.
 CHANCE = 10.0
+#: An amount within this factor of 1 is no surprise, and needs fewer votes.
+NEAR = 2
 #: A lower amount wins with this share of the most votes, as a shared band only ever raises the amount.
 LOWER_WINS = 0.6
 #: A blank does not match if this share of its bands, by height, would be left upside down.
@@ -201,7 +203,8 @@ class BlankFinder:
         best = sums.best()
         votes = sums.votes(best)
         is_plausible &= sums.votes(_Choice(one, in_place)) > votes - CHANCE
-        is_measured = (votes > CHANCE) & ~(is_plausible & (votes < 2 * CHANCE))
+        is_near = (best.amounts > one / NEAR) & (best.amounts < one * NEAR)
+        is_measured = votes > CHANCE * np.where(is_near, 0.5, np.where(is_plausible, 2, 1))
         choice = _either(is_measured, best, _Choice(one * is_plausible, in_place))
         return choice, is_measured, np.where(is_measured, sums.matches(best), is_plausible)
 
