@@ -1,7 +1,8 @@
 """Answers made straight from arrays. Validating millions of our own numbers would only take time."""
 
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from textwrap import shorten
 from urllib.parse import quote
 
 import numpy as np
@@ -14,9 +15,11 @@ from alphabc.types import Floats
 BINARY = "application/octet-stream"
 #: Arrays are sent in pieces of about so many values, so that the whole answer is never held twice.
 PIECE_VALUES = 2**18
+#: Proxies refuse headers of more than a few kB.
+MOST_CAUTIONS, LONGEST_CAUTION = 6, 400
 
 
-def answer(content: Mapping[str, object]) -> Response:
+def answer(content: Mapping[str, object] | None) -> Response:
     """JSON, with NaN as null."""
     body = orjson.dumps(content, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, media_type="application/json")
@@ -54,6 +57,12 @@ def packed(content: Mapping[str, object]) -> Response:
     return StreamingResponse(pieces(), media_type=BINARY, headers={"Content-Length": length})
 
 
-def attachment(content: bytes, name: str) -> Response:
+def attachment(content: bytes, name: str, cautions: Sequence[str] = ()) -> Response:
+    """A file to save. Any cautions go in the header AlphaBC-Cautions, as a percent-encoded JSON list."""
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+    if cautions:
+        lines = [shorten(line, LONGEST_CAUTION) for line in cautions[:MOST_CAUTIONS]]
+        if len(cautions) > MOST_CAUTIONS:
+            lines.append(f"and {len(cautions) - MOST_CAUTIONS:,} more cautions")
+        headers["AlphaBC-Cautions"] = quote(orjson.dumps(lines), safe=" ,;:()'")
     return Response(content, media_type=BINARY, headers=headers)

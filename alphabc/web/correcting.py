@@ -7,7 +7,7 @@ from dataclasses import replace
 from alphabc.errors import InputError
 from alphabc.io.document import Document
 from alphabc.labels.fixes import refit
-from alphabc.results.batch import References, correct_traces, series_references
+from alphabc.results.batch import References, check_traces, correct_traces, series_references
 from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
@@ -29,7 +29,7 @@ def references_of(documents: list[Document], settings: Settings) -> References |
     usable = []
     for document in documents:
         with suppress(InputError):
-            series_references([document.traces[:1]], settings)
+            check_traces(document.traces[:1], settings)
             usable.append(document.traces)
     return series_references(usable, settings)
 

@@ -1,9 +1,12 @@
 """The route that writes results, with the user's fixes, as the command would write them."""
 
 import io
+import json
 import re
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import PurePosixPath
 
 from fastapi import APIRouter, Response
@@ -11,7 +14,7 @@ from fastapi import APIRouter, Response
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.write.writing import TABLE_SUFFIXES, write_stream, write_table
-from alphabc.peaks.table import FilePeaks, peak_table
+from alphabc.peaks.table import peak_table, unit_cautions
 from alphabc.results.applying import Applied
 from alphabc.results.batch import References
 from alphabc.results.combined import combine, common_dialect, short_names
@@ -21,7 +24,7 @@ from alphabc.web import schemas
 from alphabc.web.answers import BINARY, attachment
 from alphabc.web.correcting import fits_of, naming, references_of
 from alphabc.web.inputs import Allowance, marks_of, reading_of
-from alphabc.web.listing import edited_peaks
+from alphabc.web.listing import Listed, edited_peaks
 from alphabc.web.workspace import Current
 
 router = APIRouter(prefix="/api", tags=["traces"])
@@ -48,17 +51,30 @@ class Done:
         """The traces whose baselines follow marks of their own."""
         return [number for number, marks in self.upload.fixes.items() if marks_of(marks).verdict == "fixed"]
 
-    def peaks(self, name: str) -> FilePeaks:
+    @cached_property
+    def listed(self) -> Listed:
         with naming(self.upload.name):
-            listed = edited_peaks(self.applied, self.upload.limits, self.fixed)
-        return file_peaks(self.applied.corrected(), listed.rows, name)
+            return edited_peaks(self.applied, self.upload.limits, self.fixed)
+
+    def by_hand(self, with_peaks: bool) -> Iterator[str]:
+        """What was done to single traces, which no recipe repeats."""
+        traces, file = self.applied.document.traces, self.upload.name
+        for number in self.fixed:
+            marks = {kind: pairs for kind, pairs in self.upload.fixes[number] if pairs and kind != "wrong"}
+            yield f"{file}, {traces[number].name}: baseline fitted to the marks {json.dumps(marks)}"
+        for number, peaks in self.listed.removed.items() if with_peaks else ():
+            places = ", ".join(f"{peak.position:.6g}" for peak in peaks)
+            yield f"{file}, {traces[number].name}: peak limits set by hand" + (
+                places and f"; removed at {places}"
+            )
 
 
 def _record(files: list[Done], what: str) -> str:
-    """Empty where no recipe would give these numbers again."""
-    by_hand = any(file.upload.fixes or (what == "peaks" and file.upload.limits) for file in files)
-    read_alike = all(file.upload.reading == files[0].upload.reading for file in files)
-    return files[0].applied.recipe.to_json() if read_alike and not by_hand else ""
+    """Empty where the files were read in different ways, which one recipe cannot say."""
+    if any(file.upload.reading != files[0].upload.reading for file in files):
+        return ""
+    by_hand = [line for file in files for line in file.by_hand(what == "peaks")]
+    return files[0].applied.recipe.to_json(by_hand=by_hand)
 
 
 def _dialect(files: list[Done], request: schemas.DownloadRequest) -> TextDialect | None:
@@ -70,12 +86,18 @@ def _dialect(files: list[Done], request: schemas.DownloadRequest) -> TextDialect
     return common_dialect(dialects)
 
 
-def _table(files: list[Done], request: schemas.DownloadRequest) -> bytes:
+def _table(files: list[Done], request: schemas.DownloadRequest, cautions: list[str]) -> bytes:
+    """It adds to `cautions` what the page cannot have shown of traces that were not looked at."""
     stream, suffix = io.BytesIO(), f".{request.format}"
     record, dialect = _record(files, request.what), _dialect(files, request)
     names = [file.upload.name for file in files]
     if request.what == "peaks":
-        peaks = [file.peaks(name) for file, name in zip(files, short_names(names), strict=True)]
+        peaks = [
+            file_peaks(file.applied.corrected(), file.listed.rows, name)
+            for file, name in zip(files, short_names(names), strict=True)
+        ]
+        cautions += unit_cautions(peaks)
+        cautions += [f"{file.upload.name}: {line}" for file in files for line in file.listed.cautions]
         write_table(
             stream, peak_table(peaks, file_column=len(files) > 1), suffix, record=record, dialect=dialect
         )
@@ -106,10 +128,12 @@ def download(request: schemas.DownloadRequest, workspace: Current) -> Response:
         documents, references = (Allowance().read(upload) for upload in request.files), None
     files = (Done.of(upload, next(documents), recipe, references) for upload in request.files)
 
+    cautions: list[str] = []
     if len(request.files) == 1:
-        return attachment(_table(list(files), request), _name(request.files[0], request))
+        return attachment(_table(list(files), request, cautions), _name(request.files[0], request), cautions)
     if request.combine:
-        return attachment(_table(list(files), request), f"alphabc.{request.what}.{request.format}")
+        table = _table(list(files), request, cautions)
+        return attachment(table, f"alphabc.{request.what}.{request.format}", cautions)
     taken: set[str] = set()
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         for number, file in enumerate(files, 1):
@@ -117,5 +141,5 @@ def download(request: schemas.DownloadRequest, workspace: Current) -> Response:
             while name.casefold() in taken:
                 name = f"{number}-{name}"
             taken.add(name.casefold())
-            archive.writestr(name, _table([file], request))
-    return attachment(stream.getvalue(), f"alphabc.{request.what}.zip")
+            archive.writestr(name, _table([file], request, cautions))
+    return attachment(stream.getvalue(), f"alphabc.{request.what}.zip", cautions)

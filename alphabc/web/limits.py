@@ -18,8 +18,12 @@ LEAST_SHARED = 0.5
 
 
 def _line(peak: Peak, x: Floats) -> Floats:
+    """The line that `peak` stands on. Drawn on past its limits, a sloping one stops at the baseline."""
     slope = (peak.end_level - peak.start_level) / (peak.end - peak.start)
-    return peak.start_level + slope * (x - peak.start)
+    line = peak.start_level + slope * (x - peak.start)
+    if peak.start_level * peak.end_level < 0:
+        return line
+    return np.where(line * (peak.start_level + peak.end_level) < 0, 0.0, line)
 
 
 def _overlaps(peak: Peak, ranges: Floats) -> Floats:
@@ -39,13 +43,10 @@ def _origin(window: Peak, found: Sequence[Peak], ranges: Floats) -> Peak | None:
 
 def _moved(origin: Peak, window: Peak, trace: Trace, result: Correction) -> Peak:
     """`window` on the line that `origin` stood on, and with its uncertainty."""
-    levels = _line(origin, np.array([window.start, window.end]))
-    if origin.start_level * origin.end_level >= 0:  # a sloping line, drawn on, must stop at the baseline
-        levels[levels * (origin.start_level + origin.end_level) < 0] = 0
     # A window's uncertainty is worked out in another way than a peak's, so only its change is taken.
     ((before,),) = window_peaks([trace], [result], [(origin.start, origin.end)])
     growth = window.area_uncertainty / before.area_uncertainty if before.area_uncertainty > 0 else 1.0
-    start_level, end_level = levels.tolist()
+    start_level, end_level = _line(origin, np.array([window.start, window.end])).tolist()
     uncertainty = growth * origin.area_uncertainty
     return replace(window, start_level=start_level, end_level=end_level, area_uncertainty=uncertainty)
 
@@ -62,14 +63,11 @@ def _measured(peak: Peak, x: Floats, above: Floats, polarity: str) -> Peak:
     return replace(peak, position=top.position, height=top.height, width=top.width, area=area, snr=snr)
 
 
-def _with_top(peak: Peak, top: Peak, at_limits: Floats) -> Peak:
+def _with_top(peak: Peak, top: Peak, origin: Peak) -> Peak:
     """A found top was fitted, and so is better than the highest reading. No moved limit may shift it."""
     place = np.array(top.position)
-    height = top.height + float(_line(top, place) - _line(peak, place))
-    is_moved = np.array([peak.start != top.start, peak.end != top.end])
-    stood_high = 2 * np.abs(top.position - np.array([top.start, top.end])) < top.width
-    changes_width = (is_moved & (stood_high | (2 * np.abs(at_limits) > abs(height)))).any()
-    width = peak.width if changes_width else top.width
+    height = top.height + float(_line(top, place) - _line(origin, place))
+    width = min(top.width, peak.end - peak.start)
     snr = top.snr * abs(height / top.height)
     return replace(peak, position=top.position, height=height, width=width, snr=snr)
 
@@ -101,7 +99,7 @@ def peaks_within(
         peak = kept or (_moved(origin, window, trace, result) if origin else window)
         first, last = np.searchsorted(x, [peak.start, peak.end])
         edges = x[first : last + 1]
-        line = _line(peak, np.column_stack([edges[:-1], edges[1:]]))
+        line = _line(origin or peak, np.column_stack([edges[:-1], edges[1:]]))
         above = left[first:last] - line
         left[first:last] = line
         if kept:
@@ -118,7 +116,8 @@ def peaks_within(
             if tops:
                 top = max(tops, key=lambda top: abs(top.height))
                 unclaimed.remove(top)
-                peak = _with_top(peak, top, np.array([above[0, 0], above[-1, 1]]))
-            peak = replace(peak, saturated=bool((_overlaps(peak, saturated) > 0).any()))
+                peak = _with_top(peak, top, origin or window)
+            if (_overlaps(peak, saturated) > 0).any():
+                peak = replace(peak, saturated=True, area_uncertainty=np.nan)
         peaks.append(peak if kept else replace(peak, edited=True))
     return with_percentages(peaks)

@@ -16,6 +16,7 @@ class Listed(NamedTuple):
     rows: list[list[Peak]]  # for each trace
     limits: list[list[schemas.Pair]]  # likewise, with those of the peaks under the least area
     cautions: list[str]
+    removed: dict[int, list[Peak]]  # by the trace's number, the peaks that edits have left no row of
 
 
 def edited_peaks(applied: Applied, limits: Mapping[int, schemas.Limits], fixed: Collection[int]) -> Listed:
@@ -25,12 +26,15 @@ def edited_peaks(applied: Applied, limits: Mapping[int, schemas.Limits], fixed: 
     """
     traces, results, recipe = applied.document.traces, applied.results, applied.recipe
     found, cautions = list_peaks(traces, results, recipe.threshold, 0, recipe.windows)
-    rows = found
+    rows, removed = found, {}
     if not recipe.windows:
         for number, ranges in limits.items():
-            found[number] = peaks_within(numbered(traces, number), results[number], ranges, found[number])
+            trace, before = numbered(traces, number), found[number]
+            found[number] = peaks_within(trace, results[number], ranges, before)
+            tops = {peak.position for peak in found[number]}
+            removed[number] = [peak for peak in before if peak.position not in tops]
         # An area of NaN stays in sight.
         rows = [[peak for peak in peaks if not peak.area_percent < recipe.min_area] for peaks in found]
     for number in fixed:
         rows[number] = [replace(peak, edited=True) for peak in rows[number]]
-    return Listed(rows, [[(peak.start, peak.end) for peak in peaks] for peaks in found], cautions)
+    return Listed(rows, [[(peak.start, peak.end) for peak in peaks] for peaks in found], cautions, removed)

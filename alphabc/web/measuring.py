@@ -10,37 +10,27 @@ from pydantic import FiniteFloat
 from alphabc.errors import InputError
 from alphabc.io.document import Document
 from alphabc.peaks import areas
-from alphabc.prepare import grid_for
 from alphabc.results.applying import Applied
 from alphabc.results.maps import Map
-from alphabc.types import Correction, Floats, Trace
+from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer
-from alphabc.web.inputs import declared_by, peaks_recipe
+from alphabc.web.inputs import arrays_of, peaks_recipe, trace_of
 from alphabc.web.listing import edited_peaks
 
 router = APIRouter(prefix="/api", tags=["measuring"])
-
-
-def _like_corrected(request: schemas.PeaksRequest, name: str) -> Floats | None:
-    values = getattr(request, name)
-    if values is not None and len(values) != len(request.corrected):
-        raise InputError(f"{name} and corrected must be lists of the same length")
-    return None if values is None else np.array(values, float)
 
 
 @router.post("/peaks", response_model=schemas.Peaks)
 def peaks(request: schemas.PeaksRequest) -> Response:
     """The peaks of one corrected trace, or its windows. With `y` and `baseline` they are the command's."""
     recipe = replace(peaks_recipe(request.peaks), convert=request.convert).checked()
-    corrected = np.array(request.corrected, float)
-    y, baseline, uncertainty = (_like_corrected(request, name) for name in ("y", "baseline", "uncertainty"))
+    y, baseline, uncertainty, corrected = arrays_of(request, "y", "baseline", "uncertainty", "corrected")
     if baseline is None:
         baseline = np.zeros(len(corrected)) if y is None else y - corrected
-    x = grid_for(request.x, len(corrected)).x
-    trace = Trace(x, corrected + baseline if y is None else y, **declared_by(request))
+    trace = trace_of(request, request.x, corrected + baseline if y is None else y)
     fit: Correction = Correction(baseline, corrected, uncertainty, request.polarity)
-    (rows,), (limits,), cautions = edited_peaks(
+    (rows,), (limits,), cautions, _ = edited_peaks(
         Applied.of(Document([trace], ""), recipe, [fit]),
         {} if request.limits is None else {0: request.limits},
         [0] if request.fixed else [],

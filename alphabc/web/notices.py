@@ -1,6 +1,7 @@
 """What the page must tell its user about a file: the command's cautions, and any warning of the work."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from alphabc.results.applying import Applied
+from alphabc.results.cautions import blank_note, polarity_notes, series_hint
 from alphabc.results.transmittance import is_transmittance
 
 DIFFERENCE = (
@@ -72,3 +74,17 @@ def file_notices(applied: Applied) -> list[str]:
     if any(map(is_transmittance, traces, applied.results)):
         lines.append(DIFFERENCE)
     return lines
+
+
+def file_notes(applied: Applied) -> list[str]:
+    """What was found, and is no sign of a fault. A lone trace's amount of blank stands with its other facts."""
+    fits, settings = applied.fits, applied.recipe.settings
+    ways = Counter(fit.polarity for fit in fits)
+    notes = (
+        polarity_notes(ways, settings, page=True) if set(ways) == {"both"} else []
+    )  # a mixture is a caution
+    if settings.blank is not None and len(fits) > 1:
+        notes.append(blank_note([fit.blank_amount for fit in fits]))
+    if hint := series_hint(applied.document.traces, settings, page=True):
+        notes.append(hint)
+    return notes

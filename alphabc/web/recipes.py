@@ -35,14 +35,12 @@ def _as_request(stored: Recipe) -> schemas.Recipe:
         for name in ("method", "model", "polarity", "kind", "humps", "series", "despike")
     }
     options = [_option_text(name, value) for name, value in settings.options.items()]
+    blank = settings.blank and settings.blank.plain()
     marks = {"mask": settings.mask or (), "anchors": settings.anchors or ()}
-    read = {name: getattr(reading, name) for name in schemas.Reading.model_fields}
-    # Requests give the numbers of columns and sheets as text, as the command does.
-    read |= {name: str(read[name]) for name in ("x_column", "sheet") if read[name] is not None}
     return schemas.Recipe.model_validate(
         {
-            "settings": {**fitting, **marks, "options": options, "convert": stored.convert},
-            "reading": {**read, "y_columns": list(map(str, reading.y_columns))},
+            "settings": {**fitting, **marks, "options": options, "blank": blank, "convert": stored.convert},
+            "reading": {name: getattr(reading, name) for name in schemas.Reading.model_fields},
             "peaks": {"threshold": stored.threshold, "min_area": stored.min_area, "windows": stored.windows},
         }
     )
@@ -63,6 +61,8 @@ def read_recipe(file: schemas.File, workspace: Current) -> schemas.ReadRecipe:
     except AlphaBCError as problem:
         raise ReadError(f"{file.name}: {problem}") from None
     cautions = []
+    if stored.by_hand:
+        cautions.append(f"{file.name}: its result was also edited by hand, which the recipe does not repeat")
     if stored.version != __version__:
         cautions.append(
             f"{file.name}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ"

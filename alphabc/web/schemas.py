@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, FiniteFloat
+from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, FiniteFloat, StrictInt
 
+from alphabc.io.document import ReadOptions
+from alphabc.io.preview import Preview
 from alphabc.results.transmittance import Quantity
 from alphabc.types import Polarity
 
@@ -28,12 +30,21 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+class Blank(Strict):
+    """A measured blank, as /api/blank gives it."""
+
+    name: Annotated[str, Field(max_length=255, description="Only shown; never opened.")] = ""
+    x: Axis | None = None
+    y: Axis
+
+
 class Settings(Strict):
     method: Name = "neural"
     model: Name | None = None
     polarity: Polarity = "auto"
     kind: Name = "auto"
     humps: Literal["auto", "keep", "remove"] = "auto"
+    blank: Blank | None = None
     series: bool = False
     despike: bool = False
     convert: Quantity | None = Field(default=None, description="The command's --as.")
@@ -62,17 +73,21 @@ class Marks(Strict):
 
 
 class Reading(Strict):
-    """As the options of `alphabc.read`."""
+    """As the options of `alphabc.read`. Text is first tried as a name, and a number never is."""
 
-    x_column: str | None = None
-    y_columns: Annotated[tuple[str, ...], Field(max_length=100)] = ()
+    x_column: StrictInt | str | None = None
+    y_columns: Annotated[tuple[StrictInt | str, ...], Field(max_length=MOST_TRACES)] = ()
     orientation: Literal["columns", "rows"] | None = None
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: StrictInt | str | None = None
     x_range: Pair | None = None
     ppm: bool = False
+
+    @classmethod
+    def of(cls, options: ReadOptions) -> "Reading":
+        return cls(**{name: getattr(options, name) for name in cls.model_fields})
 
 
 class File(Strict):
@@ -82,6 +97,27 @@ class File(Strict):
 
 class Upload(File):
     reading: Reading = Reading()
+    x_label: Text = Field(default="", description="In place of the one that the file declares.")
+
+
+class ReadBlank(BaseModel):
+    blank: Blank
+    cautions: list[str]
+
+
+class Choice(Strict):
+    column: Annotated[int, Field(ge=1, description="Counted from 1.")]
+    role: Literal["x", "trace", "neither"]
+
+
+class PreviewRequest(Strict):
+    file: Upload
+    choice: Choice | None = Field(default=None, description="A change to the file's reading.")
+
+
+class Previewed(BaseModel):
+    preview: Preview
+    reading: Reading = Field(description="The options that give it, with the choice.")
 
 
 class OpenRequest(Strict):
@@ -95,7 +131,7 @@ class OpenedTrace(BaseModel):
     y: list[float | None]
     declared: Polarity = Field(description="The polarity that the file states.")
     kind: str = Field(description="The kind that the file states.")
-    doubt: float | None = Field(description="The band's area over the corrected trace's.")
+    doubt: float | None = Field(description="The uncertainty's area over the corrected trace's.")
     sketch: list[int] = Field(description="Indices of the few points that draw like the whole trace.")
     sketch_baseline: list[float | None]
 
@@ -138,9 +174,38 @@ class Corrected(BaseModel):
     uncertainty: list[float | None] | None
     polarity: Polarity
     doubt: float | None
+    doubtful: bool
     spikes: int | None = Field(default=None, description="How many were removed, if that was asked for.")
+    blank_amount: float | None = Field(default=None, description="How many times the blank it holds.")
     converted: Converted | None = None
     cautions: list[str] = Field(default=[], description="Of this trace alone, each with its remedy.")
+
+
+class OtherRequest(Declared):
+    """A trace, and what `settings` gave for it."""
+
+    y: Values
+    x: Axis | None = None
+    baseline: Values
+    corrected: Values
+    uncertainty: Values
+    settings: Settings = Settings()
+
+
+class OtherReading(BaseModel):
+    taken: Literal["keep", "remove"] = Field(description="The value of `humps` that the fit is nearer to.")
+    word: Literal["keep", "remove"] = Field(description="The other value.")
+    baseline: list[float | None] = Field(description="What that gives.")
+
+
+class SeriesRequest(Strict):
+    x: Axis
+    rows: Annotated[list[Values], Field(min_length=1, max_length=100, description="A sample of the traces.")]
+    settings: Settings = Settings()
+
+
+class Hint(BaseModel):
+    hint: str | None
 
 
 class SurveyRequest(Strict):
@@ -158,7 +223,8 @@ class SurveyedTrace(BaseModel):
     axis: int = Field(description="Which of `axes` is its x.")
     y: list[float | None]
     kind: str = Field(description="The kind that the file states.")
-    x_label: str
+    x_label: str = Field(description="The axis's title.")
+    declared_x_label: str = Field(description="What to send as `x_label` with this trace alone.")
     y_label: str
     fit: Corrected | None
 
@@ -166,7 +232,9 @@ class SurveyedTrace(BaseModel):
 class SurveyedFile(BaseModel):
     problem: str | None = Field(description="Why it has no traces, or they have no fits.")
     summary: str = ""
+    doubts: list[str] = Field(default=[], description="Those of the `cautions` that arose in reading.")
     cautions: list[str] = []
+    notes: list[str] = Field(default=[], description="Worth knowing, but no sign of a fault.")
     axes: list[list[float]] = []
     traces: list[SurveyedTrace]
     stage: Stage | None = Field(

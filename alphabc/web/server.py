@@ -22,7 +22,7 @@ from alphabc.errors import AlphaBCError, InputError, install_advice
 from alphabc.kinds import KINDS
 from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
-from alphabc.web import downloads, measuring, recipes, schemas, teaching, traces
+from alphabc.web import downloads, measuring, previews, recipes, schemas, teaching, traces
 from alphabc.web.guard import Guard, is_loopback
 from alphabc.web.notices import relaying_warnings
 from alphabc.web.options import offered_options
@@ -109,6 +109,7 @@ def create_app(labels: Path, models: Path, token: str | None = None, local_only:
     for routes in (
         router,
         traces.router,
+        previews.router,
         measuring.router,
         downloads.router,
         recipes.router,

@@ -52,7 +52,13 @@ def list_labels(workspace: Current) -> schemas.LabelList:
 @router.post("/labels", status_code=201)
 def save_label(request: schemas.LabelRequest, workspace: Current) -> schemas.LabelSummary:
     """Store the trace with the baseline that its marks give. With no marks, the baseline is accepted as it is."""
-    trace, own, settings = trace_of(request), marks_of(request.marks), workspace.settings(request.settings)
+    if request.settings.blank:
+        raise InputError("a baseline that holds a blank cannot be taught, as a model never sees the blank")
+    trace, own, settings = (
+        trace_of(request, request.x, request.y),
+        marks_of(request.marks),
+        workspace.settings(request.settings),
+    )
     result, marks = refit(trace, own, settings), with_shared_marks(trace, own, settings)
     source = {"name": settings.method}
     if settings.method == "neural":

@@ -3,23 +3,26 @@
 import numpy as np
 from fastapi import APIRouter, Response
 
+from alphabc.blank import Blank
 from alphabc.errors import AlphaBCError, InputError
-from alphabc.io.document import Document, same_axis
+from alphabc.io.document import Document, ReadOptions, same_axis, traces_of
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
 from alphabc.numerics.resampling import outline
 from alphabc.pipeline import warn_of_unused
 from alphabc.results.applying import Applied, apply_recipe
-from alphabc.results.batch import References, doubt
-from alphabc.results.cautions import cautions
+from alphabc.results.batch import References, doubt, is_doubtful
+from alphabc.results.cautions import cautions, series_hint
 from alphabc.results.maps import map_of
+from alphabc.results.readings import other_reading
 from alphabc.results.recipe import Recipe
 from alphabc.results.transmittance import Converted, from_baseline
+from alphabc.types import Correction
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer, packed
 from alphabc.web.correcting import naming, references_of
-from alphabc.web.inputs import Allowance, marks_of, trace_of
-from alphabc.web.notices import file_notices, hearing_warnings
+from alphabc.web.inputs import Allowance, arrays_of, marks_of, reading_of, trace_of
+from alphabc.web.notices import file_notes, file_notices, hearing_warnings
 from alphabc.web.workspace import Current
 
 #: Points in the sketches of all traces together, and at most and at least in that of one.
@@ -28,8 +31,8 @@ SKETCH_POINTS, MOST_SKETCHED, FEWEST_SKETCHED = 80_000, 1200, 12
 router = APIRouter(prefix="/api", tags=["traces"])
 
 
-def _fit(applied: Applied, number: int) -> dict[str, object]:
-    """As `schemas.Corrected`."""
+def _fit(applied: Applied, number: int, with_other: bool) -> dict[str, object]:
+    """As `schemas.Corrected`. For a caution to name a doubtful trace's other reading takes two more fits."""
     trace, fit, result = applied.document.traces[number], applied.fits[number], applied.results[number]
     converted = None
     if isinstance(result, Converted):
@@ -46,9 +49,13 @@ def _fit(applied: Applied, number: int) -> dict[str, object]:
         "uncertainty": fit.uncertainty,
         "polarity": fit.polarity,
         "doubt": doubt(fit),
+        "doubtful": is_doubtful(fit),
         "spikes": None if fit.spikes is None else int(fit.spikes),
+        "blank_amount": None if fit.blank_amount is None else float(fit.blank_amount),
         "converted": converted,
-        "cautions": cautions([trace], [fit], applied.recipe.settings, page=True),
+        "cautions": cautions(
+            [trace], [fit], applied.recipe.settings, page=True, other=None if with_other else lambda _: None
+        ),
     }
 
 
@@ -81,13 +88,14 @@ def open_file(request: schemas.OpenRequest, workspace: Current) -> Response:
 def _surveyed(document: Document, recipe: Recipe, references: References | None) -> dict[str, object]:
     """As `schemas.SurveyedFile`. Traces that these settings cannot correct are still shown."""
     fits: list[dict[str, object] | None] = [None] * len(document.traces)
-    problem, said = None, list(document.cautions)
+    problem, said, notes = None, list(document.cautions), []
     try:
         with hearing_warnings() as heard:
             warn_of_unused(recipe.settings)
             applied = apply_recipe(document, recipe, references)
-        fits = [_fit(applied, number) for number in range(len(fits))]
+        fits = [_fit(applied, number, len(fits) == 1) for number in range(len(fits))]
         said += [*heard, *file_notices(applied)]
+        notes = file_notes(applied)
         if len(fits) > 1:  # a lone trace's are with its fit
             said += _fit_cautions(applied)
     except InputError as failure:
@@ -105,6 +113,7 @@ def _surveyed(document: Document, recipe: Recipe, references: References | None)
             "y": trace.y,
             "kind": trace.kind,
             "x_label": x_label_of(trace, document.layout),
+            "declared_x_label": trace.x_label,
             "y_label": trace.y_label,
             "fit": fit,
         }
@@ -114,7 +123,9 @@ def _surveyed(document: Document, recipe: Recipe, references: References | None)
     return {
         "problem": problem,
         "summary": document.summary(),
+        "doubts": document.cautions,
         "cautions": said,
+        "notes": notes,
         "axes": [document.traces[members[0]].x for members in runs],
         "traces": traces,
         "stage": stage and {"names": stage.names, "coordinates": stage.coordinates.tolist()},
@@ -147,6 +158,39 @@ def survey(request: schemas.SurveyRequest, workspace: Current) -> Response:
 @router.post("/correct", response_model=schemas.Corrected)
 def correct(request: schemas.CorrectRequest, workspace: Current) -> Response:
     """Correct one trace, fitting to any marks."""
-    recipe, trace = workspace.recipe(request.settings), trace_of(request)
-    fit = refit(trace, marks_of(request.marks), recipe.settings)
-    return answer(_fit(Applied.of(Document([trace], ""), recipe, [fit]), 0))
+    recipe, trace = workspace.recipe(request.settings), trace_of(request, request.x, request.y)
+    marks = marks_of(request.marks)
+    fit = refit(trace, marks, recipe.settings)
+    return answer(_fit(Applied.of(Document([trace], ""), recipe, [fit]), 0, marks.verdict != "fixed"))
+
+
+@router.post("/blank", response_model=schemas.ReadBlank)
+def read_blank(file: schemas.Upload) -> Response:
+    """A file as the `blank` of the settings. Several traces are averaged."""
+
+    def read(options: ReadOptions) -> Document:
+        return Allowance().read(file.model_copy(update={"reading": schemas.Reading.of(options)}))
+
+    blank, doubts = Blank.read_with(read, file.name, reading_of(file.reading))
+    return answer({"blank": blank.plain(), "cautions": [f"{file.name}: {doubt}" for doubt in doubts]})
+
+
+@router.post("/series-hint")
+def hint_at_series(request: schemas.SeriesRequest, workspace: Current) -> schemas.Hint:
+    """Whether traces from several files would gain from being one series. /api/survey says so for one file."""
+    if any(len(y) != len(request.x) for y in request.rows):
+        raise InputError("x and each of the rows must be lists of the same length")
+    traces = traces_of(np.array(request.x), np.array(request.rows, float))
+    return schemas.Hint(hint=series_hint(traces, workspace.recipe(request.settings).settings, page=True))
+
+
+@router.post("/other-reading", response_model=schemas.OtherReading | None)
+def other(request: schemas.OtherRequest, workspace: Current) -> Response:
+    """A doubtful trace's baseline with its wide hump taken the other way; null if `humps` would change little."""
+    settings = workspace.recipe(request.settings).settings
+    if settings.polarity == "auto":
+        raise InputError("the settings must have the polarity that the fit got")
+    y, baseline, corrected, uncertainty = arrays_of(request, "y", "baseline", "corrected", "uncertainty")
+    fit: Correction = Correction(baseline, corrected, uncertainty, settings.polarity)
+    found = other_reading(trace_of(request, request.x, y), fit, settings)
+    return answer(found and found._asdict())

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from alphabc.blank import Blank
 from alphabc.errors import InputError, unknown
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import CARD, CURRENT, SHIPPED
@@ -42,6 +43,7 @@ class Workspace:
             polarity=asked.polarity,
             kind=asked.kind,
             humps=asked.humps,
+            blank=asked.blank and Blank.from_plain(asked.blank.model_dump()),
             mask=asked.mask,
             anchors=asked.anchors,
             series=asked.series,

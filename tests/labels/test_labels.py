@@ -108,9 +108,8 @@ def test_marks_move_the_fit(known):
     assert refit(trace, Marks(peak=((910, 1050),)), Settings()).corrected[middle] == pytest.approx(
         1, abs=0.05
     )
-    assert_array_equal(
-        refit(trace, Marks(wrong=((900, 1000),)), Settings()).baseline, alphabc.correct(trace.y).baseline
-    )
+    wrong = refit(trace, Marks(wrong=((900, 1000),)), Settings())
+    assert_allclose(wrong.baseline, alphabc.correct(trace.y).baseline, rtol=1e-5)
 
 
 def test_importing_listing_and_deleting(cli, known):

@@ -6,12 +6,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from fastapi.testclient import TestClient
+
+from alphabc.web.server import create_app
 
 
 class Server(NamedTuple):
     url: str
     folder: Path
     pid: int
+
+
+@pytest.fixture
+def client(tmp_path):
+    with TestClient(create_app(tmp_path / "labels", tmp_path / "models"), "http://127.0.0.1:8765") as opened:
+        yield opened
 
 
 @pytest.fixture(scope="module")

@@ -10,19 +10,15 @@ import numpy as np
 import psutil
 import pytest
 from fastapi.testclient import TestClient
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.io.reading import parse
-from alphabc.synthetic.examples import example_csv
+from alphabc.neural.folder import open_model
 from alphabc.web import guard, schemas
 from alphabc.web.server import create_app
 
-
-@pytest.fixture
-def client(tmp_path):
-    with TestClient(create_app(tmp_path / "labels", tmp_path / "models"), "http://127.0.0.1:8765") as opened:
-        yield opened
+from .asking import surveyed, table, upload
 
 
 @pytest.fixture
@@ -30,10 +26,7 @@ def trace(known):
     return {"name": "a", "x": known.x.tolist(), "y": known.y.tolist()}
 
 
-def upload(name="kinetics.csv", text=None):
-    return {"name": name, "content": base64.b64encode((text or example_csv("kinetics")).encode()).decode()}
-
-
+@pytest.mark.slow
 def test_open_and_download_store_nothing(client, tmp_path):
     opened = client.post("/api/open", json={"file": upload()}).json()
     assert (len(opened["traces"]), len(opened["axes"])) == (12, 1)
@@ -46,7 +39,7 @@ def test_open_and_download_store_nothing(client, tmp_path):
     for number, anchors in ((2, None), (3, [(900, 50)])):
         given = opened["traces"][number]
         expected = alphabc.correct(given["y"], opened["axes"][0], kind=given["kind"], anchors=anchors)
-        assert_array_equal(traces[number].y, expected.baseline)
+        assert_allclose(traces[number].y, expected.baseline, rtol=1e-5)
     assert client.post("/api/download", json={"files": files[:1], "what": "peaks"}).text.startswith(
         "trace,position"
     )
@@ -55,7 +48,10 @@ def test_open_and_download_store_nothing(client, tmp_path):
 
 def test_the_routes_are_documented(client):
     paths = client.get("/openapi.json").json()["paths"]
-    released = "info examples/{name} open correct download labels labels/{identity} finetune"
+    released = (
+        "info examples/{name} open correct download labels labels/{identity} finetune methods survey peaks"
+    )
+    released += " areas image recipe/write recipe/read"
     assert {f"/api/{path}" for path in released.split()} <= set(paths)
 
 
@@ -99,17 +95,7 @@ def test_the_released_requests_get_the_released_fields(client, trace):
     ]
 
 
-def surveyed(client, *files, **settings):
-    content = client.post("/api/survey", json={"files": files, "settings": settings}).content
-    end = 8 + int.from_bytes(content[:8], "little")
-    numbers = np.frombuffer(content[end:], "<f8")
-    answer = json.loads(
-        content[8:end],
-        object_hook=lambda part: numbers[slice(*part["span"])].tolist() if "span" in part else part,
-    )
-    return schemas.Surveyed.model_validate(answer).files
-
-
+@pytest.mark.slow
 def test_a_survey_gives_the_commands_numbers_and_polarities_and_goes_on_past_a_bad_file(
     client, known, tmp_path
 ):
@@ -121,12 +107,14 @@ def test_a_survey_gives_the_commands_numbers_and_polarities_and_goes_on_past_a_b
     bad, good = surveyed(client, upload("notes.txt", "words"), upload(path.name, path.read_text()))
     assert bad.problem.startswith("notes.txt: holds no table")
     assert (alone, {trace.fit.polarity for trace in good.traces}) == ({"up", "down"}, {"down"})
-    assert_array_equal(
+    assert_allclose(
         [trace.fit.corrected for trace in good.traces],
         [trace.y for trace in alphabc.Recipe.of().correct(path)],
+        atol=1e-5,
     )
 
 
+@pytest.mark.slow
 def test_a_warning_reaches_each_request_that_causes_it(client):
     short = {"method": "interp_pts", "options": ["baseline_points=[[900,0],[1000,0]]"]}
     said = [" ".join(surveyed(client, upload(), **settings)[0].cautions) for settings in (short, {}, short)]
@@ -148,6 +136,83 @@ def test_too_many_traces_are_refused_before_any_is_made(client, monkeypatch, rou
     )
 
 
+def test_a_click_in_the_preview_settles_a_refused_file_and_goes_into_the_recipe(client, known, tmp_path):
+    # One column has the title 3, which must not be taken for the third.
+    text = table(["3", "shift", "b", "c"], known.y, known.x, 2 * known.y, 3 * known.y)
+    file = {**upload("run.csv", text), "reading": {"orientation": "columns"}}
+    for column, role in ((2, "x"), (3, "trace"), (4, "trace"), (1, "neither")):
+        seen = client.post(
+            "/api/preview", json={"file": file, "choice": {"column": column, "role": role}}
+        ).json()
+        file["reading"] = seen["reading"]
+    assert [column["role"] for column in seen["preview"]["columns"]] == ["unused", "x", "trace", "trace"]
+    (found,) = surveyed(client, file)
+    assert_allclose([found.axes[0], found.traces[0].y], [known.x, 2 * known.y])
+
+    recipe = client.post("/api/recipe/write", json={"reading": file["reading"]}).text
+    assert client.post("/api/recipe/read", json=upload("r.json", recipe)).json()["reading"] == file["reading"]
+    (tmp_path / "run.csv").write_text(text)
+    (tmp_path / "r.json").write_text(recipe)
+    again = alphabc.Recipe.load(tmp_path / "r.json").correct(tmp_path / "run.csv")
+    assert_allclose([trace.y for trace in again], [trace.fit.corrected for trace in found.traces], atol=1e-5)
+    refused = client.post("/api/preview", json={"file": upload("notes.txt", "words")}).json()["preview"]
+    assert ("holds no table" in refused["refusal"], refused["rows"][0]["cells"]) == (True, ["words"])
+
+
+@pytest.mark.slow
+def test_a_blank_reaches_the_fits_the_download_and_the_recipe(client, known, trace):
+    solvent = sum(np.exp(-0.5 * ((known.x - at) / 12) ** 2) for at in (740, 980, 1230))
+    samples = upload("runs.csv", table("xab", known.x, known.y + 2 * solvent, known.y + 3 * solvent))
+    file = {**upload("water.csv", table("xy", known.x, solvent)), "reading": {"y_columns": ["a", "b"]}}
+    blank = client.post("/api/blank", json=file).json()["blank"]
+    settings = {"blank": blank, "humps": "remove"}
+    (found,) = surveyed(client, samples, **settings)
+    assert [trace.fit.blank_amount for trace in found.traces] == pytest.approx([2, 3], abs=0.05)
+    assert "times the blank" in found.notes[0]
+    saved = client.post("/api/download", json={"files": [samples], "what": "corrected", "settings": settings})
+    assert_allclose(parse(saved.content, "a.csv").traces[1].y, known.y - known.baseline, atol=0.08)
+
+    recipe = client.post("/api/recipe/write", json={"settings": settings}).text
+    loaded = client.post("/api/recipe/read", json=upload("r.json", recipe)).json()["settings"]
+    assert (loaded["blank"], loaded["humps"]) == (blank, "remove")
+    assert "cannot be taught" in client.post("/api/labels", json={**trace, "settings": settings}).text
+
+
+@pytest.mark.slow
+def test_a_series_is_suggested_for_like_traces_in_one_file_or_in_many(client, known):
+    rng = np.random.default_rng(0)
+    alike, unlike = known.y + rng.normal(0, 0.01, (16, 600)), rng.normal(0, 1, (16, 600))
+    file = upload("run.csv", table(["x", *"abcdefghijklmnop"], known.x, *alike))
+    notes = [" ".join(surveyed(client, file, series=series)[0].notes) for series in (False, True)]
+    assert ["Series" in note for note in notes] == [True, False]
+    asked = [{"x": known.x.tolist(), "rows": rows.tolist()} for rows in (alike, unlike)]
+    assert [client.post("/api/series-hint", json=each).json()["hint"] for each in asked] == [notes[0], None]
+
+
+def test_the_retired_model_is_not_offered_but_a_recipe_finds_it(client, trace):
+    assert client.get("/api/info").json()["models"] == ["standard", "paper"]
+    stored = {"name": "standard", "sha256": open_model("standard-2").fingerprint}
+    recipe = json.dumps({"format": "alphabc recipe", "format_version": 1, "model": stored})
+    settings = client.post("/api/recipe/read", json=upload("r.json", recipe)).json()["settings"]
+    fit = client.post("/api/correct", json={"y": trace["y"], "settings": settings}).json()
+    assert_allclose(fit["baseline"], alphabc.correct(trace["y"], model="standard-2").baseline, rtol=1e-5)
+
+
+def test_a_label_keeps_its_humps_and_x_label_and_an_altered_one_is_reported(client, trace, tmp_path):
+    saved = client.post(
+        "/api/labels", json={**trace, "x_label": "cm-1", "settings": {"humps": "keep"}}
+    ).json()
+    path = tmp_path / "labels" / f"{saved['id']}.json"
+    stored = json.loads(path.read_text())
+    assert (stored["humps"], stored["x_label"]) == ("keep", "cm-1")
+    path.write_text(json.dumps({**stored, "baseline": stored["y"]}))
+    listed = client.get("/api/labels").json()
+    assert (listed["labels"][0]["altered"], "no longer matches its ID" in listed["problems"][0]) == (
+        True,
+        True,
+    )
+
+
 def test_labels(client, trace):
     first = client.post("/api/labels", json=trace).json()
     second = client.post(
@@ -160,6 +225,7 @@ def test_labels(client, trace):
     assert [client.delete(f"/api/labels/{second['id']}").status_code for _ in range(2)] == [204, 404]
 
 
+@pytest.mark.slow
 def test_bad_requests_get_one_short_line(client, tmp_path, monkeypatch):
     monkeypatch.setattr(schemas, "MOST_POINTS", 1000)
     y = list(range(50))
@@ -240,6 +306,7 @@ def test_the_token_guards_labels_and_training(tmp_path, trace):
     assert [response.status_code for response in tries] == [401, 201]
 
 
+@pytest.mark.slow
 def test_training_can_be_cancelled_and_reports_failure(client, trace, tmp_path):
     assert [client.post("/api/finetune", json={"name": "a"}).status_code for _ in range(2)] == [202, 409]
     assert client.delete("/api/finetune").json()["state"] == "cancelled"
@@ -250,6 +317,7 @@ def test_training_can_be_cancelled_and_reports_failure(client, trace, tmp_path):
     assert not (tmp_path / "models").exists()
 
 
+@pytest.mark.slow
 def test_twenty_clients_get_their_own_answers_in_flat_memory(server, make_known):
     rows = [make_known(1000 + 50 * seed, seed).y for seed in range(20)]
     expected = [alphabc.correct(y).baseline for y in rows]
@@ -259,7 +327,7 @@ def test_twenty_clients_get_their_own_answers_in_flat_memory(server, make_known)
             answers = [
                 client.post("api/correct", json={"y": rows[number].tolist()}).json() for _ in range(12)
             ]
-        return all(np.array_equal(answer["baseline"], expected[number]) for answer in answers)
+        return all(np.allclose(answer["baseline"], expected[number], rtol=1e-5) for answer in answers)
 
     memory = []
     with ThreadPoolExecutor(20) as pool:

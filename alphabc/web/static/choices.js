@@ -5,6 +5,7 @@ export const usualChoices = () => ({
   polarity: "auto",
   kind: "auto",
   humps: "auto",
+  blank: null, // its `id` and `name`
   series: false,
   despike: false,
   convert: null,
@@ -29,7 +30,7 @@ export const usualReading = () => ({
 });
 
 /** The choices that are places on an x axis, and mean nothing on another. */
-export const PLACED = ["mask", "anchors", "x_range", "windows"];
+export const PLACED = ["mask", "anchors", "x_range", "windows", "blank"];
 
 export const equal = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
@@ -42,9 +43,18 @@ export function fitterSettings(fitter) {
   return { [sort]: name };
 }
 
-export function fitSettings({ fitter, polarity, kind, humps, series, despike, convert, options, mask, anchors }) {
-  return { ...fitterSettings(fitter), polarity, kind, humps, series, despike, convert, options, mask, anchors };
+/** Blanks' numbers by their `id`. They are kept out of the choices, which are often copied and compared. */
+const blanks = [];
+
+/** The choice for a blank that the server gave. */
+export const blankChoice = (blank) => blank && { id: blanks.push(blank) - 1, name: blank.name };
+
+/** All that decides a fit. */
+export function fitChoices({ fitter, polarity, kind, humps, blank, series, despike, convert, options, mask, anchors }) {
+  return { ...fitterSettings(fitter), polarity, kind, humps, blank, series, despike, convert, options, mask, anchors };
 }
+
+export const fitSettings = (choices) => ({ ...fitChoices(choices), blank: choices.blank && blanks[choices.blank.id] });
 
 export const peakSettings = ({ threshold, min_area, windows }) => ({ threshold, min_area, windows });
 

@@ -57,13 +57,16 @@ export function drawControls() {
     const text = String((FIELDS[control.name].format ?? ((plain) => plain))(value) ?? "");
     if (control.type === "checkbox") control.checked = value;
     else if (!control.typing) {
-      // A recipe may hold a value that the menu lacks, such as another separator.
-      if (control.options && ![...control.options].some((option) => option.value === text)) control.add(new Option(text));
+      // A recipe may hold a value that the menu lacks, such as another separator or a retired model.
+      if (control.options && ![...control.options].some((option) => option.value === text)) {
+        control.add(new Option(text.replace(/^model:/, ""), text));
+      }
       control.value = text;
     }
   }
   const options = methods.find(({ name }) => `method:${name}` === shownChoices().fitter)?.options ?? [];
   $("#option-names").textContent = options.length ? `Takes ${options.join(", ")}` : "";
+  $("#choose-blank").textContent = shownChoices().blank ? shownChoices().blank.name || "of the recipe" : "Choose a file";
   $("#own-settings").hidden = shownChoices() === state.common;
   drawChips();
 }

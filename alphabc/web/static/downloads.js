@@ -1,6 +1,6 @@
 // Results and recipes as files.
 import { base64, json, request } from "./api.js";
-import { alike, fitSettings, peakSettings, usualReading } from "./choices.js";
+import { alike, blankChoice, fitSettings, peakSettings, usualReading } from "./choices.js";
 import { loadMethods } from "./controls.js";
 import { $, counted, saveAs } from "./dom.js";
 import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, isFixed, limitsInRange, marksInRange, sharedMarks, shownChoices, state } from "./state.js";
@@ -25,6 +25,8 @@ export async function download(what) {
     format: $("#format").value, combine: $("#combine").checked, keep_dialect: $("#dialect").checked,
   });
   saveAs(await response.blob(), decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]));
+  const cautions = JSON.parse(decodeURIComponent(response.headers.get("AlphaBC-Cautions") ?? "[]"));
+  if (cautions.length) tell(cautions.join("\n"), true);
   if (what === "peaks" && !choices.windows.length) {
     for (const trace of chosen.flatMap((file) => file.traces)) trace.downloadedLimits = JSON.stringify(trace.limits);
   }
@@ -39,7 +41,9 @@ export async function saveRecipe() {
   if (choices === state.common) state.recordedMarks = sharedMarks(choices);
   const edited = filesUnder(choices).flatMap((file) => file.traces).filter((trace) => isFixed(trace) || trace.limits);
   const left = `The recipe holds what applies to all traces, and not what was set by hand on ${counted(edited.length, "trace")}.`;
-  tell(edited.length ? left : "", true);
+  const others = fromFile ? filesUnder(choices).filter((file) => !alike(file.reading, reading)) : [];
+  const unlike = `The recipe has the selected file's reading, and not that of ${counted(others.length, "other file")}.`;
+  tell([edited.length && left, others.length && unlike].filter(Boolean).join("\n"), true);
 }
 
 /** It sets every choice, for the files that are open and for those opened next. */
@@ -52,7 +56,7 @@ export async function loadRecipe(blob) {
   const { method, model, ...rest } = settings;
   if (method !== "neural") await loadMethods();
   const fitter = method === "neural" ? `model:${model ?? "standard"}` : `method:${method}`;
-  Object.assign(state.common, rest, peaks, { fitter, x_range });
+  Object.assign(state.common, rest, peaks, { fitter, x_range, blank: blankChoice(rest.blank) });
   for (const file of filesUnder(state.common)) file.reading = reading;
   // A recipe's own reading options stay in the controls, and changing them there reads its files again.
   state.reading = alike(reading, usualReading()) ? usualReading() : reading;

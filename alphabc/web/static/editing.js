@@ -1,6 +1,6 @@
 // Changes to the selected trace's marks and limits, and undoing them.
 import { anchorPosition } from "./choices.js";
-import { marksInRange, noMarks, state } from "./state.js";
+import { marksInRange, noMarks, otherOf, state } from "./state.js";
 import { tell } from "./status.js";
 import { update } from "./update.js";
 
@@ -24,6 +24,14 @@ export function clear() {
   remember();
   if (state.view === "peaks") state.current.limits = null;
   else state.current.marks = noMarks();
+  update();
+}
+
+export function takeOther() {
+  const other = otherOf(state.current);
+  if (!other) return;
+  remember("humps");
+  state.current.file.choices.humps = other.word;
   update();
 }
 

@@ -35,6 +35,7 @@ export const FIELDS = {
   polarity: {},
   humps: {},
   kind: named("kind"),
+  blank: { chip: ({ name }) => `blank ${name}` },
   series: { chip: () => "series" },
   despike: { chip: () => "despike" },
   convert: optional("as"),
@@ -51,7 +52,8 @@ export const FIELDS = {
   decimal: optional("decimal"),
   x_column: optional("x column"),
   y_columns: {
-    ...named("y column"),
+    label: "y columns",
+    chip: (list) => (list.length > 4 ? counted(list.length, "y column") : `y column ${list}`),
     parse: (text) => text.split(";").map((name) => name.trim()).filter(Boolean),
     format: (list) => list.join("; "),
   },

@@ -1,10 +1,10 @@
 // Opening and closing files, and labels as files of one trace.
-import { floats } from "./api.js";
-import { equal, PLACED, usualChoices, usualReading } from "./choices.js";
+import { base64, floats, json } from "./api.js";
+import { alike, blankChoice, equal, PLACED, usualChoices, usualReading } from "./choices.js";
 import { drawControls } from "./controls.js";
 import { $ } from "./dom.js";
 import { drawList, listedTraces } from "./list.js";
-import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, labelKey, newId, state } from "./state.js";
+import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, labelKey, newId, shownChoices, state } from "./state.js";
 import { tell } from "./status.js";
 import { select, update } from "./update.js";
 
@@ -41,6 +41,7 @@ export async function openFiles(chosen, reading = state.reading) {
     }
   }
   tell(problems.join("\n"));
+  Object.assign(state, { refused: [], previewing: null, seenDoubts: new Set() });
   const isRecipes = reading === state.recipe?.reading;
   const added = blobs.map((blob) => add(blob, blob.name, isRecipes ? reading : structuredClone(reading), state.common));
   await update();
@@ -49,6 +50,17 @@ export async function openFiles(chosen, reading = state.reading) {
     state.reading = usualReading();
     drawControls();
   }
+}
+
+/** It is read like the selected file, unless reading options are set for it. */
+export async function openBlank(blob) {
+  const choices = shownChoices();
+  const likeFile = state.current && !state.current.file.stored && alike(state.reading, usualReading());
+  const file = { name: blob.name.slice(-255), content: await base64(blob), reading: likeFile ? state.current.file.reading : state.reading };
+  const { blank, cautions } = await json("POST", "blank", file);
+  choices.blank = blankChoice(blank);
+  tell(cautions.join("\n"), true);
+  await update();
 }
 
 /** A label is fitted under choices of its own, which reach no other file. */
@@ -63,7 +75,7 @@ export async function openLabel(id, label) {
   // An imported baseline cannot be made again from marks, so saving never replaces its label.
   const imported = label.verdict === "imported";
   file.stored = { name: imported ? "imported baseline" : "saved baseline", baseline: floats(label.baseline) };
-  file.sentAs = "label.csv";
+  Object.assign(file, { sentAs: "label.csv", x_label: label.x_label });
   await update();
   const [trace] = file.traces;
   if (!trace) return;

@@ -1,12 +1,13 @@
-// Requests about one trace: its fit to the user's marks, the overlay, and its peaks.
+// Requests about one trace: its fit to the user's marks, its other reading, the overlay, and its peaks.
 // Each answer is kept with a key of what was asked, and is due again when that key changes.
 import { floats, json } from "./api.js";
 import { fitSettings, fitterSettings, peakSettings } from "./choices.js";
 import { $ } from "./dom.js";
+import { sideEffects } from "./side-effects.js";
 import { fitOf, isFixed, limitsInRange, marksInRange, newId, state } from "./state.js";
 import { tell } from "./status.js";
 
-const declared = ({ x_label, y_label, plain }) => ({ x_label, y_label, percent: plain.converted?.level === 100 });
+const declared = ({ declared_x_label, y_label, plain }) => ({ x_label: declared_x_label, y_label, percent: plain.converted?.level === 100 });
 
 /** A trace on its own keeps the polarity that it got among its file's others. */
 export function aloneRequest(trace) {
@@ -31,6 +32,17 @@ export async function refit(trace) {
   }
 }
 
+export const otherIsDue = () => Boolean(state.current.plain?.doubtful) && state.other?.key !== state.current.plain.id;
+
+/** The baseline that a doubtful trace would have with its wide hump taken the other way. */
+export async function fitOther() {
+  const { plain } = state.current;
+  const { marks, ...alone } = aloneRequest(state.current);
+  const { baseline, corrected, uncertainty } = plain;
+  const other = await json("POST", "other-reading", { ...alone, baseline, corrected, uncertainty }).catch((problem) => tell(problem.message));
+  state.other = { key: plain.id, ...(other && { ...other, baseline: floats(other.baseline) }) };
+}
+
 const overlayKey = () => $("#overlay").value && JSON.stringify([state.current.plain?.id, $("#overlay").value]);
 export const overlayIsDue = () => state.overlay?.key !== overlayKey();
 
@@ -38,9 +50,9 @@ export async function fitOverlay() {
   const [trace, fitter] = [state.current, $("#overlay").value];
   const overlay = { key: overlayKey(), trace, name: fitter.split(":")[1] };
   if (fitter && trace.plain) {
-    const { x, y, x_label, settings: { polarity, kind, humps, despike } } = aloneRequest(trace);
+    const { x, y, x_label, settings: { polarity, kind, humps, blank, despike } } = aloneRequest(trace);
     try {
-      const fit = await json("POST", "correct", { x, y, x_label, settings: { ...fitterSettings(fitter), polarity, kind, humps, despike } });
+      const fit = await json("POST", "correct", { x, y, x_label, settings: { ...fitterSettings(fitter), polarity, kind, humps, blank, despike } });
       overlay.baseline = floats(fit.baseline);
     } catch (problem) {
       tell(`Overlay: ${problem.message}`);
@@ -54,6 +66,8 @@ export const peaksAreDue = () => state.view === "peaks" && state.peaks?.key !== 
 
 export async function measurePeaks() {
   const trace = state.current;
+  const before = state.peaks;
+  const edit = before?.edit?.limits === trace.limits && before.edit;
   const peaks = { key: peaksKey(trace), trace, rows: [], limits: [], cautions: [] };
   if (fitOf(trace)) {
     const { baseline, corrected, uncertainty, polarity } = fitOf(trace);
@@ -64,5 +78,6 @@ export async function measurePeaks() {
     };
     Object.assign(peaks, await json("POST", "peaks", asked).catch((problem) => ({ problem: problem.message })));
   }
+  if (edit && !peaks.problem) peaks.sideEffects = sideEffects(before, peaks, edit);
   state.peaks = peaks;
 }

@@ -17,12 +17,13 @@ async function remove(id) {
   await Promise.all([update(), listLabels()]);
 }
 
-function row({ id, name, verdict, created }, hasNamesake) {
+function row({ id, name, verdict, created, altered }, hasNamesake) {
   const open = () => busy("Opening", async () => openLabel(id, await json("GET", `labels/${id}`)));
   const ask = () => confirm(`Delete the label of ${name}?`) && busy("Deleting", () => remove(id));
   const saved = new Date(created).toLocaleString();
   const reopen = element("button", { className: "name", title: `Reopen this label, saved ${saved}`, onclick: open }, ...breakable(name));
   reopen.append(element("span", { className: "note" }, hasNamesake ? `${verdict}, ${saved}` : verdict));
+  if (altered) reopen.append(element("span", { className: "warning", title: `Its content no longer matches its ID, ${id}` }, "altered"));
   return element("li", { className: "item" },
     reopen,
     element("button", { className: "close", title: "Delete", ariaLabel: `Delete ${name}`, onclick: ask }, "\u00d7"));

@@ -4,11 +4,12 @@ import { usualReading } from "./choices.js";
 import { enableControls, loadInfo } from "./controls.js";
 import { $, all, element } from "./dom.js";
 import { download, loadRecipe, saveRecipe } from "./downloads.js";
-import { applyToAll, clear, undo } from "./editing.js";
-import { closeFiles, openFiles } from "./files.js";
+import { applyToAll, clear, takeOther, undo } from "./editing.js";
+import { closeFiles, openBlank, openFiles } from "./files.js";
 import { saveLabel } from "./labels.js";
 import { drawList, listedTraces } from "./list.js";
 import { enablePad } from "./pad.js";
+import { enablePreview } from "./rereading.js";
 import { allTraces, hasUnsavedSharedMarks, hasUnsavedWork, state } from "./state.js";
 import { busy, tell } from "./status.js";
 import { enableTeaching } from "./teaching.js";
@@ -55,6 +56,8 @@ function enableFiles() {
     $("#examples").append(element("button", { onclick: () => busy("Reading", () => openExample(name)) }, name));
   }
   for (const button of all("[data-download]")) button.onclick = () => busy("Preparing", () => download(button.dataset.download));
+  $("#choose-blank").onclick = () => $("#blank").click();
+  onPicked($("#blank"), ([blob]) => openBlank(blob));
   $("#save-recipe").onclick = () => busy("Preparing", saveRecipe);
   $("#load-recipe").onclick = () => $("#recipe").click();
   onPicked($("#recipe"), ([blob]) => loadRecipe(blob));
@@ -102,6 +105,7 @@ function enableViews() {
     update();
   };
   $("#map").addEventListener("pick", ({ detail: trace }) => trace && select(trace));
+  $("#chart").addEventListener("take", takeOther);
   $("#peaks tbody").onclick = zoomToPeak;
   $("#undo").onclick = undo;
   $("#clear").onclick = clear;
@@ -118,6 +122,7 @@ busy("Loading", async () => {
   enableViews();
   enableControls(update);
   enablePad();
+  enablePreview();
   document.onkeydown = onKey;
   for (const menu of all("select")) menu.addEventListener("change", () => menu.blur()); // frees the arrow keys
   await Promise.all([draw(), enableTeaching()]);

@@ -16,6 +16,7 @@ const COLUMNS = {
   area_percent: (value) => (value < 1 ? value.toPrecision(2) : value.toFixed(2)),
   snr: figures(3),
 };
+const FLAGS = ["saturated", "edited"];
 
 function summary(trace, { rows, limits }) {
   if (trace.file.choices.windows.length) return `${counted(rows.length, "window")}, in place of peaks`;
@@ -32,6 +33,7 @@ export function drawPeakTable() {
   const cell = (text) => element("td", {}, text);
   const row = (peak, index) => element("tr", { title: "Zoom to this peak" },
     cell(String(index + 1)),
-    ...Object.entries(COLUMNS).map(([name, format]) => cell(peak[name] === null ? "" : format(peak[name]))));
+    ...Object.entries(COLUMNS).map(([name, format]) => cell(peak[name] === null ? "" : format(peak[name]))),
+    element("td", { className: "flags" }, FLAGS.filter((flag) => peak[flag]).join(" ")));
   $("#peaks tbody").replaceChildren(...(peaks?.rows ?? []).slice(0, MOST_ROWS).map(row));
 }

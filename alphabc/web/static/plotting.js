@@ -1,7 +1,7 @@
 // What the three Plotly views share.
 import { signalOf } from "./state.js";
 
-export const COLOURS = { raw: "#59636e", baseline: "#d9480f", corrected: "#1864ab", overlay: "#7048e8" };
+export const COLOURS = { raw: "#59636e", baseline: "#d9480f", corrected: "#1864ab", overlay: "#7048e8", other: "#087f5b" };
 export const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1f2830" };
 
 export const config = (buttons) => ({ displaylogo: false, doubleClick: "autosize", showTips: false, modeBarButtons: [buttons] });

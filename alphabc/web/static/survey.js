@@ -1,18 +1,18 @@
 // Has the server read and correct whole files, as the command would.
 import { base64, request, unpacked } from "./api.js";
 import { axisOf } from "./axis.js";
-import { fitSettings } from "./choices.js";
+import { fitChoices, fitSettings } from "./choices.js";
 import { filesUnder, newId, noMarks, state } from "./state.js";
 
-export async function upload({ blob, name, sentAs, reading, choices }) {
-  return { name: sentAs ?? name.slice(-255), content: await base64(blob), reading: { ...reading, x_range: choices.x_range } };
+export async function upload({ blob, name, sentAs, x_label, reading, choices }) {
+  return { name: sentAs ?? name.slice(-255), content: await base64(blob), x_label, reading: { ...reading, x_range: choices.x_range } };
 }
 
 /** Traces with the same x make one series, whichever file they are in. */
 const companions = (file) => (file.choices.series ? filesUnder(file.choices) : [file]);
 
 function keyOf(file) {
-  return JSON.stringify([fitSettings(file.choices), file.choices.x_range, companions(file).map(({ id, reading }) => [id, reading])]);
+  return JSON.stringify([fitChoices(file.choices), file.choices.x_range, companions(file).map(({ id, reading }) => [id, reading])]);
 }
 
 /** The first file whose results are not those of its choices. A series has one key, so one of its files speaks for all. */
@@ -30,7 +30,7 @@ function take(file, found) {
     const trace = earlier.get(read.name)?.shift() ?? { id: newId(), file, marks: noMarks(), limits: null, history: [] };
     return Object.assign(trace, read, { number, axis: axes[axis], plain: fit && { ...fit, id: newId() }, refitted: null });
   });
-  file.found = { summary: found.summary, cautions: found.cautions, stage: found.stage };
+  file.found = { summary: found.summary, doubts: found.doubts, cautions: found.cautions, notes: found.notes, stage: found.stage };
 }
 
 /** Afterwards each file has a `problem` or fits, and never the fits of earlier choices. */
@@ -50,7 +50,7 @@ export async function survey(file) {
     Object.assign(each, { surveyed: key, problem: answer.problem });
     if (answer.traces.length) take(each, answer);
     else if (each.found) {
-      each.found.cautions = [];
+      Object.assign(each.found, { cautions: [], notes: [] });
       for (const trace of each.traces) trace.plain = null;
     }
   }

@@ -64,23 +64,25 @@ const anchors = {
 
 const shownPeaks = () => (state.peaks?.trace === state.current ? state.peaks.rows : []);
 
-function editLimits(edit) {
+/** `asked` says which limit or peak the user meant, so that any other change can be reported. */
+function editLimits(edit, asked = {}) {
   const trace = state.current;
   if (trace.file.choices.windows.length) return tell("Windows take the place of peaks. Remove them to edit the peaks' limits.", true);
   if (state.peaks?.trace !== trace) return;
   remember();
   trace.limits = edit(trace.limits ?? state.peaks.limits);
+  state.peaks.edit = { ...asked, limits: trace.limits };
   update();
 }
 
 const limits = {
   edges: () => shownPeaks().flatMap(({ start, end }) => [start, end]),
-  moveEdge: (from, to) => editLimits((list) => withLimitMoved(list, from, to)),
+  moveEdge: (from, to) => editLimits((list) => withLimitMoved(list, from, to), { moved: from }),
   sweep: (stretch) => editLimits((list) => withPeak(list, stretch)),
   remove([x]) {
     const under = shownPeaks().filter(({ start, end }) => start <= x && x <= end);
     const [narrowest] = under.sort((a, b) => a.end - a.start - (b.end - b.start));
-    if (narrowest) editLimits((list) => withoutPeak(list, narrowest));
+    if (narrowest) editLimits((list) => withoutPeak(list, narrowest), { removed: narrowest });
   },
 };
 

@@ -5,6 +5,7 @@ import { $, all, breakable, counted, element, percent } from "./dom.js";
 import { drawSelection } from "./list.js";
 import { drawMap } from "./map.js";
 import { drawPeakTable } from "./peak-table.js";
+import { drawPreview } from "./preview.js";
 import { filesUnder, fitOf, isFixed, isMarked, isSaved, state, title, tool } from "./state.js";
 import { drawWaterfall } from "./waterfall.js";
 
@@ -25,7 +26,8 @@ function facts(trace, fit) {
   const parts = [];
   if (found.stage) parts.push(...found.stage.names.map((name, k) => `${name} ${Number(found.stage.coordinates[trace.number][k].toPrecision(6))}`));
   if (choices.kind === "auto" && trace.kind !== "auto") parts.push(`kind ${trace.kind}, as the file declares`);
-  if (fit) parts.push(`peaks ${fit.polarity}`);
+  if (fit) parts.push(`peaks ${fit.polarity === "both" ? "point both ways" : fit.polarity}`);
+  if (Number.isFinite(fit?.blank_amount)) parts.push(`holds ${Number(fit.blank_amount.toPrecision(3))} \u00d7 the blank`);
   if (fit?.doubt) parts.push(`doubt ${percent(fit.doubt)}`);
   if (Number.isInteger(fit?.spikes)) parts.push(`${counted(fit.spikes, "spike")} removed`);
   if (choices.series && isFixed(trace)) parts.push("fitted apart from the series");
@@ -39,22 +41,27 @@ function drawCautions(trace, fit) {
   const problems = [file.problem, isFixed(trace) && trace.refitted?.problem];
   const cautions = [...file.found.cautions];
   if (fit && file.traces.length === 1 && !isFixed(trace)) cautions.push(...fit.cautions); // others' are summed up
-  // No mark may move the chart under the pointer. So the box keeps its height, and a marked trace's caution takes the hint's line.
-  const late = fit && isFixed(trace) ? fit.cautions.join(" ") : "";
-  Object.assign($("#hint"), { textContent: late || HINTS[tool()], title: late, className: late ? "note late" : "note" });
+  // No mark may move the chart under the pointer. So the box keeps its height, and what an edit brings takes the hint's line.
+  const peaks = state.view === "peaks" && state.peaks?.trace === trace ? state.peaks : null;
+  const late = peaks?.sideEffects || (fit && isFixed(trace) ? fit.cautions.join(" ") : "");
+  $("#hint span").textContent = late || HINTS[tool()];
+  $("#hint").classList.toggle("late", Boolean(late));
   const subject = JSON.stringify([trace.id, trace.plain?.id, state.view]);
   $("#cautions").style.minHeight = subject === cautioned ? `${$("#cautions").getBoundingClientRect().height}px` : "";
   cautioned = subject;
-  if (state.view === "peaks" && state.peaks?.trace === trace) cautions.push(...state.peaks.cautions);
+  const notes = new Set([...file.found.notes, file.choices === state.common && state.seriesHint?.hint]);
+  if (peaks) cautions.push(...peaks.cautions);
   $("#cautions").replaceChildren(
     ...problems.filter(Boolean).map((text) => element("p", { className: "problem" }, text)),
     ...cautions.map((text) => element("p", {}, text)),
+    ...[...notes].filter(Boolean).map((text) => element("p", { className: "remark" }, text)),
   );
 }
 
 function drawButtons(trace, fit) {
   const { marks, file } = trace;
   const hasOthers = file.traces.length > 1 || filesUnder(file.choices).length > 1;
+  $("#show-preview").hidden = Boolean(file.stored);
   $("[data-view=map]").hidden = !file.found.stage;
   for (const button of all("[data-view]")) button.ariaPressed = String(button.dataset.view === state.view);
   for (const button of all("[data-tool]")) button.ariaPressed = String(button.dataset.tool === tool());
@@ -62,7 +69,8 @@ function drawButtons(trace, fit) {
   $("#undo").disabled = !trace.history.length;
   $("#clear").disabled = state.view === "peaks" ? !trace.limits : !isMarked(trace);
   $("#apply").hidden = state.view !== "trace" || !hasOthers || marks.peak.length + marks.anchors.length === 0;
-  $("#save").disabled = !fit || isSaved(trace);
+  $("#save").disabled = !fit || isSaved(trace) || Boolean(file.choices.blank);
+  $("#save").title = file.choices.blank ? "A baseline that holds a blank cannot be taught; remove the blank first" : "S";
   $("#save").textContent = "Accept and save as a label";
   if (isMarked(trace)) $("#save").textContent = "Save as a label";
   if (isSaved(trace)) $("#save").textContent = "Saved as a label";
@@ -71,6 +79,7 @@ function drawButtons(trace, fit) {
 export async function draw() {
   const trace = state.current;
   drawControls();
+  drawPreview();
   $("#empty").hidden = Boolean(trace);
   $("#work").hidden = $("nav").hidden = !trace;
   for (const button of all("[data-download]")) button.disabled = !trace;

@@ -1,11 +1,29 @@
 """Working the page by mouse, and reading what it shows."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
+from numpy.testing import assert_allclose
 
 import alphabc
+
+
+def assert_same(found, expected):
+    """For values near 1 from a model, whose last digits depend on the size of the batch and on the processor."""
+    assert_allclose(found, expected, rtol=1e-5, atol=1e-5)
+
+
+def assert_same_table(path, expected):
+    """The same text, but for the last digits of its numbers."""
+    number = (
+        r"(-?\d+[.,]?\d*(?:e[-+]?\d+)?)" if ";" in Path(path).read_text() else r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
+    )
+    found, wanted = (re.split(number, Path(each).read_text()) for each in (path, expected))
+    assert found[::2] == wanted[::2]
+    values = [[float(text.replace(",", ".")) for text in parts[1::2]] for parts in (found, wanted)]
+    assert_allclose(*values, rtol=1e-4, atol=1e-5)
 
 
 def settle(page):
@@ -40,12 +58,6 @@ def upload(page, text, name="run.csv"):
 def open_files(page, *paths):
     page.set_input_files("#files", paths)
     settle(page)
-
-
-def table(names, *columns):
-    return "\n".join(
-        [",".join(names), *(",".join(map(str, row)) for row in np.column_stack(columns).tolist())]
-    )
 
 
 def drawn(page, name):

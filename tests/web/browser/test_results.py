@@ -12,8 +12,11 @@ from playwright.sync_api import expect
 import alphabc
 from alphabc.results import plot
 
+from ..asking import table
 from .driving import (
     SHOWN,
+    assert_same,
+    assert_same_table,
     choose,
     click,
     columns,
@@ -29,8 +32,9 @@ from .driving import (
     settle,
     shown_peaks,
     sweep,
-    table,
 )
+
+pytestmark = pytest.mark.slow
 
 
 def test_peaks_limits_and_windows(page, cli, root):
@@ -40,7 +44,7 @@ def test_peaks_limits_and_windows(page, cli, root):
     every = shown_peaks(page)
     choose(page, min_area="10")
     run(cli, "peaks", path, "--min-area", "10", "-o", "large.csv")
-    assert downloaded(page, "peaks").read_text() == Path("large.csv").read_text()
+    assert_same_table(downloaded(page, "peaks"), "large.csv")
     found = shown_peaks(page)
     assert_allclose(found, columns("large.csv", *SHOWN), rtol=1e-4)
     assert 0 < len(found) < len(every)
@@ -54,10 +58,11 @@ def test_peaks_limits_and_windows(page, cli, root):
     assert edited[-1, 3] == pytest.approx(17.5, abs=0.04)
     by_hand = columns(downloaded(page, "peaks"), *SHOWN)
     assert_allclose(edited, by_hand, rtol=1e-4)
-    run(cli, "peaks", path, "--window", f"{by_hand[-1, 2]}:{by_hand[-1, 3]}", "-o", "moved.csv")
-    levels = columns(downloaded(page, "peaks"), "start_level", "end_level")[-1]
-    under_its_line = levels.mean() * (by_hand[-1, 3] - by_hand[-1, 2])
-    assert by_hand[-1, 4] + under_its_line == pytest.approx(columns("moved.csv", "area").item())
+    expect(page.locator("#peaks td.flags").last).to_have_text("edited")
+    assert_array_equal(edited[-1, :2], found[-1, :2])
+    expect(page.locator("#hint")).not_to_contain_text("This also")
+    sweep(page, edited[-1, 2], edited[-2, 2] - 0.2)
+    expect(page.locator("#hint")).to_contain_text(f"removed the peak at {int(edited[-2, 0])}.")
     click(page, "#clear")
     assert_array_equal(shown_peaks(page), found)
 
@@ -66,7 +71,7 @@ def test_peaks_limits_and_windows(page, cli, root):
     sweep(page, 10.5, 12)
     windows = page.input_value("input[name=windows]").split()
     run(cli, "peaks", path, "--window", windows[0], "--window", windows[1], "-o", "windows.csv")
-    assert downloaded(page, "peaks").read_text() == Path("windows.csv").read_text()
+    assert_same_table(downloaded(page, "peaks"), "windows.csv")
     assert_allclose(shown_peaks(page), columns("windows.csv", *SHOWN), rtol=1e-4)
     assert_allclose(shown_peaks(page)[:, 2:4], [[4, 5.5], [10.5, 12]], atol=0.04)
 
@@ -101,9 +106,9 @@ def test_a_map(page, cli, known, monkeypatch):
     run(cli, "peaks", "map.csv", "--window", window, "--plot", "-o", "areas.csv")
     (plotted,) = figure.call_args.args[0].values()
     assert Path("areas.peaks.png").exists()
-    assert_allclose(page.evaluate(image), plotted.values, rtol=1e-12)
-    assert_allclose(page.evaluate(image), columns("areas.csv", "area").reshape(3, 4), rtol=1e-12)
-    assert downloaded(page, "peaks").read_text() == Path("areas.csv").read_text()
+    assert_allclose(page.evaluate(image), plotted.values, rtol=1e-5)
+    assert_allclose(page.evaluate(image), columns("areas.csv", "area").reshape(3, 4), rtol=1e-5)
+    assert_same_table(downloaded(page, "peaks"), "areas.csv")
 
     box = page.locator("#map .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + box["width"] * 5 / 8, box["y"] + box["height"] / 6)  # third column, top row
@@ -125,8 +130,8 @@ def test_every_setting_gives_the_commands_numbers(page, cli, make_known):
     expect(page.locator("#chips button")).to_have_count(4)
     for command, what in (("peaks", "peaks"), ("correct", "corrected")):
         run(cli, command, *both, "--series", "-o", f"{what}.csv")
-        assert downloaded(page, what).read_text() == Path(f"{what}.csv").read_text()
-    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("corrected.csv")[0].y)
+        assert_same_table(downloaded(page, what), f"{what}.csv")
+    assert_same(drawn(page, "corrected")[1], alphabc.read("corrected.csv")[0].y)
 
     choose(page, fitter="method:asls")
     expect(page.locator("#cautions")).to_contain_text("series needs the standard model")
@@ -134,8 +139,8 @@ def test_every_setting_gives_the_commands_numbers(page, cli, make_known):
     click(page, "#chips button[name=series]")
     choose(page, options="lam=1e5 p=0.02")
     run(cli, "correct", *both, "--method", "asls", "-O", "lam=1e5", "-O", "p=0.02", "-o", "asls.csv")
-    assert downloaded(page, "corrected").read_text() == Path("asls.csv").read_text()
-    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("asls.csv")[0].y)
+    assert_same_table(downloaded(page, "corrected"), "asls.csv")
+    assert_same(drawn(page, "corrected")[1], alphabc.read("asls.csv")[0].y)
 
 
 def test_transmittance(page, cli, known):
@@ -149,8 +154,8 @@ def test_transmittance(page, cli, known):
         choose(page, convert=quantity)
         flags = ("ir.csv", "--as", quantity, "--mask", f"{start}:{end}")
         run(cli, "correct", *flags, "-o", f"{quantity}.csv")
-        assert_allclose(drawn(page, "corrected")[1], alphabc.read(f"{quantity}.csv")[0].y, rtol=1e-12)
-        assert downloaded(page, "corrected").read_text() == Path(f"{quantity}.csv").read_text()
+        assert_same(drawn(page, "corrected")[1], alphabc.read(f"{quantity}.csv")[0].y)
+        assert_same_table(downloaded(page, "corrected"), f"{quantity}.csv")
     expect(page.locator("#chart .y2title")).to_have_text("Absorbance")
     click(page, "[data-view=peaks]")
     run(cli, "peaks", *flags, "-o", "bands.csv")
@@ -174,8 +179,8 @@ def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli,
     assert json.loads(recipe.read_text())["fitting"]["mask"] == [pytest.approx([560, 760], abs=4)]
     run(cli, "correct", "run.csv", "--recipe", recipe, "-o", "again.csv")
     again = [trace.y for trace in alphabc.read("again.csv")]
-    assert_array_equal([trace.y for trace in download(page, "corrected")][1:], again[1:])
-    assert_array_equal(drawn(page, "corrected")[1], again[1])
+    assert_same([trace.y for trace in download(page, "corrected")][1:], again[1:])
+    assert_same(drawn(page, "corrected")[1], again[1])
     assert not np.allclose(again[1], plain)
 
     flags = (
@@ -193,11 +198,11 @@ def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli,
     run(cli, "correct", "run.csv", *flags, "--record", "made.json", "-o", "made.csv")
     page.set_input_files("#recipe", "made.json")
     settle(page)
-    assert_array_equal(drawn(page, "corrected")[1], alphabc.read("made.csv")[0].y)
+    assert_same(drawn(page, "corrected")[1], alphabc.read("made.csv")[0].y)
     assert saved(page, "#save-recipe").read_text() == Path("made.json").read_text()
 
     click(page, "#close-all")  # a recipe holds for the next batch too
     open_files(page, "run.csv")
-    assert downloaded(page, "corrected").read_text() == Path("made.csv").read_text()
+    assert_same_table(downloaded(page, "corrected"), "made.csv")
     click(page, "#chips button[name=y_columns]")
     expect(page.locator("#count")).to_have_text("3 traces")

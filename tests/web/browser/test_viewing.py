@@ -9,7 +9,23 @@ from playwright.sync_api import expect
 
 import alphabc
 
-from .driving import choose, click, download, drag, drawn, open_files, pixel, settle, sweep, table, upload
+from ..asking import table
+from .driving import (
+    assert_same,
+    choose,
+    click,
+    download,
+    drag,
+    drawn,
+    open_files,
+    pixel,
+    saved,
+    settle,
+    sweep,
+    upload,
+)
+
+pytestmark = pytest.mark.slow
 
 
 def test_see_fix_teach_use(page, server, make_known):
@@ -18,7 +34,7 @@ def test_see_fix_teach_use(page, server, make_known):
     expect(page.locator("#name")).to_have_text("<img src=x onerror=alert(1)>")
     assert page.locator("img").count() == 0
     plain = alphabc.correct(rows[0], x).baseline
-    assert_allclose(drawn(page, "baseline")[1], plain)
+    assert_same(drawn(page, "baseline")[1], plain)
 
     page.click("[data-tool=anchors]")
     settle(page)
@@ -35,7 +51,7 @@ def test_see_fix_teach_use(page, server, make_known):
     page.keyboard.press("Control+z")
     settle(page)
     fixed = drawn(page, "baseline")[1]
-    assert_array_equal(
+    assert_same(
         [trace.y for trace in download(page, "baseline")], [fixed, *alphabc.correct(rows[1:], x).baseline]
     )
 
@@ -44,7 +60,7 @@ def test_see_fix_teach_use(page, server, make_known):
     (stored,) = (json.loads(path.read_text()) for path in (server.folder / "labels").iterdir())
     assert [len(stored["marks"][kind]) for kind in ("anchors", "peak", "wrong", "baseline")] == [1, 1, 1, 0]
     assert stored["marks"]["peak"][0] == pytest.approx([570, 650], abs=4)
-    assert_array_equal(stored["baseline"], fixed)
+    assert_same(stored["baseline"], fixed)
 
     page.keyboard.press("ArrowDown")
     expect(page.locator("#name")).to_have_text("b")
@@ -54,12 +70,12 @@ def test_see_fix_teach_use(page, server, make_known):
     page.click("#use")
     settle(page)
     tuned = alphabc.correct(rows[1], x, model=server.folder / "models/mine").corrected
-    assert_array_equal(download(page, "corrected")[1].y, tuned)
+    assert_same(download(page, "corrected")[1].y, tuned)
     assert not np.allclose(tuned, alphabc.correct(rows[1], x).corrected, atol=1e-4)
 
     click(page, "#labels .name")
     expect(page.locator("#count")).to_have_text("4 traces")
-    assert_allclose(drawn(page, "baseline")[1], fixed)
+    assert_same(drawn(page, "baseline")[1], fixed)
     page.click("#labels li button >> nth=1")
     expect(page.locator("#labels li")).to_have_count(0)
 
@@ -181,15 +197,16 @@ def test_the_waterfall_draws_a_readable_few_raw_or_corrected(page, make_known):
 def test_a_lone_doubtful_trace_is_cautioned_before_and_after_marks(page):
     x = np.arange(600.0)
     y = np.sin(x / 40) + np.random.default_rng(0).normal(0, 0.003, 600)  # may be bands, or all drift
+    choose(page, polarity="up", humps="remove")
     upload(page, table("xy", x, y))
     expect(page.locator("#cautions")).to_contain_text("the baseline is doubtful")
-    expect(page.locator("#cautions")).to_contain_text("add anchors")
     expect(page.locator("#traces .note.warning")).to_have_count(1)
 
     click(page, "[data-tool=baseline]")
     place = page.locator("#pad").bounding_box()
     sweep(page, 20, 580)
     expect(page.locator("#hint")).to_contain_text("the baseline is doubtful")
+    expect(page.locator("#hint")).to_contain_text("add anchors")
     expect(page.locator("#cautions")).to_be_empty()
     assert page.locator("#pad").bounding_box() == place
 
@@ -231,3 +248,37 @@ def test_long_names_stay_apart(page, make_known):
     labels = page.locator("#labels .name")
     assert labels.all_inner_texts() == [f"run.csv: {name}\naccepted" for name in reversed(names)]
     assert labels.evaluate_all("names => names.every(name => name.scrollWidth <= name.clientWidth)")
+
+
+def test_the_preview_opens_for_a_refusal_or_a_doubt_and_a_click_changes_the_reading(page, make_known):
+    x, y, _ = make_known()
+    either_way = np.random.default_rng(0).normal(size=(40, 24)).round(3)
+    upload(page, "\n".join(" ".join(map(str, line)) for line in either_way.tolist()), "bare.txt")
+    expect(page.locator("#message")).to_contain_text("in rows or in columns")
+    page.select_option("#preview [data-option=orientation]", "columns")
+    expect(page.locator("#count")).to_have_text("24 traces")
+    click(page, "#close-all")
+
+    upload(page, table(["B_G", "<b>signal</b>", "B_mT"], x, y, x / 10))
+    expect(page.locator("#preview th").nth(2)).to_contain_text("<b>signal</b>")
+    click(page, "#preview [aria-label='Column 3: x']")
+    assert_allclose(drawn(page, "raw"), [x / 10, y])
+    click(page, "#close-preview", "#more")
+    expect(page.locator("#preview")).to_be_hidden()
+    assert json.loads(saved(page, "#save-recipe").read_text())["reading"] == {"x_column": 3, "y_columns": [2]}
+
+
+def test_a_click_takes_the_other_reading_of_a_hump(page):
+    x = np.arange(600.0)
+    y = np.sin(x / 80) ** 4 + np.random.default_rng(0).normal(0, 0.02, 600)
+    choose(page, polarity="up", humps="remove")  # leaves little but noise, which is doubtful
+    upload(page, table("xy", x, y))
+    expect(page.locator("#cautions")).to_contain_text("set Humps to keep")
+    dashed = drawn(page, "humps: keep")
+    assert_same(dashed[1], alphabc.correct(y, polarity="up", humps="keep").baseline)
+    page.mouse.click(*pixel(page, *dashed[:, 126]))
+    expect(page.locator("#humps")).to_have_value("keep")
+    settle(page)
+    assert_same(drawn(page, "baseline"), dashed)
+    page.keyboard.press("Control+z")
+    expect(page.locator("#humps")).to_have_value("remove")
