@@ -37,7 +37,7 @@ MOST_TIPPED = 1
 
 
 def _traces(rng: np.random.Generator, points: int) -> Floats:
-    """Half of them upside down, some with a gap, and some with peaks of both signs."""
+    """Half of them upside down; some are derivatives, with peaks of both signs, and some have a gap."""
     y = np.array([draw_trace(rng, points).y * (-1) ** row for row in range(TRACES)])
     y[1::5] = np.gradient(y[1::5], axis=1)
     y[::5, points // 3 : points // 3 + points // 10] = np.nan
@@ -59,10 +59,10 @@ def _verdicts(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
             feed |= {"humps": np.array(HUMPS.index(humps), np.int64), "span": np.array(np.ptp(x))}
         baseline, uncertainty, polarity, partial = session.run(None, feed)
         ours = correct_array(y, x, -1, Settings(model=model, kind=kind, humps=humps, x_label="cm-1"))
-        agree = _is_close(baseline, ours.baseline, ours.corrected) & (
-            POLARITY_NAMES[polarity] == ours.polarity
-        )
-        yield from (agree & _is_close(uncertainty, ours.uncertainty, ours.uncertainty))[~partial].tolist()
+        agree = _is_close(baseline, ours.baseline, ours.corrected)
+        agree &= _is_close(uncertainty, ours.uncertainty, ours.uncertainty)
+        agree &= POLARITY_NAMES[polarity] == ours.polarity
+        yield from agree[~partial].tolist()
 
 
 def _check_exportable(model: folder.ModelFolder) -> None:
@@ -74,9 +74,8 @@ def _check_exportable(model: folder.ModelFolder) -> None:
         )
     StandardModel(model).fit(Rows(np.zeros((1, 16))), "up")  # says so if a graph is damaged
     for name in folder.GRAPHS[model.architecture]:
-        if [
-            (used.domain, used.version) for used in onnx.load_from_string(model.files[name]).opset_import
-        ] != [("", OPSET)]:
+        opsets = onnx.load_from_string(model.files[name]).opset_import
+        if {(used.domain, used.version) for used in opsets} != {("", OPSET)}:
             raise ModelError(
                 f"{model.name}: {name} is not of ONNX's opset {OPSET}, so it has no portable form"
             )

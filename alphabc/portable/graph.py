@@ -70,7 +70,8 @@ class _Told:
         if StandardModel(model).abilities.humps:  # else the graph refuses them, as it could not warn
             humps, span = self._choice("humps", HUMPS), self._input("span", 0.0)
             self.span = required((span >= 0) & (span < np.inf), span, "span must be 0 or more")
-        every = [Networks(model, kind=kind, humps=humps) for kind, humps in product(NAMES, HUMPS)]
+        # The package's answer for every pair of choices is stored, and the graph looks its own up.
+        every = [Networks(model, kind=one, humps=other) for one, other in product(NAMES, HUMPS)]
         self._every, self._which = every, kind * len(HUMPS) + humps
         self.may_zoom = self._chosen([each.may_zoom for each in every])
         self.spares_main_band = self._chosen([each.spares_main_band for each in every])
@@ -88,6 +89,7 @@ class _Told:
         return traced(np.array(options))[self._which]
 
     def context(self, points: Array) -> Array:
+        """As `features.context_of`, whose length and span are then filled in."""
         plain, spanned = (
             self._chosen(
                 [features.context_of(1024, each.kind, each.humps, span).ravel() for each in self._every]
