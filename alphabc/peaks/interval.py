@@ -83,7 +83,7 @@ class Intervals:
         after = self._y[outline.end : outline.end + 2 * len(right.curve)]
         height, doubt = left.curve.item(0), 0.0
         for side, beyond in ((left, before), (right, after)):
-            if (cut := side.curve.item(-1)) > 0:
+            if min(cut := side.curve.item(-1), height) > 0:
                 neighbour = max(beyond.item(beyond.argmax()), 0)
                 unevenness = abs(neighbour - height) / (neighbour + height)
                 doubt += cut * side.half_width * math.hypot(EVEN_CUT_DOUBT, UNEVEN_CUT_DOUBT * unevenness)

@@ -34,9 +34,12 @@ def measure(x: Floats, y: Floats, outline: Outline, noise: Noise, intervals: Int
     points, width = slice(outline.start, outline.end + 1), outline.summit.width
     x, line = x[points], outline.line()
     above = y[points] - line
-    smooth = guide(y, outline.start, outline.end, width / 16) - line
-    top = int(smooth.argmax())
-    centre, height = _top(above, smooth, top, width)
+    curve = guide(y, outline.start, outline.end, width / 16)
+    smooth = curve - line
+    # A line that slopes down to a vertical cut would put the top at that cut.
+    seen = smooth if outline.free else curve
+    top = int(seen.argmax())
+    centre, height = _top(above, seen, top, width)
     half = min(height, 1.5 * smooth[top]) / 2  # smoothing may have flattened a top of one or two points
     sides = [Side(curve, reach(curve, half)) for curve in (smooth[top::-1], smooth[top:])]
     halves = top - sides[0].half_width, top + sides[1].half_width

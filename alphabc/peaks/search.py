@@ -18,7 +18,7 @@ PROMINENCE = 1.3
 CLEAR_PROMINENCE = 2.0
 #: Most of the wander of a crowded trace is its peaks. So a valley that anyone would see need only be this many
 #: times the threshold deep: one that takes these shares of a clear summit, and of the tallest.
-PLAIN_PROMINENCE, PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.7, 0.2, 0.025
+PLAIN_PROMINENCE, PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.7, 0.2, 0.02
 #: The widest smoothing, as a share of the trace. What needs more is no narrower than the baseline's errors.
 MOST_SMOOTHING = 0.01
 #: A summit's valleys are sought this many smoothing widths away, which keeps the search linear.

@@ -66,6 +66,28 @@ def pedestals(rng):
     return peaks + left_over(rng, 60) + 20 + noise(rng), {}
 
 
+def small_on_high_ground(rng):
+    peaks = 1e5 * gaussian(X, 30, 4) + scattered(rng, 22, (1.2, 2.3), lambda at: lorentzian(at, 4))
+    return peaks + 600 * gaussian(X, 800, 900) + noise(rng), {}
+
+
+def small_pairs(rng):
+    places = np.arange(150, 1400, 110) + [[0], [1]] * rng.uniform(14, 45, 12)
+    pairs = sum(10 ** rng.uniform(1.2, 2) * lorentzian(at, 5) for at in places.flat)
+    return 2e4 * gaussian(X, 30, 4) + pairs + noise(rng), {}
+
+
+def slow_flanks(rng):
+    """Each flank fades in a way of its own."""
+    y = 0.01 * noise(rng)
+    for at in (400, 1100):
+        sigma, away = rng.uniform(12, 32), np.abs(X - at) / 150
+        for side in (X < at, X >= at):
+            faint = 10 ** rng.uniform(0.7, 1.3) * np.maximum(away, 0.5) ** -rng.uniform(1, 3)
+            y += side * (1e3 * gaussian(X, at, sigma) + faint * (1 - gaussian(X, at, sigma)))
+    return y, {}
+
+
 def baseline_too_high(rng):
     peaks = scattered(rng, 10, (2, 3.7), lambda at: gaussian(X, at, 7))
     return peaks - 30 + left_over(rng, 40) + noise(rng), {}
@@ -122,6 +144,7 @@ def absorbance(rng):
 
 FAMILIES = (
     *(impurities, crowded, wings, pedestals, baseline_too_high, riders, sharp_on_wide),
+    *(small_on_high_ground, small_pairs, slow_flanks),
     *(both_signs, no_noise, faint, whole_counts, stepped, saturated, absorbance),
 )
 RUNS = {f"{family.__name__} {seed}": (family, seed) for family in FAMILIES for seed in range(3)}
