@@ -13,6 +13,8 @@ SPAN = 200
 LEAST_OF_RANGE, LEAST_OF_STEP = 1e-5, 0.4
 #: So many second differences of one size show that a trace was rounded to it.
 LEAST_STEPS = 8
+#: Between its steps, its third differences are under this share of one.
+STILL = 1e-3
 #: Shot noise is measured on this share of the points, the highest, and is believed if it multiplies the
 #: variance there by this much.
 HIGHEST, CLEAR_RISE = 0.1, 2.0
@@ -40,7 +42,7 @@ def digit_step(y: Floats) -> float:
     step = float(bends[(first[best] + last[best]) // 2])
     still = np.abs(second) < 0.15 * step
     jitter = np.abs(np.diff(second))[still[1:] & still[:-1]]
-    if not len(jitter) or np.median(jitter) > 1e-3 * step:
+    if not len(jitter) or np.median(jitter) > STILL * step:
         return 0.0  # there is noise between the steps, so they are spikes or lines of one height
     # A few boxes of one height on a floor of exact zeros were drawn, not measured.
     is_drawn = alike[best] < 4 * LEAST_STEPS and step > np.abs(y).max() / 3 and np.median(np.abs(y)) == 0
@@ -49,7 +51,12 @@ def digit_step(y: Floats) -> float:
 
 def reading_noise(y: Floats) -> Floats:
     """`white_noise` of each row, but never less than its digits allow."""
-    return np.maximum(white_noise(y)[:, 0], [digit_step(row) / 2 for row in y])
+    noise, second = white_noise(y)[:, 0], np.diff(y, 2)
+    # Only a row that is often still can be quieter than its digits. The others are spared a slow look.
+    still = np.abs(np.diff(second)) <= STILL * np.abs(second).max(axis=1, keepdims=True)
+    for row in np.flatnonzero(still.mean(axis=1) > 0.1):
+        noise[row] = max(noise[row], digit_step(y[row]) / 2)
+    return noise
 
 
 class LocalNoise(NamedTuple):

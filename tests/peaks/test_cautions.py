@@ -70,6 +70,7 @@ def test_valleys_dead_pixels_and_noise_are_no_peaks_of_the_other_sign():
     assert listed(y)[1] == []
 
 
+@pytest.mark.slow
 def test_the_command_warns_once_for_a_file_and_flags_the_rows(cli, tmp_path):
     table = np.column_stack([X, PEAKS + BASELINE + NOISE, CLIPPED, CLIPPED])
     np.savetxt(tmp_path / "in.csv", table, delimiter=",", header="x,a,b,c", comments="")

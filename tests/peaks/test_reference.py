@@ -82,7 +82,7 @@ def slow_flanks(rng):
     y = 0.01 * noise(rng)
     for at in (400, 1100):
         sigma, away = rng.uniform(12, 32), np.abs(X - at) / 150
-        for side in (X < at, X >= at):
+        for side in (at > X, at <= X):
             faint = 10 ** rng.uniform(0.7, 1.3) * np.maximum(away, 0.5) ** -rng.uniform(1, 3)
             y += side * (1e3 * gaussian(X, at, sigma) + faint * (1 - gaussian(X, at, sigma)))
     return y, {}

@@ -42,6 +42,7 @@ def test_only_units_that_differ_give_a_caution(labels, words):
     assert [words in caution for caution in cautions] == ([True] if words else [])
 
 
+@pytest.mark.slow
 def test_one_table_of_seconds_and_minutes(cli, tmp_path):
     x = np.arange(300.0)
     for unit in ("s", "min"):
