@@ -129,3 +129,16 @@ def test_only_many_like_traces_look_alike():
     assert look_alike(traces(y))
     assert not look_alike(traces(y[:5]))
     assert not look_alike(traces(row + sum(map(band, rng.random(6))) for row in baselines))
+
+
+def test_waves_that_differ_from_row_to_row_are_not_taken_for_bands():
+    rng = np.random.default_rng(40)
+    pure = [
+        sum(band(at, 0.015) for at in places) for places in ((0.1, 0.16, 0.6, 0.7), (0.2, 0.55, 0.65, 0.9))
+    ]
+    signal = rng.uniform(0.1, 0.6, (40, 2)) @ pure
+    waves = np.array(
+        [rng.uniform(0.3, 1) * np.sin(rng.uniform(4, 14) * T + rng.uniform(0, 7)) for _ in signal]
+    )
+    found = alphabc.correct(signal + waves + rng.normal(0, 0.02, signal.shape), series=True).baseline
+    assert np.abs(found - waves).mean() < 0.5 * signal.mean()

@@ -29,6 +29,8 @@ ROUNDS = 5
 COSINES, FREE_WAVES, FLOORS = 28, (4, 7), (1.0, 0.01)
 #: Rows are the one or the other with these shares of points that have under `BARE` of the usual signal.
 BARE_SHARES, BARE = (0.2, 0.5), 0.15
+#: With a smaller share, what was measured as waves would be partly signal.
+BARE_FOR_WAVES = 0.3
 #: Rows that leave a straight line by less than this share of their values are straight.
 ROUNDING = 1e-13
 #: Standard deviations to either side that hold 90%.
@@ -108,6 +110,7 @@ def _mixtures(scores: Floats, count: int) -> Floats:
 class _Drift(NamedTuple):
     measures: Floats
     shapes: Floats
+    bare: float  # the share of points with next to no signal
 
     @classmethod
     def under(cls, signal: Floats, used: Bools) -> "_Drift":
@@ -127,10 +130,24 @@ class _Drift(NamedTuple):
         )
         weighted = shapes * used / (floor + signal**2) / len(used)
         normal = _inner(weighted, shapes) + np.diag([0, 0, 1e-9, *(waves / free) ** 4])
-        return cls(_times(np.linalg.pinv(normal), weighted), shapes)
+        return cls(_times(np.linalg.pinv(normal), weighted), shapes, bare)
 
     def of(self, rows: Floats) -> Floats:
         return _times(_inner(rows, self.measures), self.shapes)
+
+
+def _own_waves(differences: Floats, signal: Floats, used: Bools) -> Floats:
+    """The drift in rows' `differences` from their mean, whose bands have the size `signal`.
+
+    Waves cancel in the mean, which makes it the easiest to read; in a row the model might take them for bands.
+    """
+    drift = _Drift.under(signal, used)
+    if drift.bare < BARE_FOR_WAVES:
+        return np.zeros(differences.shape)
+    # What rows hold that the mean does not, a rare substance above all, must not pull on the drift.
+    rest = np.abs(differences - drift.of(differences))
+    drifts = (_Drift.under(np.maximum(signal, own), used) for own in rest)
+    return np.vstack([own.of(row[None]) for own, row in zip(drifts, differences, strict=True)])
 
 
 def _regressed(scores: Floats, targets: Floats, sizes: Floats, signal: float) -> Floats:
@@ -181,7 +198,9 @@ def learn(sample: Sample, method: Method, polarity: str) -> Operator:
     )
     own, lines = _times(mixtures, scores), _times(mixtures, y - level)
     examples = np.where(padding, _times(mixtures, y), lines + _times(own, components))
-    fit = method.fit(as_rows(examples), next(word for word in SIGNS if SIGNS[word] == sign))
+    apart = _own_waves(examples - mean, np.abs(mean - usual.baseline[0]), used) * ~padding
+    fit = method.fit(as_rows(examples - apart), next(word for word in SIGNS if SIGNS[word] == sign))
+    fit = fit._replace(baseline=fit.baseline + apart)
 
     corrected = examples - fit.baseline
     drift = _Drift.under(np.sqrt((corrected**2).mean(axis=0)), used)
