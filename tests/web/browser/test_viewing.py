@@ -76,6 +76,7 @@ def test_see_fix_teach_use(page, server, make_known):
     click(page, "#labels .name")
     expect(page.locator("#count")).to_have_text("4 traces")
     assert_same(drawn(page, "baseline")[1], fixed)
+    assert page.evaluate("chart.data.every(line => line.name !== 'saved baseline')")
     page.click("#labels li button >> nth=1")
     expect(page.locator("#labels li")).to_have_count(0)
 
