@@ -21,7 +21,8 @@ function fate(peak, isAsked, after, changed, tops) {
   if (same) return differ(peak.area, same.area) ? "changed the area of" : "";
   if (after.limits.some(spans(peak))) return "put under the minimum area";
   const heir = changed.find(({ position }) => position === peak.position);
-  if (heir && !isAsked) return "shortened";
+  // Joined peaks have the taller one's top, whichever was dragged.
+  if (heir && !isAsked) return heir.end - heir.start < peak.end - peak.start ? "shortened" : "widened";
   if (heir) return differ(peak.height, heir.height) ? "changed the height of" : "";
   const isRest = (other) => (other.start === peak.start || other.end === peak.end) && !tops.has(other.position);
   return changed.some(isRest) ? "cut the top off" : "removed";

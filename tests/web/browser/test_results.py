@@ -62,7 +62,9 @@ def test_peaks_limits_and_windows(page, cli, root):
     assert_array_equal(edited[-1, :2], found[-1, :2])
     expect(page.locator("#hint")).not_to_contain_text("This also")
     sweep(page, edited[-1, 2], edited[-2, 2] - 0.2)
-    expect(page.locator("#hint")).to_contain_text(f"removed the peak at {int(edited[-2, 0])}.")
+    expect(page.locator("#hint")).to_contain_text("removed the peak at")
+    expect(page.locator("#hint")).not_to_contain_text("shortened")
+    assert len(shown_peaks(page)) == len(edited) - 1
     click(page, "#clear")
     assert_array_equal(shown_peaks(page), found)
 
