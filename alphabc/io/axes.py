@@ -104,8 +104,11 @@ def is_conversion(values: Floats, x: Floats) -> bool:
     return False
 
 
-def sweeps(values: Floats) -> list[Ints] | None:
-    """The rows of each sweep, where the values go up and down in straight lines, as a swept potential does."""
+def sweeps(values: Floats, is_known: bool = False) -> list[Ints] | None:
+    """The rows of each sweep, where the values go up and down in straight lines, as a swept potential does.
+
+    Values that are known to be an axis may slow down to turn, as a sine does. So do intensities.
+    """
     values = values[rows := np.flatnonzero(np.isfinite(values))]
     if len(values) < 2 * MIN_POINTS or is_monotonic(values):
         return None
@@ -122,6 +125,7 @@ def sweeps(values: Floats) -> list[Ints] | None:
             ends.append(turn)
     pace = np.abs(values[lag:] - values[:-lag])
     usual = np.median(pace)
-    is_steady_pace = (np.abs(pace - usual) < 0.3 * usual).mean() > 0.85 and pace.max() < 3 * usual
+    is_straight = (np.abs(pace - usual) < 0.3 * usual).mean() > 0.85
+    is_swept = (is_known or is_straight) and pace.max() < 3 * usual
     ways = np.sign([part[-1] - part[0] for part in np.split(values, ends[1:])])
-    return np.split(rows, ends[1:]) if len(ends) > 1 and is_steady_pace and np.diff(ways).all() else None
+    return np.split(rows, ends[1:]) if len(ends) > 1 and is_swept and np.diff(ways).all() else None

@@ -26,6 +26,8 @@ _AXES = (
 #: The rank of a name that only counts points.
 COUNTER = len(_AXES) - 1
 _SPECTRAL = pattern(rf"{_WAVENUMBER}|wave|wellen|raman.?shift|\bnm\b|theta|\u03b8|m/z|ppm")
+#: Swept in some experiments and measured in others, so these never choose x where another column can be it.
+_SWEPT = pattern(r"potential|voltage|\bfield\b|^e(we)? ?[(\[/] ?m?V\b")
 
 _LOGARITHM = pattern(r"\blog(10)?\b")
 _THOUSANDTHS = pattern(r"\bm(AU|Abs|OD)\b")
@@ -90,7 +92,7 @@ def is_in_thousandths(label: str) -> bool:
     return bool(_THOUSANDTHS.search(label.replace("_", " ")))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2**14)  # each name of a wide table is asked about several times
 def axis_rank(name: str) -> int | None:
     """0 for the best name of an axis, up to COUNTER; None if the name is not an axis's."""
     if names_intensity(name):
@@ -110,6 +112,11 @@ def names_spectral_axis(name: str) -> bool:
 def names_point(name: str) -> bool:
     """Whether a name like an axis's gives one value of it, as "254 nm" and "time 3" do."""
     return bool(re.search(r"\d", re.sub(r"-1|1/|2.?(?=th|\u03b8)", "", name, flags=re.I)))
+
+
+def may_name_axis(name: str) -> bool:
+    """Whether a column of this name should not pass for a trace without a word."""
+    return (names_axis(name) or bool(_SWEPT.search(name))) and not names_point(name)
 
 
 def names_intensity(name: str) -> bool:

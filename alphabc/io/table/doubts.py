@@ -43,15 +43,6 @@ def _check_short_rows(table: Table) -> None:
             )
 
 
-def _check_axis_is_used(table: Table, ys: list[int]) -> None:
-    named = [y for y in ys if words.names_axis(table.role_name(y)) and not words.names_point(table.name(y))]
-    if len(named) == 1 and len(ys) > 1:
-        raise ReadError(
-            f"{table.title(named[0])} is named like an axis, but its values do not run like one; "
-            f"pass --x-column {named[0] + 1} to use it, or --x-column none"
-        )
-
-
 def _is_like_its_neighbour(table: Table, x: int, ys: list[int]) -> bool:
     """A featureless trace rises or falls throughout, as an axis does; but then so does the next, close by."""
     y = min(ys, key=lambda column: abs(column - x))
@@ -76,8 +67,13 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
     """For traces in columns that the user has not chosen."""
     check_not_results(table, ys)
     is_counted = x is None or (axes.is_counter(table[x]) and not words.names_axis(table.name(x)))
-    if is_counted:
-        _check_axis_is_used(table, ys)
+    named = table.named_like_axis(ys)
+    if is_counted and named is not None and words.names_axis(table.name(named)):
+        other_way = ", --orientation rows" if len(ys) >= MIN_POINTS else ""
+        raise ReadError(
+            f"{table.title(named)} is named like an axis, but its values do not run like one; "
+            f"pass --x-column {named + 1} to use it{other_way}, or --x-column none"
+        )
     if x is None:
         _check_short_rows(table)
     labels = table.block.label_columns()
@@ -91,8 +87,8 @@ def about_columns(table: Table, x: int | None, ys: list[int]) -> list[str]:
         rising = [y for y in ys[:_SAMPLE] if axes.is_even_axis(table[y]) and not table.is_marked(y)]
         if rising and len(ys) == 1:
             return ["its only column of numbers looks like an axis, but was read as intensities"]
-        if len(rising) == 1:
-            return [f"{table.title(rising[0])} looks like an axis, but was read as a trace; pass --x-column"]
+        if (odd := rising[0] if len(rising) == 1 else named) is not None:
+            return [f"{table.title(odd)} looks like an axis, but was read as a trace; pass --x-column"]
         return []
     if not axes.is_axis(table[x]) and not axes.is_shuffled_axis(table[x]):
         steps = axes.steps_of(table[x])

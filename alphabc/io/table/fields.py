@@ -53,6 +53,11 @@ class Table:
         """The name by which to judge what a column is for."""
         return "intensity" if self.is_marked(column) else self.name(column)
 
+    def named_like_axis(self, columns: list[int]) -> int | None:
+        """The one of several columns that may be an axis by its name. Where more are, they name samples."""
+        named = [column for column in columns if words.may_name_axis(self.role_name(column))]
+        return named[0] if len(named) == 1 and len(columns) > 1 else None
+
     def heading(self, x: int) -> str:
         """The name above a pair of columns, on the line over their own names."""
         titles = self.header.titles if self.header else ()

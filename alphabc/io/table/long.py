@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from alphabc.errors import ReadError
 from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
@@ -76,13 +77,19 @@ def _grouping(table: Table, candidates: list[int], chosen_x: int | None) -> _Gro
 def _by_x_alone(table: Table, chosen_x: int | None) -> _Grouping | None:
     """Where x, in whichever column, starts again, or goes up and comes back while no other column is an axis."""
     x = columns.find_x(table) if chosen_x is None else chosen_x
-    if x is not None and not table.is_marked(x) and (groups := _restarts(table[x])):
-        return _Grouping(x, [], groups, "passes")
-    candidates = [] if x is None else [x]
-    if chosen_x is None and (x is None or (axes.is_index(table[x]) and not words.names_axis(table.name(x)))):
-        candidates = table.numeric[: _MOST_KEYS if x is None else min(2, len(table.numeric) - 1)]
+    known = table.named_like_axis(table.numeric) if chosen_x is None else chosen_x
+    if x is None or (chosen_x is None and not axes.is_axis(table[x])):
+        candidates = [x, known, *table.numeric[:_MOST_KEYS]]
+    elif chosen_x is None and axes.is_index(table[x]) and not words.names_axis(table.name(x)):
+        candidates = [known, *table.numeric[:-1][:2]]
+    else:
+        candidates = [x]
     for column in candidates:
-        if not table.is_marked(column) and (groups := axes.sweeps(table[column])):
+        if column is None or table.is_marked(column):
+            continue
+        if groups := _restarts(table[column]):
+            return _Grouping(column, [], groups, "passes")
+        if groups := axes.sweeps(table[column], is_known=column == known):
             return _Grouping(column, [], groups, "sweeps")
     return None
 
@@ -123,14 +130,18 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         return None
     rest = [column for column in after if column not in all_axes]
     if not swept:  # several sweeps may have one cycle's number
-        keys = keys + list(filter(is_label, rest if by_x else rest[1:]))
+        keys = keys + list(filter(is_label, rest))
     picked = [table.find(y) for y in options.y_columns]
     given = dict.fromkeys(all_axes, Role("unused", "another axis")) | dict.fromkeys(keys, LABEL) | {x: X}
     given |= dict.fromkeys(picked, TRACE) or roles.beside(table, x, [y for y in rest if y not in keys])
-    if not (ys := picked or columns_of(given, "trace")):
-        return None
+    ys = picked or columns_of(given, "trace")
 
     def build() -> Document:
+        if not ys:
+            raise ReadError(
+                f"has no column of intensities beside x ({table.title(x)}) and labels; "
+                "if there is one, pass --y-column"
+            )
         options.check_size(len(groups) * len(ys), len(table.block.lines) * len(ys))
         declared, traces, labels = table.declared(x, ys), [], []
         for number, rows in enumerate(groups, 1):

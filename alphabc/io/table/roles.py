@@ -92,7 +92,7 @@ def _looks_like(table: Table, column: int, ys: list[int]) -> str:
 
 def _by_values(table: Table, x: int, ys: list[int]) -> Roles:
     """A column whose values are unlike a trace's is left out if it has no name, or a setting's."""
-    roles = {}
+    roles, named = {}, table.named_like_axis(ys)
     for place, y in enumerate(ys):
         name, is_judged = table.name(y), place < _JUDGED
         is_setting = words.SETTING.fullmatch(name)
@@ -104,16 +104,19 @@ def _by_values(table: Table, x: int, ys: list[int]) -> Roles:
             roles[y] = Role("unused", "another axis", doubtful=True)
         elif is_judged and y not in roles:
             is_next_axis = not place and not name and axes.is_even_axis(table[y])
-            if is_next_axis or axes.sweeps(table[y]):
+            if is_next_axis or y == named or axes.sweeps(table[y]):
                 roles[y] = Role("trace", "another axis", doubtful=True)
     return roles
 
 
 def beside(table: Table, x: int, columns: list[int]) -> Roles:
-    """Each rule judges the columns that are still traces. One that would leave none is passed over."""
+    """Each rule judges the columns that are still traces. One that would leave none only casts doubt."""
     roles = dict.fromkeys(columns, TRACE)
     for rule in (_other_axes, _logged, _scraps, _earlier_stages, _errors, _by_values):
-        ys = columns_of(roles, "trace")
-        if len(ys) > 1 and len(found := rule(table, x, ys)) < len(ys):
-            roles |= found
+        if len(ys := columns_of(roles, "trace")) < 2:
+            break
+        found = rule(table, x, ys)
+        if len(found) == len(ys):
+            found = {y: Role("trace", role.looks_like, doubtful=True) for y, role in found.items()}
+        roles |= found
     return roles

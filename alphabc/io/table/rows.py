@@ -1,7 +1,6 @@
 """One trace in each row, under a row of x or names that hold it."""
 
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,6 @@ from alphabc.io.table.fields import Table
 from alphabc.io.table.header import Header, names_of
 from alphabc.io.table.reading import LABEL, TRACE, Grounds, Reading
 from alphabc.io.table.sheet import WIDE
-from alphabc.io.words import names_label
 from alphabc.types import Bools, Floats
 
 _NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W?)")
@@ -42,9 +40,12 @@ def _longest_run(flags: Bools) -> slice:
 
 
 def _axis_in_first_row(block: Block) -> RowAxis | None:
-    first = block.values[0]
-    span, names = _longest_run(np.isfinite(first)), _first_cells(block)
-    if len(block.lines) < 2 or span.stop - span.start < MIN_POINTS:
+    if len(block.lines) < 2:
+        return None
+    first = np.roll(block.values[0], missing := _cells_missing(block))
+    names = [""] * missing + block.sheet.cells(block.lines[0], len(first) - missing)
+    span = _longest_run(np.isfinite(first))
+    if span.stop - span.start < MIN_POINTS:
         return None
     start = span.start
     # Some programs fill the corner above the labels with zeros.
@@ -64,7 +65,7 @@ def _axis_in_first_row(block: Block) -> RowAxis | None:
     # A featureless spectrum can rise throughout too, but then it is like the one below it.
     is_like_below = is_near_below or (not start and 0.8 < np.ptp(below) / np.ptp(x) < 1.25)
     if axes.is_monotonic(below) and is_like_below and names[0]:
-        return RowAxis(x, columns, names, block.without(1)) if start and names_label(names[0]) else None
+        return RowAxis(x, columns, names, block.without(1)) if start and words.names_label(names[0]) else None
     return RowAxis(x, columns, names, block.without(1))
 
 
@@ -85,31 +86,15 @@ def _axis_in_names(block: Block) -> RowAxis | None:
     return RowAxis(x, columns, header, block, True, unit if words.names_axis(unit) else "")
 
 
-def _aligned(block: Block) -> Block:
-    """The block with its first row moved right, if that has no cells above the labels, as R writes it."""
-    if len(block.lines) < 2:
-        return block
+def _cells_missing(block: Block) -> int:
+    """How many labels the first row has no cells above, as R writes it."""
     first, second = block.sheet.widths(block.lines[:2]).tolist()
     missing, body = second - first, block.values[1:, :second]
     if missing <= 0 or np.isnan(body[:, -1]).all() or not axes.is_axis(block.values[0, first // 2 : first]):
-        return block
-    values = block.values.copy()
-    values[0] = np.roll(values[0], missing)
-    if np.isnan(body[:, missing - 1]).all():  # labels of text
-        return replace(block, values=values)
-    # Where labels meet a spectrum, the values jump.
+        return 0
+    # Labels are text, or the values jump where they meet a spectrum.
     jumps = np.nan_to_num(np.abs(np.diff(body[:100], axis=1))).mean(axis=0)
-    return replace(block, values=values) if jumps[missing - 1] > 3 * jumps[-missing] else block
-
-
-def _first_cells(block: Block) -> list[str]:
-    """The first row's cells, under the columns that `_aligned` has put them in."""
-    width, written = block.values.shape[1], block.sheet.matrix(block.lines[:1], block.values.shape[1])[0]
-    cells = block.sheet.cells(block.lines[0], width)
-    if np.array_equal(written, block.values[0], equal_nan=True):
-        return cells
-    missing = int(np.diff(block.sheet.widths(block.lines[:2]))[0])
-    return ([""] * missing + cells)[:width]
+    return missing if np.isnan(body[:, missing - 1]).all() or jumps[missing - 1] > 3 * jumps[-missing] else 0
 
 
 def _value_columns(block: Block, names: list[str]) -> slice:
@@ -120,7 +105,7 @@ def _value_columns(block: Block, names: list[str]) -> slice:
     usable = np.zeros(len(names), bool)
     usable[filled[0] : filled[-1] + 1] = True
     usable[block.label_columns()] = False
-    usable[[column for column, name in enumerate(names[:8]) if names_label(name)]] = False
+    usable[[column for column, name in enumerate(names[:8]) if words.names_label(name)]] = False
     if len(block.lines) > 2 and axes.is_counter(block.values[:, filled[0]]):
         usable[filled[0]] = False
     return _longest_run(usable)
@@ -165,14 +150,14 @@ def _stray_axes(body: Block, values: Floats, x: Floats | None, names: list[str])
 def _grounds(body: Block, axis: RowAxis | None, names: list[str], keys: list[int]) -> Grounds:
     if len(body.lines) < MIN_POINTS:
         return Grounds.CERTAIN
-    has_labels = names_label(next((names[key] for key in keys if names[key]), ""))
+    has_labels = words.names_label(next((names[key] for key in keys if names[key]), ""))
     if body.label_columns():
         return Grounds.LABELLED
     is_spectral = axis is not None and words.names_spectral_axis(axis.unit)
     only_counts = axis is not None and axes.is_counter(axis.x) and not is_spectral
     if not axis or (axis.numbered_names and only_counts):  # such as "scan 1"
         return Grounds.STEADY if has_labels and len(keys) == 1 else Grounds.NONE
-    if only_counts and len(keys) > 1:
+    if only_counts and len(keys) > 1 and not words.names_label(names[keys[-1]]):  # an index, then perhaps x
         return Grounds.COUNTED
     if axis.unit and not is_spectral and len(body.lines) > len(axis.x) and (len(keys) > 1 or not has_labels):
         return Grounds.NONE  # "10 min" more often names a whole spectrum than a point
@@ -184,7 +169,7 @@ def _grounds(body: Block, axis: RowAxis | None, names: list[str], keys: list[int
 def propose(block: Block, options: ReadOptions) -> Reading | None:
     if not options.orientation and block.sheet.kinds[block.lines[0]] != WIDE:
         return None
-    found = _axis_in_first_row(_aligned(block)) or _axis_in_names(block)
+    found = _axis_in_first_row(block) or _axis_in_names(block)
     axis, width = None if options.no_x else found, block.values.shape[1]
     body, names = (axis.body, axis.names) if axis else (block, names_of(block))
     columns = axis.columns if axis else _value_columns(block, names)

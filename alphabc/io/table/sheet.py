@@ -155,14 +155,8 @@ class _LineParser:
         # Text after x and a first y is a note or a mark, and does not make the line one of another kind.
         if numeric[:2] == [0, 1]:
             return 0, pieces, texts
-        if len(rest):
-            last = len(cells)
-        elif numeric:
-            last = max(1, numeric[-1])
-        else:
-            last = 0
-        kind = sum(2**place for place in texts if place <= min(last, _LAST_BIT))
-        return kind, pieces, texts
+        last = len(cells) if len(rest) else max([1, *numeric])
+        return sum(2**place for place in texts if place <= min(last, _LAST_BIT)), pieces, texts
 
 
 @dataclass(frozen=True, eq=False)

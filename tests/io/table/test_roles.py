@@ -185,3 +185,50 @@ def test_a_second_x_of_the_same_name_is_not_dropped_in_silence():
 def test_rows_are_not_lost_to_another_way_of_writing_a_minus():
     with pytest.raises(ReadError, match=r"line 4: '\(1\)' is not a number"):
         read(["E,I", *columns(["(3)", "(2)", "(1)", *PLACES[:-3]], A)])
+
+
+@pytest.mark.parametrize("points", [30, N])
+@pytest.mark.parametrize("header", [[], ["X,Y,Wave"], ["X,Y,Wave,Intensity"]])
+def test_a_long_list_without_intensities_is_refused(header, points):
+    places = np.repeat([[0.5, 0.5, 1.5, 1.5], [2, 3, 2, 3]], points, axis=1)
+    empty = [[]] if header == ["X,Y,Wave,Intensity"] else []
+    with pytest.raises(ReadError, match="no column of intensities"):
+        read([*header, *columns(*places, np.tile(X[:points], 4), *empty)])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["X,Y,Wave", *columns([1.5] * N, [2] * N, X)], ["Pixel,nm,shift,I", *columns(PLACES, X, 9 * X, [])]],
+)
+def test_traces_of_which_none_looks_like_one_are_pointed_out(lines):
+    assert " read as " in read(lines).cautions[0]
+
+
+@pytest.mark.parametrize("name", ["Potential (V)", "E/V", "Angle"])
+def test_an_axis_that_is_swept_as_a_sine(name):
+    sine = np.cos(np.pi * PLACES / 101).round(5)
+    for option in ({}, {"x_column": 1}):
+        assert [len(trace.y) for trace in read([f"{name},I", *columns(sine, A)], **option).traces] == [
+            102,
+            101,
+        ]
+    timed = read([f"time,{name},I", *columns(X, sine, A)])
+    check(timed, [sine, A], note="looks like another axis, but was read as a trace")
+    check(read(["time,a,I", *columns(X, sine, A)]), [sine, A])
+    check(read([f"time,{name}", *columns(X, sine)]), [sine])
+
+
+def test_a_potential_that_is_no_axis_is_only_pointed_out():
+    check(read(["Potential,I", *columns(A, B)]), [A, B], PLACES, note="'Potential' looks like an axis")
+
+
+def test_an_index_and_numbered_samples_beside_numbered_points():
+    lines = [row("", "Sample", PLACES[:40]), *(row(n, 30 * n, y[:40]) for n, y in enumerate(MANY))]
+    check(read(lines), MANY[:, :40], PLACES[:40])
+
+
+def test_coordinates_after_x_are_labels():
+    listed = [*X, *X], *np.repeat([[0.5, 1.5], [2, 3]], N, axis=1)
+    check(read(["Wave,X,Y,I", *columns(*listed, [*A, *B])]), [A, B])
+    with pytest.raises(ReadError, match="no column of intensities"):
+        read(["Wave,X,Y", *columns(*listed)])
