@@ -118,7 +118,11 @@ def run(seed: int, quick: bool, data: Path | None) -> None:
         rows,
         2,
     )
-    print("\nOurs over tuned {:.2f}, over oracle {:.2f}.".format(*np.exp(np.log(ratios).mean(axis=0))))
+    print(
+        "\nOur error is {:.2f} times that of the best setting for each set, and {:.2f} times the best for each trace.".format(
+            *np.exp(np.log(ratios).mean(axis=0))
+        )
+    )
     print(
         "Tuned is the best one setting for a set, the oracle the best for each trace; both know the answers."
     )

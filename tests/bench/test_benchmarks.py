@@ -13,7 +13,7 @@ from alphabc.bench.liu import cut_and_average
         ("ilewicz", "Signal IV"),
         ("yu", "MSC"),
         ("areas", "crowded, windows"),
-        ("peers", "over tuned"),
+        ("peers", "best setting for each set"),
         ("csv", "pandas"),
         ("scale", "200 spectra"),
     ],

@@ -64,13 +64,26 @@ def test_a_wrong_stretch_is_never_taught(known, kind):
         assert batch["truth"][batch["trusted"] > 0].max() < 5
 
 
-@pytest.mark.parametrize("architecture", ["standard", "paper"])
-def test_a_format_1_model_can_be_the_base(cli, teach, root, known, architecture):
+@pytest.mark.parametrize(
+    ("architecture", "tuned"), [("standard", "standard-2"), ("standard-2", "standard-2"), ("paper", "paper")]
+)
+def test_an_older_model_can_be_the_base_and_claims_no_new_abilities(
+    cli, teach, root, known, architecture, tuned
+):
     teach(1)
     base = root / f"tests/fixtures/model-v1-{architecture}"
     assert cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 1).status == 0
     before, after = (alphabc.correct(known.y, model=model).baseline for model in (base, "mine"))
     assert 0 < np.abs(after - before).mean() < 0.05
+    assert open_model("mine").architecture == tuned
+    with pytest.warns(alphabc.AlphaBCWarning, match="no use of humps"):
+        alphabc.correct(known.y, model="mine", humps="keep")
+
+
+def test_a_label_is_taught_with_its_word_and_span_to_a_model_that_takes_them(known):
+    label = Label("a", known.x, known.y, known.baseline, "imported", "up", kind="raman", humps="keep")
+    assert Example.of(label, open_model("standard")).told == ("raman", "keep", 1400)
+    assert Example.of(label, open_model("standard-2")).told == ("raman", "auto", None)
 
 
 def test_a_label_is_taught_as_it_will_be_seen(make_known):
@@ -80,7 +93,7 @@ def test_a_label_is_taught_as_it_will_be_seen(make_known):
     y, baseline = np.pad(y - baseline + drift + 9, 200), np.pad(drift + 9, 200)
     label = Label("a", np.arange(len(y), dtype=float), y, baseline, "imported", "up", kind="chromatogram")
     example = Example.of(label, open_model("standard"))
-    assert (len(example.y), example.kind) == (18_000, "chromatogram")
+    assert (len(example.y), example.told.kind) == (18_000, "chromatogram")
     assert np.abs(np.diff(example.baseline)).max() < 0.05
     assert example.window < 5000
     batches = mixed_batches(np.random.default_rng(0), StandardModule(batch_size=36), [example])

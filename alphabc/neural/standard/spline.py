@@ -23,7 +23,7 @@ TERMS = BINS + 2 * SEGMENTS
 #: The most points for which the basis is kept between calls.
 LONGEST_BASIS = 2**17
 #: From a segment's four coefficients to its polynomial's, constant first.
-POWERS = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6
+_POWERS = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6
 
 
 def basis(position: Floats) -> sparse.csr_array:
@@ -146,7 +146,7 @@ def _by_segment(coefficients: Floats, points: int) -> Floats:
     edges = np.ceil((np.arange(SEGMENTS + 1) - first) / step).clip(0, points).astype(int)
     for segment, (start, end) in enumerate(pairwise(edges)):
         u = np.arange(start, end, dtype=float) * step + (first - segment)
-        a, b, c, d = (coefficients[:, segment : segment + 4] @ POWERS).T[..., None]
+        a, b, c, d = (coefficients[:, segment : segment + 4] @ _POWERS).T[..., None]
         curves[:, start:end] = ((d * u + c) * u + b) * u + a
     return curves
 

@@ -137,3 +137,12 @@ def test_no_trace_is_turned_down_before_it_is_tried_up(known):
     networks = Networks(open_model("standard"))
     up, down = networks.look(Rows(np.array([known.y, -known.y])), "auto").lean
     assert up < 0 < down < np.inf
+
+
+def test_a_long_trace_has_both_signs_only_if_its_windows_do():
+    y, baseline = long_run(30_000, 20)
+    assert alphabc.correct(y).polarity == "up"
+    y = y - (y - baseline)[::-1]
+    result = alphabc.correct(y)
+    assert result.polarity == "both"
+    assert error(y, baseline, result.baseline) < 0.1
