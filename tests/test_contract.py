@@ -114,6 +114,7 @@ def test_units(correct, known, unit):
 
 
 @pytest.mark.parametrize("points", [16, 17, 99, 101, 513, 25_000])
+@pytest.mark.slow
 def test_lengths(correct, make_known, points):
     y = make_known(points).y
     baseline = correct(y).baseline

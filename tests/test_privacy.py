@@ -19,12 +19,14 @@ def fresh_user(tmp_path):
     return kept | {"HOME": str(tmp_path / "home"), "USERPROFILE": str(tmp_path / "home")}
 
 
+@pytest.mark.slow
 def test_a_run_leaves_an_empty_home_empty(python, fresh_user, root, tmp_path):
     python("-m", "alphabc", "correct", root / "examples/raman.csv", "-o", "out.csv", env=fresh_user)
     assert (tmp_path / "out.csv").exists()
     assert not list((tmp_path / "home").rglob("*"))
 
 
+@pytest.mark.slow
 def test_so_does_a_worker_that_is_only_sent_a_job(python, fresh_user, known, tmp_path):
     """Dask's workers and training's meet AlphaBC in a pickle, and need not share the caller's environment."""
     (tmp_path / "task").write_bytes(pickle.dumps((Job.of((1, 600), None, 1, Settings()), known.y[None])))

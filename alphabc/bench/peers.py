@@ -118,10 +118,9 @@ def run(seed: int, quick: bool, data: Path | None) -> None:
         rows,
         2,
     )
+    tuned, oracle = np.exp(np.log(ratios).mean(axis=0))
     print(
-        "\nOur error is {:.2f} times that of the best setting for each set, and {:.2f} times the best for each trace.".format(
-            *np.exp(np.log(ratios).mean(axis=0))
-        )
+        f"\nOur error is {tuned:.2f} of the best setting for each set, and {oracle:.2f} of the best for each trace."
     )
     print(
         "Tuned is the best one setting for a set, the oracle the best for each trace; both know the answers."

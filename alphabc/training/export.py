@@ -20,8 +20,9 @@ from alphabc.training.batches import Batch
 from alphabc.training.modules import MODULES, BaselineModule, as_tensors
 from alphabc.training.upgrade import upgraded
 
-#: Largest difference between torch and ONNX Runtime, over the outputs' size where that exceeds 1.
-TOLERANCE = 1e-5
+#: Largest difference between torch and ONNX Runtime, over the outputs' size where that exceeds 1. Rounding in
+#: float32 alone reaches 1e-5.
+TOLERANCE = 1e-4
 #: The key under which a checkpoint holds what its card will say.
 PROVENANCE = "alphabc"
 

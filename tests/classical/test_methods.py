@@ -30,6 +30,7 @@ def test_options_reach_pybaselines_unchanged(known, ours, theirs, options):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", [name for name in other_pybaselines() if name != "interp_pts"])
+@pytest.mark.slow
 def test_every_pybaselines_method_runs_by_name(make_known, name):
     assert np.isfinite(alphabc.correct(make_known(200).y, method=name).baseline).all()
 

@@ -36,6 +36,7 @@ def test_rays_go_and_nothing_else_changes(known):
     assert_allclose(despiked(plain), y)
 
 
+@pytest.mark.slow
 def test_nearly_all_rays_go():
     """The rate is about 95%, and this small sample is good to 3% either way."""
     rng = np.random.default_rng(0)

@@ -32,6 +32,7 @@ def cluster():
 
 
 @pytest.mark.parametrize("series", [False, True])
+@pytest.mark.slow
 def test_npy_to_zarr_and_npy(cli, spectra, series):
     np.save("map.npy", spectra.reshape(2, 12, 200))
     expected = alphabc.correct(spectra.reshape(2, 12, 200), series=series)

@@ -26,6 +26,7 @@ def teach(make_known, tmp_path):
 
 
 @pytest.mark.parametrize("base", ["standard", "paper"])
+@pytest.mark.slow
 def test_a_convention_is_learned(cli, teach, make_known, base):
     teach(5, drop=0.1)
     ran = cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 120)
@@ -41,6 +42,7 @@ def test_a_convention_is_learned(cli, teach, make_known, base):
     assert len(json.loads(Path("mine/card.json").read_text())["fine_tuning"]["labels"]) == 5
 
 
+@pytest.mark.slow
 def test_too_few_labels_then_no_gain(cli, teach):
     assert "no label" in cli("finetune", "labels", "-o", "mine").err
     teach(2)
@@ -67,6 +69,7 @@ def test_a_wrong_stretch_is_never_taught(known, kind):
 @pytest.mark.parametrize(
     ("architecture", "tuned"), [("standard", "standard-2"), ("standard-2", "standard-2"), ("paper", "paper")]
 )
+@pytest.mark.slow
 def test_an_older_model_can_be_the_base_and_claims_no_new_abilities(
     cli, teach, root, known, architecture, tuned
 ):

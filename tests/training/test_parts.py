@@ -97,6 +97,7 @@ def test_no_tensor_is_tied_to_the_cpu(kind, monkeypatch):
     assert {parameter.grad.device.type for parameter in module.parameters()} == {"meta"}
 
 
+@pytest.mark.slow
 def test_an_export_that_differs_is_refused(monkeypatch, tmp_path):
     monkeypatch.setattr(export, "TOLERANCE", -1)
     with pytest.raises(ModelError, match="differs from torch"):

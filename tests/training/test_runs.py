@@ -42,6 +42,7 @@ def recorded(tmp_path, root, monkeypatch):
     ]
 
 
+@pytest.mark.slow
 def test_smoke_run_learns_logs_and_exports(python, root, tmp_path, cli, known):
     assert "Wrote models" in python(
         root / "train.py", "--config", root / "configs/smoke.yaml", "--seed_everything", "3"
@@ -64,6 +65,7 @@ def test_smoke_run_learns_logs_and_exports(python, root, tmp_path, cli, known):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_standard_config_and_mistakes(cli, known):
     short = "train --config configs/standard.yaml --trainer.max_steps 2 --model.validation_size 8 --model.batch_size 8"
     assert cli(*short.split()).status == 0
@@ -78,6 +80,7 @@ def test_standard_config_and_mistakes(cli, known):
         assert cause in ran.err.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_on_new_data(python, recorded, tmp_path):
     arguments = [*recorded, "--trainer.max_steps", "300"]
     with subprocess.Popen([sys.executable, *arguments], cwd=tmp_path, stdout=subprocess.DEVNULL) as process:
@@ -91,6 +94,7 @@ def test_a_killed_run_resumes_on_new_data(python, recorded, tmp_path):
     assert not before & after
 
 
+@pytest.mark.slow
 def test_two_ddp_processes_draw_different_samples_and_export_one_model(python, recorded, tmp_path):
     output = python(
         *recorded, "--trainer.devices", "2", "--trainer.strategy", "ddp", "--trainer.max_steps", "20"
@@ -105,6 +109,7 @@ SHORT = "train --config standard --trainer.max_steps 2 --model.validation_size 8
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_mock_apple_gpu_is_passed_over_or_refused(cli, monkeypatch):
     monkeypatch.setattr(MPSAccelerator, "is_available", staticmethod(lambda: True))
     ran = cli(*SHORT.split(), "--trainer.accelerator", "gpu")
@@ -113,6 +118,7 @@ def test_a_mock_apple_gpu_is_passed_over_or_refused(cli, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_run_of_the_first_architecture_exports_and_resumes(cli, root, known):
     first = root / "tests/fixtures/model-v1-standard"
     assert cli(*SHORT.split()).status == 0

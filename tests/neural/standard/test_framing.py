@@ -70,6 +70,7 @@ def test_the_kind_reaches_the_networks(known):
 
 
 @pytest.mark.parametrize(("points", "turns"), [(12_000, 8), (60_000, 40), (1_500_000, 1000)])
+@pytest.mark.slow
 def test_a_long_trace_is_corrected_as_well_as_a_piece_of_it(points, turns):
     y, baseline = long_run(points, turns)
     result = alphabc.correct(-y)
