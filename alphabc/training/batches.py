@@ -161,9 +161,9 @@ def _gaps(rng: Rng, points: int) -> Bools:
     return valid
 
 
-def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
+def _twins(rng: Rng, scenes: int, told: bool, emphasis: dict[str, float] | None) -> Batch:
     """Scenes of one framing and length, each measured twice, in neighbouring rows."""
-    framing, points = draw_framing(rng)
+    framing, points = draw_framing(rng, emphasis)
     samples, facts, valid = list[Sample](), [], np.ones((2 * scenes, points), bool)
     for number in range(scenes):
         framed = draw_scene(rng, framing, points)
@@ -183,7 +183,9 @@ def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
     return standard_batch(lesson if valid.all() else lesson._replace(valid=valid))
 
 
-def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iterator[Batch]:
+def standard_batches(
+    rng: Rng, size: int, reuse: int, told: bool = True, emphasis: dict[str, float] | None = None
+) -> Iterator[Batch]:
     """Draw batches from a pool that is renewed as it goes, each trace serving about `reuse` times.
 
     A trace costs more to make than to learn from, and a few repeats teach nearly as well as new ones.
@@ -193,7 +195,7 @@ def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iter
     pool, made, served, pairs = dict[str, Floats](), 0, 0, size // 4
     while True:
         while made < 2 * size + served / reuse:
-            fresh = _twins(rng, SAME_LENGTH // 2, told)
+            fresh = _twins(rng, SAME_LENGTH // 2, told, emphasis)
             pool = pool or {
                 name: np.empty((POOL, *rows.shape[1:]), np.float32) for name, rows in fresh.items()
             }
