@@ -57,10 +57,9 @@ def _pick(rng: Rng, shares: list[float]) -> int:
     return int(np.searchsorted(totals, rng.random() * totals[-1]))
 
 
-def draw_framing(rng: Rng, emphasis: dict[str, float] | None = None) -> tuple[str, int]:
-    """A framing, and a length that suits it. `emphasis` multiplies the shares of those that it names."""
-    shares = [framing.share * (emphasis or {}).get(name, 1) for name, framing in FRAMINGS.items()]
-    name = list(FRAMINGS)[_pick(rng, shares)]
+def draw_framing(rng: Rng) -> tuple[str, int]:
+    """A framing, and a length that suits it."""
+    name = list(FRAMINGS)[_pick(rng, [framing.share for framing in FRAMINGS.values()])]
     lengths = FRAMINGS[name].lengths
     _, low, high = lengths[_pick(rng, [share for share, _, _ in lengths])]
     return name, fft.next_fast_len(int(log_uniform(rng, low, high)), real=True)

@@ -161,9 +161,9 @@ def _gaps(rng: Rng, points: int) -> Bools:
     return valid
 
 
-def _twins(rng: Rng, scenes: int, told: bool, emphasis: dict[str, float] | None) -> Batch:
+def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
     """Scenes of one framing and length, each measured twice, in neighbouring rows."""
-    framing, points = draw_framing(rng, emphasis)
+    framing, points = draw_framing(rng)
     samples, facts, valid = list[Sample](), [], np.ones((2 * scenes, points), bool)
     for number in range(scenes):
         framed = draw_scene(rng, framing, points)
@@ -183,9 +183,7 @@ def _twins(rng: Rng, scenes: int, told: bool, emphasis: dict[str, float] | None)
     return standard_batch(lesson if valid.all() else lesson._replace(valid=valid))
 
 
-def standard_batches(
-    rng: Rng, size: int, reuse: int, told: bool = True, emphasis: dict[str, float] | None = None
-) -> Iterator[Batch]:
+def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iterator[Batch]:
     """Draw batches from a pool that is renewed as it goes, each trace serving about `reuse` times.
 
     A trace costs more to make than to learn from, and a few repeats teach nearly as well as new ones.
@@ -195,7 +193,7 @@ def standard_batches(
     pool, made, served, pairs = dict[str, Floats](), 0, 0, size // 4
     while True:
         while made < 2 * size + served / reuse:
-            fresh = _twins(rng, SAME_LENGTH // 2, told, emphasis)
+            fresh = _twins(rng, SAME_LENGTH // 2, told)
             pool = pool or {
                 name: np.empty((POOL, *rows.shape[1:]), np.float32) for name, rows in fresh.items()
             }

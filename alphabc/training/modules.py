@@ -11,11 +11,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from alphabc.errors import InputError, unknown
 from alphabc.neural.folder import FIRST_STANDARD, SECOND_STANDARD, STANDARD
 from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
-from alphabc.synthetic.framing import FRAMINGS
 from alphabc.synthetic.paper import PaperRanges
 from alphabc.training import batches
 from alphabc.training.batches import Batch
@@ -244,19 +242,14 @@ class StandardModule(BaselineModule):
     Args:
         reuse: How many times a generated trace is learned from, on average.
         bfloat16: Run the convolutions in bfloat16, which is quicker on hardware that has it and slower elsewhere.
-        emphasis: Factors for the shares of the generator's framings, by name.
     """
 
     architecture = STANDARD
     network: StandardNetwork
 
-    def __init__(
-        self, reuse: int = 4, bfloat16: bool = False, emphasis: dict[str, float] | None = None, **kwargs: Any
-    ) -> None:
+    def __init__(self, reuse: int = 4, bfloat16: bool = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        if strange := [name for name in emphasis or () if name not in FRAMINGS]:
-            raise InputError(unknown("framing", strange[0], tuple(FRAMINGS)))
-        self.reuse, self.reduced_precision, self.emphasis = reuse, bfloat16, emphasis
+        self.reuse, self.reduced_precision = reuse, bfloat16
         self.network = StandardNetwork(self.architecture)
         self.network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
@@ -272,11 +265,7 @@ class StandardModule(BaselineModule):
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
         return partial(
-            batches.standard_batches,
-            size=size,
-            reuse=self.reuse,
-            told=self.architecture == STANDARD,
-            emphasis=self.emphasis,
+            batches.standard_batches, size=size, reuse=self.reuse, told=self.architecture == STANDARD
         )
 
     def graphs(self, batch: Tensors) -> Graphs:
