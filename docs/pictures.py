@@ -18,7 +18,7 @@ from alphabc.types import Floats
 
 IMAGES = Path(__file__).with_name("images")
 FAMILIES = "raman infrared bio_raman diffraction chromatogram line_spectrum nmr glass blank"
-WINDOWS = "region massif on_a_wing"
+WINDOWS = "region voltammogram ultraviolet"
 T = np.linspace(0, 1, 1500)
 
 
@@ -48,7 +48,7 @@ def panels(cases: dict[str, tuple[Floats, Floats]], columns: int, name: str) -> 
 def families() -> None:
     rng = np.random.default_rng(0)
     cases = {name.replace("_", " "): tuple(draw_trace(rng, len(T), name)) for name in FAMILIES.split()}
-    cases |= {name.replace("_", " "): tuple(draw_trace(rng, 300, name)) for name in WINDOWS.split()}
+    cases |= {name: tuple(draw_trace(rng, 300, name)) for name in WINDOWS.split()}
     panels(cases, 3, "families.png")
 
 
@@ -60,9 +60,9 @@ def failures() -> None:
 
     parts = {
         "A band as wide as the drift": (0.6 * gaussian(T, 0.45, 0.13) + peaks(5, 0.004), drift),
-        "A blank that is one hump": (0 * T, gaussian(T, 0.5, 0.15)),
+        "A drift that looks like one band": (0 * T, gaussian(T, 0.5, 0.1)),
         "Lines that never part": (0.25 * peaks(250, 0.006), drift),
-        "Peaks of both signs, under polarity auto": (peaks(6, 0.012) - peaks(5, 0.012), drift),
+        "Wide bands crowded on fluorescence": (0.6 * peaks(12, 0.025), 3 * gaussian(T, 0.45, 0.3)),
     }
     cases = {title: (a + b + rng.normal(0, 0.01, len(T)), b) for title, (a, b) in parts.items()}
     panels(cases, 2, "failures.png")

@@ -42,6 +42,15 @@ def test_the_second_standard_architecture_gives_the_baselines_it_gave_when_relea
     assert_allclose(found.baseline, stored[kind], atol=2e-4)
 
 
+@pytest.mark.parametrize("humps", ["auto", "keep", "remove"])
+def test_the_third_standard_architecture_gives_the_baselines_it_gave_when_released(root, humps):
+    model = root / "tests/fixtures/model-v1-standard-3"
+    stored = np.genfromtxt(f"{model}-baselines.csv", delimiter=",", names=True)
+    x = np.linspace(400, 1800, len(stored))
+    found = alphabc.correct(stored["y"], x, model=model, kind="raman", humps=humps)
+    assert_allclose(found.baseline, stored[humps], atol=2e-4)
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
