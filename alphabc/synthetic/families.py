@@ -437,6 +437,7 @@ FAMILIES = {
     "voltammogram": Family(techniques.voltammogram, 0, ("auto", "auto", "region")),
     "ultraviolet": Family(techniques.ultraviolet, 0, ("auto",)),
     "mound": Family(techniques.mound, 0, ("auto", "auto", "chromatogram", "raman"), (400, 1500)),
+    "film": Family(techniques.film, 0, ("raman", "raman", "infrared"), (300, 3000)),
     "injections": Family(techniques.injections, 0, ("auto", "chromatogram")),
     # These have peaks of both signs by nature.
     "derivative": Family(techniques.derivative, 0, ("auto",)),

@@ -29,7 +29,7 @@ class Framing(NamedTuple):
 FRAMINGS = {
     "whole": Framing(0.66, ((0.015, 100, 300), (0.11, 300, 800), (0.81, 800, 5500), (0.065, 5500, 50000))),
     "faint": Framing(0.155, ((0.05, 150, 400), (0.42, 400, 800), (0.47, 800, 2500), (0.06, 2500, 8000))),
-    "region": Framing(0.115, ((0.06, 16, 50), (0.70, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
+    "region": Framing(0.135, ((0.06, 16, 50), (0.70, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
     "on_a_wing": Framing(0.035, ((1.0, 60, 1500),)),
     "solution": Framing(0.04, ((1.0, 200, 1300),)),
     "massif": Framing(0.045, ((0.6, 100, 800), (0.4, 800, 1800))),
@@ -39,6 +39,7 @@ FRAMINGS = {
     "voltammogram": Framing(0.017, ((1.0, 60, 1000),)),
     "ultraviolet": Framing(0.024, ((1.0, 150, 1200),)),
     "mound": Framing(0.03, ((1.0, 250, 4000),)),
+    "film": Framing(0.022, ((0.7, 250, 1000), (0.3, 1000, 2500))),
     "injections": Framing(0.01, ((1.0, 1000, 6000),)),
     "derivative": Framing(0.008, ((1.0, 200, 4500),)),
     "dichroism": Framing(0.012, ((1.0, 60, 1600),)),
@@ -110,7 +111,8 @@ def _faint(rng: Rng, points: int) -> Framed:
         )
         curve = shapes.blend(rng, t, kinds, most=2)
         curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.55) else curve
-    scene = scene._replace(baseline=curve * noise * log_uniform(rng, 8, 600), noise=noise)
+    drift = noise * log_uniform(rng, 8, 150 if is_short else 600)
+    scene = scene._replace(baseline=curve * drift, noise=noise)
     return framed._replace(scene=scene)
 
 

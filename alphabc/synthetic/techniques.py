@@ -85,16 +85,32 @@ def mound(rng: Rng, t: Floats) -> Scene:
     return Scene(tallest_is_one(signal), _nearly_level(rng, t, 0.3), log_uniform(rng, 1e-4, 0.03), 0.1)
 
 
+def film(rng: Rng, t: Floats) -> Scene:
+    """The lines of a crystal beside the wide bands of an amorphous phase, on level ground."""
+    count, width = log_count(rng, 2, 16), log_uniform(rng, max(0.004, 2.5 / len(t)), 0.025)
+    widths = width * np.exp(rng.normal(0, 0.5, count))
+    sharp = bands(t, rng.uniform(0.05, 0.95, count), widths, heights(rng, count, 1), rng.uniform(0.3, 1))
+    count = log_count(rng, 1, 3)
+    widths = log_uniform(rng, 0.05, 0.16) * np.exp(rng.normal(0, 0.2, count))
+    skew = rng.normal(0, 0.15, count).clip(-0.4, 0.4)
+    wide = bands(t, rng.uniform(0.15, 0.8, count), widths, heights(rng, count, 0.7), rng.random() / 2, skew)
+    signal = tallest_is_one(sharp) + (share := log_uniform(rng, 0.05, 1.2)) * tallest_is_one(wide)
+    size = min(share, 1)
+    return Scene(
+        tallest_is_one(signal), size * _nearly_level(rng, t, 0.8), size * log_uniform(rng, 2e-3, 0.08)
+    )
+
+
 def injections(rng: Rng, t: Floats) -> Scene:
     """A train of like, tailing pulses, as in titration calorimetry or flow injection."""
     count = log_count(rng, 6, 40)
-    along = np.linspace(rng.uniform(0.01, 0.08), rng.uniform(0.88, 0.98), count)
+    along = np.linspace(log_uniform(rng, 0.002, 0.08), rng.uniform(0.88, 0.98), count)
     spent = 0.5 + 0.5 * np.tanh((along - rng.uniform(0, 1.2)) / log_uniform(rng, 0.08, 0.8))
     tops = (1 - rng.uniform(0.5, 1) * spent) * np.exp(rng.normal(0, 0.06, count))
     pulses = lines(len(t), along, tops, log_uniform(rng, 0.02, 0.15) / count, 1, 0)
     signal = tailing(pulses, log_uniform(rng, 0.015, 0.12) / count)
     if chance(rng, 0.5):  # a slow reaction follows the quick one
-        signal = signal + rng.uniform(0.1, 1) * tailing(pulses, rng.uniform(0.1, 0.3) / count)
+        signal = signal + rng.uniform(0.1, 1) * tailing(pulses, log_uniform(rng, 0.1, 0.7) / count)
     curve = shapes.blend(rng, t, (shapes.polynomial, shapes.gentle, shapes.wave, shapes.decay), most=2)
     curve = shapes.with_ripple(rng, t, curve) if chance(rng, 0.3) else curve
     return Scene(tallest_is_one(signal), log_uniform(rng, 0.01, 20) * curve, log_uniform(rng, 2e-4, 0.03), 0)

@@ -21,7 +21,7 @@ def _noise(rng: Rng, scene: Scene) -> Floats:
     points = len(scene.signal)
     noise = rng.uniform(-1.73, 1.73, points) if chance(rng, 0.05) else rng.standard_normal(points)
     if chance(rng, 0.35):  # smoothed, zero-filled or resampled by the instrument's software
-        smooth = ndimage.gaussian_filter1d(noise, log_uniform(rng, 0.5, max(0.6, min(5, points / 150))))
+        smooth = ndimage.gaussian_filter1d(noise, log_uniform(rng, 0.5, max(0.6, min(5, points / 90))))
         noise = smooth / smooth.std()
         if chance(rng, 0.4):
             noise += log_uniform(rng, 0.1, 3) * rng.standard_normal(points)
