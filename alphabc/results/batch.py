@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from alphabc.grid import MIN_POINTS, bridge
 from alphabc.io.document import same_axis
+from alphabc.numerics.noise import white_noise
 from alphabc.numerics.resampling import shrink
 from alphabc.pipeline import Job, Reference, one_of
 from alphabc.settings import Settings
@@ -149,4 +150,8 @@ def doubt(result: Correction) -> float | None:
 
 
 def is_doubtful(result: Correction) -> bool:
-    return (doubt(result) or 0.0) > DOUBTFUL
+    """Never for an uncertainty within the noise, which is most of a faint trace's area."""
+    if result.uncertainty is None or (doubt(result) or 0.0) <= DOUBTFUL:
+        return False
+    measured = result.corrected[np.isfinite(result.corrected)]
+    return len(measured) < 3 or bool(np.nanmean(result.uncertainty) > white_noise(measured).item())

@@ -40,6 +40,22 @@ def test_a_blank_takes_the_polarity_of_its_file(known):
     assert [result.polarity for result in correct_traces(traces, Settings())] == ["down"] * 3
 
 
+def test_noise_alone_never_stands_against_its_file(make_known):
+    known = make_known(200)
+    blanks = np.random.default_rng(0).normal(0, 0.01, (60, 200))
+    results = correct_traces([Trace(known.x, y) for y in (-known.y, *blanks)], Settings())
+    assert {result.polarity for result in results} == {"down"}
+
+
+@pytest.mark.parametrize(("uncertainty", "doubtful"), [(0.8, False), (1.3, True)])
+def test_an_uncertainty_within_the_noise_is_no_cause_for_doubt(uncertainty, doubtful):
+    noise = np.random.default_rng(0).normal(size=1000)
+    noise[500:520] = np.nan
+    result = Correction(0 * noise, noise, uncertainty + 0 * noise, "up")
+    assert batch.doubt(result) > batch.DOUBTFUL
+    assert batch.is_doubtful(result) == doubtful
+
+
 def test_weak_evidence_yields_to_the_file(known, monkeypatch):
     """The evidence is mocked."""
     monkeypatch.setattr(StandardModel, "lean", lambda *_: np.array([-np.inf, -np.inf, batch.STRONG - 1]))

@@ -9,7 +9,7 @@ import numpy as np
 from alphabc.grid import bridge
 from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import padding, parts, steps, view, zoom
-from alphabc.neural.standard.draft import Look, Networks
+from alphabc.neural.standard.draft import Look, Networks, is_blank
 from alphabc.types import Abilities, Anchors, Fit, Floats, Ints, Rows
 
 
@@ -57,8 +57,12 @@ class StandardModel:
         """For each row, the logits by which its peaks are likelier to point down than is needed to turn it."""
         leans, both_ways = np.empty(len(rows.y)), replace(self._networks, certain=(np.inf, np.inf))
         for (start, end), which in _by_span(rows, self._is_newest).items():
-            measured = parts.between(parts.some(rows, which), start, end)
-            leans[which] = both_ways.look(parts.reduced(measured), "auto").lean
+            small = parts.reduced(parts.between(parts.some(rows, which), start, end))
+            look = both_ways.look(small, "auto")
+            leans[which] = look.lean
+            if self._is_newest:  # noise alone can look strongly upright
+                rough, draft = both_ways.bin(small)[0].rough, look.draft
+                leans[which[is_blank(draft.seen, draft.curve(), rough, small.y.shape[1])]] = 0.0
         return leans
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:

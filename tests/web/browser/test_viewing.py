@@ -271,7 +271,7 @@ def test_the_preview_opens_for_a_refusal_or_a_doubt_and_a_click_changes_the_read
 
 def test_a_click_takes_the_other_reading_of_a_hump(page):
     x = np.arange(600.0)
-    y = np.sin(x / 80) ** 4 + np.random.default_rng(0).normal(0, 0.02, 600)
+    y = np.sin(0.3 + x / 240) + np.random.default_rng(0).normal(0, 0.02, 600)
     choose(page, polarity="up", humps="remove")  # leaves little but noise, which is doubtful
     upload(page, table("xy", x, y))
     expect(page.locator("#cautions")).to_contain_text("set Humps to keep")
