@@ -1,7 +1,11 @@
 """pybaselines' options that refer to places: a value for each point, indices, or positions in x.
 
 With one of them the trace is only sorted, never resampled, and the library is given the true x. So it sees
-what it would if it were called directly.
+what it would if it were called directly, and its Whittaker methods take uneven points for even ones.
+
+`weights`, and `alpha` of the `aspls` methods, also inside `method_kwargs`, have one value for each point in the
+user's order; those at a repeated x are averaged. `baseline_points` and `delta` are in units of x and of y, and
+the baseline is 0 beyond the outermost `baseline_points`, with a warning. Indices need an x without repeats.
 """
 
 import warnings

@@ -1,4 +1,14 @@
-"""Labels on disk, one JSON file each. docs/page.md describes the format."""
+"""Labels on disk, one JSON file each, named by its identity.
+
+The keys:
+    format_version: 3. `_ADDED` has the keys that earlier versions lack.
+    name, created: The trace's name; an ISO 8601 time.
+    verdict: "accepted", "fixed", "wrong" or "imported".
+    polarity, kind, humps, x_label: As fitted.
+    model: Its `name`, and `sha256` unless classical; null if imported.
+    marks: `wrong`, `peak` and `baseline` as lists of [start, end]; `anchors` of [x, y].
+    x, y, baseline: Lists; null is a gap.
+"""
 
 import re
 from dataclasses import asdict, dataclass
