@@ -4,6 +4,7 @@ import logging
 import shutil
 import tempfile
 import time
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from alphabc.bench.child import in_child
 from alphabc.bench.measures import show
-from alphabc.errors import require_extra
+from alphabc.errors import AlphaBCWarning, require_extra
 from alphabc.pipeline import usable_cores
 from alphabc.scale.streaming import correct_store
 from alphabc.settings import Settings
@@ -32,6 +33,7 @@ def _make(path: Path, count: int, seed: int) -> None:
 
 def _stream(source: Path, scheduler: str | None) -> float:
     """Returns this process's CPU seconds."""
+    warnings.simplefilter("ignore", AlphaBCWarning)  # this is a child process, and its results go unread
     start, target = time.process_time(), source.with_name("out.zarr")
     correct_store(source, target, Settings(), False, scheduler, progress=lambda *_: None, say=lambda _: None)
     return time.process_time() - start
