@@ -173,7 +173,7 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, setting
     number = _xarray_axis(y, axis)
     dimension = y.dims[number]
     if x is None and dimension in y.coords:
-        x = axis_from_labels(y.indexes.get(dimension, y[dimension].values))
+        x = axis_from_labels(y.indexes[dimension] if dimension in y.indexes else y[dimension].values)
         said = y[dimension].attrs
         settings = replace(settings, x_label=f"{said.get('long_name', dimension)} ({said.get('units', '')})")
     correct = _correct_dask if _is_lazy(y.data) else correct_array
