@@ -271,13 +271,13 @@ def test_the_preview_opens_for_a_refusal_or_a_doubt_and_a_click_changes_the_read
 
 def test_a_click_takes_the_other_reading_of_a_hump(page):
     x = np.arange(600.0)
-    y = np.sin(0.3 + x / 240) + np.random.default_rng(0).normal(0, 0.02, 600)
-    choose(page, polarity="up", humps="remove")  # leaves little but noise, which is doubtful
+    y = np.exp(-0.5 * ((x - 300) / 90) ** 2) + np.random.default_rng(0).normal(0, 0.005, 600)
+    choose(page, polarity="up", humps="remove")  # the hump looks like a band, so this is doubtful
     upload(page, table("xy", x, y))
     expect(page.locator("#cautions")).to_contain_text("set Humps to keep")
     dashed = drawn(page, "humps: keep")
     assert_same(dashed[1], alphabc.correct(y, polarity="up", humps="keep").baseline)
-    page.mouse.click(*pixel(page, *dashed[:, 126]))
+    page.mouse.click(*pixel(page, *dashed[:, 300]))
     expect(page.locator("#humps")).to_have_value("keep")
     settle(page)
     assert_same(drawn(page, "baseline"), dashed)
