@@ -40,7 +40,8 @@ def main(wheel: Path) -> None:
         check(Path(name, "raman.corrected.png").is_file(), f"{name} drew no plot")
     for command, extra in (("serve", "web"), ("train", "train")):
         said = run(command).stderr
-        check(f"[{extra}]" in said and said.count("\n") == 1, f"{command} does not name its extra: {said}")
+        is_advice = f"the {extra} extra" in said and "pip install" in said and said.count("\n") == 1
+        check(is_advice, f"{command} does not say how to get its extra: {said}")
     print(f"{wheel.name}: {wheel.stat().st_size / 1e6:.1f} MB, and works without torch")
 
 
