@@ -4,28 +4,31 @@ The public interface is what `__all__` lists, and `alphabc.sklearn.BaselineCorre
 """
 
 import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from alphabc._version import __version__
 from alphabc.errors import AlphaBCError, AlphaBCWarning, InputError, MissingExtraError, ModelError, ReadError
+from alphabc.legacy.moved import MovedModules
 
 if TYPE_CHECKING:
     from alphabc.api import correct, detect_regions
+    from alphabc.batch.export import write
+    from alphabc.batch.recipe import Recipe
     from alphabc.classical.sparse import Dictionaries
     from alphabc.io.reading import read
     from alphabc.peaks import Peak
     from alphabc.peaks.areas import Areas, integrate
     from alphabc.peaks.finding import find_peaks
-    from alphabc.results.export import write
     from alphabc.results.maps import Map, read_map
-    from alphabc.results.recipe import Recipe
     from alphabc.results.transmittance import Converted, convert
     from alphabc.types import Correction, Trace
 
 # ONNX Runtime starts its telemetry when it is imported, before any call could turn it off. Every
 # process that runs AlphaBC, a worker too, passes through here first.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "AlphaBCError",
@@ -61,12 +64,12 @@ _HOMES = {
     "read": "io.reading",
     "Areas": "peaks.areas",
     "integrate": "peaks.areas",
-    "write": "results.export",
+    "write": "batch.export",
     "Map": "results.maps",
     "read_map": "results.maps",
     "Peak": "peaks",
     "find_peaks": "peaks.finding",
-    "Recipe": "results.recipe",
+    "Recipe": "batch.recipe",
     "Converted": "results.transmittance",
     "convert": "results.transmittance",
     "Correction": "types",

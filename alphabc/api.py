@@ -7,12 +7,12 @@ from typing import Any, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from alphabc import prepare
-from alphabc.blank import BlankLike
+from alphabc.core import prepare
+from alphabc.core.settings import Settings
+from alphabc.engine.blank import BlankLike
+from alphabc.engine.job import correct_array, warn_of_unused
+from alphabc.engine.methods import choose, signs_of
 from alphabc.errors import InputError
-from alphabc.methods import choose, signs_of
-from alphabc.pipeline import correct_array, warn_of_unused
-from alphabc.settings import Settings
 from alphabc.types import Correction, Floats, Polarity
 
 #: Libraries whose objects come back as the same kind. They are told by name, so that none is imported.

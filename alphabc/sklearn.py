@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc import pickles
-from alphabc.blank import Blank, BlankLike
+from alphabc.core.grid import MIN_POINTS, ROUNDING
+from alphabc.core.numerics.resampling import stretch
+from alphabc.core.settings import Settings
+from alphabc.engine import pickles
+from alphabc.engine.blank import Blank, BlankLike
+from alphabc.engine.job import Job, warn, warn_of_mismatch, warn_of_sweeps, warn_of_unused
 from alphabc.errors import InputError, require_extra
-from alphabc.grid import MIN_POINTS, ROUNDING
 from alphabc.neural.folder import open_model
-from alphabc.numerics.resampling import stretch
-from alphabc.pipeline import Job, warn, warn_of_mismatch, warn_of_sweeps, warn_of_unused
 from alphabc.scale.lazy import axis_from_labels, unlabelled_blank, with_label_of
-from alphabc.settings import Settings
 from alphabc.types import Floats
 
 require_extra("sklearn", "sklearn")

@@ -3,8 +3,8 @@ import pickle
 
 import pytest
 
-from alphabc.pipeline import Job
-from alphabc.settings import Settings
+from alphabc.core.settings import Settings
+from alphabc.engine.job import Job
 
 SETTING = "ORT_DISABLE_TELEMETRY"
 

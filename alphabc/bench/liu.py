@@ -9,10 +9,10 @@ from scipy import ndimage
 from alphabc.api import correct
 from alphabc.bench.measures import area_error, show
 from alphabc.classical.libraries import stiffness
+from alphabc.core.prepare import grid_for, to_rows
 from alphabc.errors import InputError
 from alphabc.io.folders import data_files
 from alphabc.io.reading import read
-from alphabc.prepare import grid_for, to_rows
 from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Floats
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from alphabc.bench.child import in_child
 from alphabc.bench.measures import show
+from alphabc.core.settings import Settings
+from alphabc.engine.job import usable_cores
 from alphabc.errors import AlphaBCWarning, require_extra
-from alphabc.pipeline import usable_cores
 from alphabc.scale.streaming import correct_store
-from alphabc.settings import Settings
 from alphabc.synthetic.traces import draw_trace
 
 POINTS, BLOCK = 1024, 2000

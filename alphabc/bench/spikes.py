@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from alphabc.bench.measures import show
-from alphabc.numerics.spikes import NARROWEST_BAND, WIDEST_RAY, remove_spikes
+from alphabc.core.numerics.spikes import NARROWEST_BAND, WIDEST_RAY, remove_spikes
 from alphabc.synthetic.draw import Rng, log_uniform
 from alphabc.types import Floats
 

@@ -14,8 +14,8 @@ from alphabc.classical.libraries import pybaselines, pybaselines_options, stiffn
 from alphabc.classical.segments import segmented_baseline
 from alphabc.classical.sparse import sparse_baseline
 from alphabc.classical.ssd import ssd_regions
+from alphabc.core.numerics.resampling import shrink, stretch
 from alphabc.errors import AlphaBCError, AlphaBCWarning, InputError, unknown
-from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Bools, Floats
 
 #: With no options given, a longer trace is averaged down to this length for the fit.

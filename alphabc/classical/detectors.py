@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from alphabc.classical import libraries
-from alphabc.numerics.noise import MAD_TO_SIGMA, white_noise
+from alphabc.core.numerics.noise import MAD_TO_SIGMA, white_noise
 from alphabc.types import Bools, Floats
 
 

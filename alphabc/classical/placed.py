@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from alphabc import prepare
 from alphabc.classical.catalogue import Classical, Options
+from alphabc.core import prepare
+from alphabc.core.grid import Grid
 from alphabc.errors import AlphaBCWarning, InputError
-from alphabc.grid import Grid
 from alphabc.types import Floats
 
 #: In the order of the user's points. `alpha` is a single number in some methods.

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphabc.core.numerics.noise import white_noise
+from alphabc.core.numerics.resampling import shrink, stretch
 from alphabc.errors import InputError, ModelError
 from alphabc.io.files import atomic_file
-from alphabc.numerics.noise import white_noise
-from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Floats
 
 FORMAT_VERSION = 1

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from alphabc.cli.messages import FAILURES
 from alphabc.cli.report import Account
+from alphabc.core.settings import Settings
+from alphabc.engine.job import CHUNK_POINTS, CHUNK_ROWS, usable_cores
+from alphabc.engine.traces import References, correct_traces
 from alphabc.io.document import Document
-from alphabc.pipeline import CHUNK_POINTS, CHUNK_ROWS, usable_cores
-from alphabc.results.batch import References, correct_traces
 from alphabc.results.readings import OtherReading, other_readings
-from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 
 

@@ -9,10 +9,10 @@ from alphabc.cli.options import Files, Fitting, Keeping, Output, Plot, Reading, 
 from alphabc.errors import InputError
 
 if TYPE_CHECKING:
+    from alphabc.batch.applying import Applied
     from alphabc.cli.paths import Destination
     from alphabc.cli.run import Run
     from alphabc.io.document import Document
-    from alphabc.results.applying import Applied
 
 
 def _baseline_path(place: "Destination") -> Path:
@@ -23,9 +23,9 @@ def _baseline_path(place: "Destination") -> Path:
 
 
 def _correct_tables(run: "Run", paths: list[Path], baseline: bool, plot: bool) -> None:
+    from alphabc.batch.combined import combine
     from alphabc.cli.inputs import title_of
     from alphabc.cli.outputs import other_baselines, traces_figure
-    from alphabc.results.combined import combine
 
     outputs, whole = run.outputs, run.plan.combined
     results: list[tuple[str, Document]] = []

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from alphabc.batch.applying import Applied
 from alphabc.cli.messages import counted
 from alphabc.cli.report import WORTH_A_LOOK
-from alphabc.methods import choose
-from alphabc.results.applying import Applied
-from alphabc.results.batch import doubt
+from alphabc.engine.methods import choose
+from alphabc.engine.traces import doubt
 from alphabc.results.cautions import blank_note, polarity_notes
 from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace

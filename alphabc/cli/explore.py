@@ -10,8 +10,8 @@ from typer import Argument, Option
 
 from alphabc.cli.messages import say
 from alphabc.cli.options import Humps, Kind, Reading
+from alphabc.core.settings import Settings
 from alphabc.errors import InputError
-from alphabc.settings import Settings
 
 REFERENCES = ("arpls", "airpls", "asls", "snip", "gan", "wavelet", "ssd")
 PICTURES = (".png", ".svg", ".pdf")
@@ -34,12 +34,12 @@ def compare(
       alphabc compare spectrum.csv
     """
     from alphabc.cli import inputs, paths
-    from alphabc.kinds import check_humps, check_kind
-    from alphabc.methods import choose
+    from alphabc.core.kinds import check_humps, check_kind
+    from alphabc.engine.job import warn_of_unused
+    from alphabc.engine.methods import choose
+    from alphabc.engine.traces import correct_traces
     from alphabc.neural.folder import CURRENT
-    from alphabc.pipeline import warn_of_unused
     from alphabc.results import plot
-    from alphabc.results.batch import correct_traces
 
     kind, humps = kind or "auto", humps or "auto"
     check_kind(kind)

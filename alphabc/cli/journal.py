@@ -15,13 +15,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from alphabc.batch.recipe import Recipe
 from alphabc.cli.inputs import STDIO
 from alphabc.cli.messages import say
 from alphabc.cli.report import Account
 from alphabc.errors import ReadError
 from alphabc.io.files import atomic_file
 from alphabc.io.formats import bruker_nmr, envi
-from alphabc.results.recipe import Recipe
 from alphabc.scale.states import file_states
 
 #: In the journals' folder's name, so that no release reads another's lines.

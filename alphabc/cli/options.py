@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from alphabc import kinds
+from alphabc.core import kinds
 from alphabc.errors import InputError
 
 if TYPE_CHECKING:
+    from alphabc.batch.recipe import Recipe
     from alphabc.io.document import ReadOptions
-    from alphabc.results.recipe import Recipe
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files or folders; - is standard input.", readable=False)
@@ -138,7 +138,7 @@ class Fitting:
 
     def keywords(self) -> dict[str, Any]:
         """Those of `Recipe.of`."""
-        from alphabc.results.recipe import parse_option
+        from alphabc.batch.recipe import parse_option
 
         anchors = [_numbers(text, "--anchor", "X or X:Y", 1, 2) for text in self.anchor or ()]
         if len({len(anchor) for anchor in anchors}) > 1:
@@ -188,7 +188,7 @@ class Keeping:
 
 def recipe_of(reading: Reading, fitting: Fitting, keeping: Keeping, **others: Any) -> "Recipe":
     """All that the flags and any recipe ask for, checked before a file is read."""
-    from alphabc.results.recipe import Recipe
+    from alphabc.batch.recipe import Recipe
 
     keywords = {**reading.keywords(), **fitting.keywords(), **given(blank=keeping.blank), **others}
     return Recipe.load(keeping.recipe, **keywords) if keeping.recipe else Recipe.of(**keywords)

@@ -6,17 +6,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from alphabc.batch.applying import Applied
+from alphabc.batch.recipe_format import holds_recipe
 from alphabc.cli.inputs import STDIO, Inputs
 from alphabc.cli.paths import Destination
 from alphabc.cli.report import Report
+from alphabc.engine.traces import doubt
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.files import atomic_file
 from alphabc.io.write import writing
-from alphabc.results.applying import Applied
-from alphabc.results.batch import doubt
 from alphabc.results.readings import other_readings
-from alphabc.results.recipe_format import holds_recipe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

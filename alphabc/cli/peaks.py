@@ -23,10 +23,10 @@ from alphabc.cli.options import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from alphabc.batch.applying import Applied
     from alphabc.cli.paths import Destination
     from alphabc.io.document import TextDialect
     from alphabc.peaks import Peak
-    from alphabc.results.applying import Applied
 
 #: A longer table is only written, and not shown too.
 MOST_SHOWN = 40
@@ -119,12 +119,12 @@ def peaks(
       alphabc peaks runs/ -o tables/ --method line
       alphabc peaks map.wdf --window 990:1010 --plot
     """
+    from alphabc.batch.combined import common_dialect, short_names
     from alphabc.cli import paths
     from alphabc.cli.inputs import expand, title_of
     from alphabc.cli.run import Run
     from alphabc.io.write.writing import TABLE_SUFFIXES
     from alphabc.peaks.table import FilePeaks, peak_table, unit_cautions
-    from alphabc.results.combined import common_dialect, short_names
     from alphabc.results.peaks import file_peaks
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import typer
 
+from alphabc.batch.applying import Applied, apply_recipe
+from alphabc.batch.recipe import Recipe
 from alphabc.cli import describing
 from alphabc.cli.batches import Pending, in_batches
 from alphabc.cli.inputs import STDIO, Inputs, load, name_of
@@ -17,12 +19,10 @@ from alphabc.cli.options import Keeping
 from alphabc.cli.outputs import Outputs, check_record_path
 from alphabc.cli.paths import Destination, Plan
 from alphabc.cli.report import Account, Report
+from alphabc.engine.job import warn_of_unused
+from alphabc.engine.traces import References, check_traces, series_references
 from alphabc.errors import InputError, ReadError
-from alphabc.pipeline import warn_of_unused
-from alphabc.results.applying import Applied, apply_recipe
-from alphabc.results.batch import References, check_traces, series_references
 from alphabc.results.cautions import cautions, extremes, series_hint
-from alphabc.results.recipe import Recipe
 from alphabc.types import Trace
 
 #: The lines of more files than this fill a screen, so they are summed up.

@@ -65,7 +65,7 @@ def label(
       alphabc label raw.csv --corrected processed.csv -o labels
     """
     from alphabc.cli.inputs import announce, load
-    from alphabc.kinds import check_humps, check_kind
+    from alphabc.core.kinds import check_humps, check_kind
     from alphabc.labels.imported import imported_labels
     from alphabc.labels.store import LabelStore
 

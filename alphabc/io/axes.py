@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.types import Floats, Ints
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from alphabc.core.settings import Settings
+from alphabc.engine.traces import correct_traces
 from alphabc.labels.marks import Marks, within
-from alphabc.results.batch import correct_traces
-from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 
 #: A stretch marked as baseline gets an anchor for each such share of the trace.

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from alphabc.core.grid import Grid
+from alphabc.core.kinds import HUMPS, check_kind
 from alphabc.errors import InputError, unknown
-from alphabc.grid import Grid
-from alphabc.kinds import HUMPS, check_kind
 from alphabc.labels.marks import Marks, within
 from alphabc.types import SIGNS, Bools, Floats
 

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc import prepare
+from alphabc.core import prepare
+from alphabc.core.grid import bridge
+from alphabc.core.numerics.noise import reading_noise
 from alphabc.errors import AlphaBCWarning, InputError
-from alphabc.grid import bridge
-from alphabc.numerics.noise import reading_noise
 from alphabc.types import Bools, Floats
 
 #: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc import prepare
+from alphabc.core import prepare
+from alphabc.core.numerics.noise import digit_step
 from alphabc.errors import AlphaBCWarning, InputError, unknown
-from alphabc.numerics.noise import digit_step
 from alphabc.peaks import Peak
 from alphabc.peaks.areas import checked_band, like_corrected
 from alphabc.peaks.cautions import opposed_caution, saturated_caution

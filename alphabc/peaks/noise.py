@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from alphabc.numerics.noise import MAD_TO_SIGMA
+from alphabc.core.numerics.noise import MAD_TO_SIGMA
 from alphabc.peaks.smoothing import run_round, smoothed, smoothing_gain
 from alphabc.types import Bools, Floats
 

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import onnx
 
+from alphabc.core.kinds import HUMPS, NAMES
+from alphabc.core.settings import Settings
+from alphabc.engine.job import POLARITY_NAMES, correct_array
 from alphabc.errors import InputError, ModelError
 from alphabc.io.files import atomic_file
-from alphabc.kinds import HUMPS, NAMES
 from alphabc.neural import folder
 from alphabc.neural.runtime import open_session
 from alphabc.neural.standard.model import StandardModel
-from alphabc.pipeline import POLARITY_NAMES, correct_array
 from alphabc.portable.graph import build
 from alphabc.portable.tracing.recording import OPSET
-from alphabc.settings import Settings
 from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Bools, Floats, Rows
 

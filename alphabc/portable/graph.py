@@ -7,14 +7,14 @@ import onnx
 from onnx import helper
 
 from alphabc._version import __version__
-from alphabc.grid import MIN_POINTS
-from alphabc.kinds import HUMPS, NAMES
+from alphabc.core.grid import MIN_POINTS
+from alphabc.core.kinds import HUMPS, NAMES
+from alphabc.core.numerics.resampling import sample
 from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import features, parts, zoom
 from alphabc.neural.standard.draft import Networks
 from alphabc.neural.standard.features import Array
 from alphabc.neural.standard.model import StandardModel
-from alphabc.numerics.resampling import sample
 from alphabc.portable import screening, spline
 from alphabc.portable.tracing.arrays import Traced, traced
 from alphabc.portable.tracing.flow import either, in_chunks, optional, required

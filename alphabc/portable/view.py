@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.core.numerics.resampling import sample
 from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import features, view
 from alphabc.neural.standard.bins import BINS, Bins, bin_position, to_bins
 from alphabc.neural.standard.draft import Draft, Networks, is_blank, skew_signs, weigh, zoom_odds
 from alphabc.neural.standard.features import SHARED_INPUTS, Array, Evidence, Problem
 from alphabc.neural.standard.spline import TERMS
-from alphabc.numerics.resampling import sample
 from alphabc.portable import spline
 from alphabc.portable.tracing.arrays import Traced
 from alphabc.portable.tracing.flow import by_row, either, for_rows

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc.blank import mismatch_caution
-from alphabc.methods import choose
-from alphabc.results.batch import doubt, is_doubtful, look_alike
+from alphabc.core.settings import Settings
+from alphabc.engine.blank import mismatch_caution
+from alphabc.engine.methods import choose
+from alphabc.engine.traces import doubt, is_doubtful, look_alike
 from alphabc.results.readings import OtherReading, other_reading
-from alphabc.settings import Settings
 from alphabc.types import SIGNS, Correction, Trace
 
 OtherOf = Callable[[int], OtherReading | None]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc import prepare
+from alphabc.core import prepare
 from alphabc.errors import AlphaBCWarning, InputError, ReadError
 from alphabc.io.document import Document
 from alphabc.types import Floats, Ints, Trace

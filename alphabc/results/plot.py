@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
+from alphabc.core.numerics.resampling import outline
 from alphabc.io.files import atomic_file
-from alphabc.numerics.resampling import outline
 from alphabc.peaks import Peak
 from alphabc.results.maps import Image
 from alphabc.results.readings import OtherReading

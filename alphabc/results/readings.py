@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.methods import choose
-from alphabc.results.batch import correct_traces, is_doubtful
-from alphabc.settings import Settings
+from alphabc.core.settings import Settings
+from alphabc.engine.methods import choose
+from alphabc.engine.traces import correct_traces, is_doubtful
 from alphabc.types import Correction, Floats, Trace
 
 #: A reading is another only if it moves the baseline by this share of the corrected trace's area.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import InputError
-from alphabc.grid import MIN_POINTS
 
 _SPECTRAL_NAMES = re.compile(
     r"wave ?(n|l)|wellen(zahl|l)|raman|spectral|shift|energy|frequency|retention|(2|two) ?(theta|θ)"

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from alphabc import prepare
-from alphabc.errors import InputError
-from alphabc.grid import MIN_POINTS
-from alphabc.pipeline import (
+from alphabc.core import prepare
+from alphabc.core.grid import MIN_POINTS
+from alphabc.core.settings import Settings
+from alphabc.engine.job import (
     Job,
     Reference,
     Totals,
@@ -22,9 +22,9 @@ from alphabc.pipeline import (
     warn_of_mismatch,
     warn_of_sweeps,
 )
+from alphabc.errors import InputError
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.dimensions import Dimension, spectral_axis
-from alphabc.settings import Settings
 from alphabc.types import Correction, Floats
 
 #: The most bytes in a block that had to be rechunked to hold whole traces.

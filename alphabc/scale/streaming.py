@@ -17,20 +17,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphabc import prepare
-from alphabc.blank import mismatch_caution
+from alphabc.batch.recipe import Recipe
+from alphabc.core import prepare
+from alphabc.core.settings import Settings
+from alphabc.engine.blank import mismatch_caution
+from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn, warn_of_sweeps
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
-from alphabc.pipeline import Job, Reference, Totals, usable_cores, warn, warn_of_sweeps
 from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes, series_hint
-from alphabc.results.recipe import Recipe
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.lazy import block_job
 from alphabc.scale.states import file_states
 from alphabc.scale.stores import Contents, Region, Source, open_source
-from alphabc.settings import Settings
 from alphabc.types import SIGNS, Trace
 
 Progress = Callable[[float, float], None]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from alphabc.numerics.resampling import stretch
+from alphabc.core.numerics.resampling import stretch
 from alphabc.synthetic import baselines as shapes
 from alphabc.synthetic.draw import Rng, chance, log_count, log_uniform, random_field, unit_range
 from alphabc.synthetic.families import FAMILIES

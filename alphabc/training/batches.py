@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import ndimage
 
-from alphabc.grid import bridge
-from alphabc.kinds import HUMPS, NAMES
+from alphabc.core.grid import bridge
+from alphabc.core.kinds import HUMPS, NAMES
 from alphabc.neural.paper.windows import scale_windows
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.bins import BINS, split, to_bins

@@ -12,13 +12,13 @@ import numpy as np
 import torch
 from torch.utils.data import DataLoader
 
+from alphabc.core.settings import Settings
+from alphabc.engine.job import correct_array, usable_cores
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.io.files import bundled
 from alphabc.labels.label import Label
 from alphabc.labels.store import LabelStore, cautions
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
-from alphabc.pipeline import correct_array, usable_cores
-from alphabc.settings import Settings
 from alphabc.training.export import load_weights, to_model, validate
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import MODULES, BaselineModule, Stream

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.grid import Grid
-from alphabc.kinds import NAMES
+from alphabc.core.grid import Grid
+from alphabc.core.kinds import NAMES
+from alphabc.core.numerics.noise import white_noise
+from alphabc.core.numerics.resampling import shrink, stretch
+from alphabc.core.wavenumbers import span_of
 from alphabc.labels.label import Label
 from alphabc.neural.folder import FIRST_STANDARD, STANDARD, ModelFolder
 from alphabc.neural.paper.model import seen_lengths
@@ -15,13 +18,10 @@ from alphabc.neural.standard.model import StandardModel
 from alphabc.neural.standard.padding import measured_spans
 from alphabc.neural.standard.parts import LONGEST_VIEW
 from alphabc.neural.standard.steps import find_steps, staircase
-from alphabc.numerics.noise import white_noise
-from alphabc.numerics.resampling import shrink, stretch
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
 from alphabc.training.batches import Batch, Lesson, Told, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats, Rows
-from alphabc.wavenumbers import span_of
 
 #: More would forget less, but synthetic baselines pull against the convention being taught.
 SYNTHETIC_SHARE = 0.125

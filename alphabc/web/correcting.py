@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from alphabc.core.settings import Settings
+from alphabc.engine.traces import References, check_traces, correct_traces, series_references
 from alphabc.errors import InputError
 from alphabc.io.document import Document
 from alphabc.labels.fixes import refit
-from alphabc.results.batch import References, check_traces, correct_traces, series_references
-from alphabc.settings import Settings
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.inputs import marks_of

@@ -11,15 +11,15 @@ from pathlib import PurePosixPath
 
 from fastapi import APIRouter, Response
 
+from alphabc.batch.applying import Applied
+from alphabc.batch.combined import combine, common_dialect, short_names
+from alphabc.batch.recipe import Recipe
+from alphabc.engine.traces import References
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.write.writing import TABLE_SUFFIXES, write_stream, write_table
 from alphabc.peaks.table import peak_table, unit_cautions
-from alphabc.results.applying import Applied
-from alphabc.results.batch import References
-from alphabc.results.combined import combine, common_dialect, short_names
 from alphabc.results.peaks import file_peaks
-from alphabc.results.recipe import Recipe
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, attachment
 from alphabc.web.correcting import fits_of, naming, references_of

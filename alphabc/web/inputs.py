@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from alphabc.batch.recipe import Recipe
+from alphabc.core.prepare import grid_for
 from alphabc.errors import InputError
 from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.reading import parse
 from alphabc.labels.marks import Marks
-from alphabc.prepare import grid_for
-from alphabc.results.recipe import Recipe
 from alphabc.types import Floats, Trace
 from alphabc.web import schemas
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.peaks import Peak
 from alphabc.peaks.areas import Ascending
 from alphabc.peaks.finding import with_percentages

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from alphabc.batch.applying import Applied
 from alphabc.peaks import Peak
-from alphabc.results.applying import Applied
 from alphabc.results.peaks import list_peaks
 from alphabc.web import schemas
 from alphabc.web.correcting import numbered

@@ -7,10 +7,10 @@ import numpy as np
 from fastapi import APIRouter, Body, Query, Response
 from pydantic import FiniteFloat
 
+from alphabc.batch.applying import Applied
 from alphabc.errors import InputError
 from alphabc.io.document import Document
 from alphabc.peaks import areas
-from alphabc.results.applying import Applied
 from alphabc.results.maps import Map
 from alphabc.types import Correction, Trace
 from alphabc.web import schemas

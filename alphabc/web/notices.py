@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from alphabc.results.applying import Applied
+from alphabc.batch.applying import Applied
 from alphabc.results.cautions import blank_note, polarity_notes, series_hint
 from alphabc.results.transmittance import is_transmittance
 

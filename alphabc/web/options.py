@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from alphabc.batch.recipe import parse_option
 from alphabc.classical.catalogue import entry_for
 from alphabc.classical.libraries import pybaselines_options
 from alphabc.errors import InputError
-from alphabc.results.recipe import parse_option
 
 #: A file on the server, and the server's own hardware.
 NOT_OFFERED = ("dictionaries", "device", "threads")

@@ -7,8 +7,8 @@ import pydantic
 from fastapi import APIRouter, Response
 
 from alphabc._version import __version__
+from alphabc.batch.recipe import Recipe
 from alphabc.errors import AlphaBCError, ReadError
-from alphabc.results.recipe import Recipe
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, attachment
 from alphabc.web.inputs import reading_of

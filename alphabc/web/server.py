@@ -18,8 +18,8 @@ from fastapi.staticfiles import StaticFiles
 
 from alphabc._version import __version__
 from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
+from alphabc.core.kinds import KINDS
 from alphabc.errors import AlphaBCError, InputError, install_advice
-from alphabc.kinds import KINDS
 from alphabc.labels.store import LabelStore
 from alphabc.synthetic.examples import EXAMPLES, example_csv
 from alphabc.web import downloads, measuring, previews, recipes, schemas, teaching, traces

@@ -3,19 +3,19 @@
 import numpy as np
 from fastapi import APIRouter, Response
 
-from alphabc.blank import Blank
+from alphabc.batch.applying import Applied, apply_recipe
+from alphabc.batch.recipe import Recipe
+from alphabc.core.numerics.resampling import outline
+from alphabc.engine.blank import Blank
+from alphabc.engine.job import warn_of_unused
+from alphabc.engine.traces import References, doubt, is_doubtful
 from alphabc.errors import AlphaBCError, InputError
 from alphabc.io.document import Document, ReadOptions, same_axis, traces_of
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
-from alphabc.numerics.resampling import outline
-from alphabc.pipeline import warn_of_unused
-from alphabc.results.applying import Applied, apply_recipe
-from alphabc.results.batch import References, doubt, is_doubtful
 from alphabc.results.cautions import cautions, series_hint
 from alphabc.results.maps import map_of
 from alphabc.results.readings import other_reading
-from alphabc.results.recipe import Recipe
 from alphabc.results.transmittance import Converted, from_baseline
 from alphabc.types import Correction
 from alphabc.web import schemas

@@ -6,12 +6,12 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from alphabc.blank import Blank
+from alphabc.batch.recipe import Recipe
+from alphabc.core.settings import Settings
+from alphabc.engine.blank import Blank
 from alphabc.errors import InputError, unknown
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import CARD, CURRENT, SHIPPED
-from alphabc.results.recipe import Recipe
-from alphabc.settings import Settings
 from alphabc.web import schemas
 from alphabc.web.inputs import peaks_recipe
 from alphabc.web.jobs import TrainingJob

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 import alphabc
+from alphabc.engine.methods import choose
 from alphabc.labels.store import LabelStore
-from alphabc.methods import choose
 from alphabc.neural.folder import open_model
 from alphabc.types import Abilities
 

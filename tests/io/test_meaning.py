@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from alphabc import kinds
+from alphabc.core import kinds
 from alphabc.io import meaning, words
 from alphabc.io.document import Declared
 from alphabc.io.meaning import declared_by

@@ -8,11 +8,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
+from alphabc.core.settings import Settings
 from alphabc.labels.fixes import refit
 from alphabc.labels.label import Label
 from alphabc.labels.marks import Marks
 from alphabc.labels.store import FORMAT_VERSION, LabelStore, cautions
-from alphabc.settings import Settings
 
 
 def label_of(known, **marks):

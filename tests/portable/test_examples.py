@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect, sync_playwright
 
 import alphabc
-from alphabc.kinds import HUMPS, NAMES
+from alphabc.core.kinds import HUMPS, NAMES
 
 pytestmark = pytest.mark.slow
 

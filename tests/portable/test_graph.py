@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
-from alphabc.kinds import HUMPS, NAMES
+from alphabc.core.kinds import HUMPS, NAMES
+from alphabc.engine.job import POLARITY_NAMES
 from alphabc.neural.folder import open_model
 from alphabc.neural.standard import draft, padding, steps, view, zoom
 from alphabc.neural.standard.model import StandardModel
-from alphabc.pipeline import POLARITY_NAMES
 from alphabc.portable.graph import CHUNK_ROWS
 from alphabc.synthetic.traces import draw_trace
 from alphabc.types import Rows

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from alphabc import Correction, Trace
+from alphabc.core.settings import Settings
 from alphabc.results.cautions import cautions, polarity_notes
 from alphabc.results.plot import correction_figure
 from alphabc.results.readings import OtherReading
-from alphabc.settings import Settings
 
 ONES = np.ones(20)
 

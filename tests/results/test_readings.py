@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
+from alphabc.batch.recipe import Recipe
+from alphabc.core.settings import Settings
+from alphabc.engine.traces import correct_traces
 from alphabc.neural.standard.model import StandardModel
-from alphabc.results.batch import correct_traces
 from alphabc.results.readings import other_reading
-from alphabc.results.recipe import Recipe
-from alphabc.settings import Settings
 from alphabc.sklearn import BaselineCorrector
 from alphabc.types import Abilities, Fit, Trace
 

@@ -12,11 +12,11 @@ import zarr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
+from alphabc.core.settings import Settings
 from alphabc.io.document import ReadOptions
 from alphabc.neural.folder import open_model
 from alphabc.scale import stores
 from alphabc.scale.streaming import correct_store
-from alphabc.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
 

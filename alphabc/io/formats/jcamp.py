@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from alphabc.core.kinds import NAMES
 from alphabc.errors import ReadError
 from alphabc.io.document import Declared, Document
 from alphabc.io.formats.decimal_commas import with_decimal_points
 from alphabc.io.formats.jcamp_numbers import evenly_spaced, leading_number, plain_numbers
 from alphabc.io.limits import Budget
 from alphabc.io.source import Format, Source, Words, with_unit
-from alphabc.kinds import NAMES
 from alphabc.types import Floats, Trace
 
 _TABLES = ("XYDATA", "XYPOINTS", "DATATABLE")

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document
 from alphabc.io.formats.arrays import is_axis, read_bare

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from alphabc.core.kinds import NAMES
 from alphabc.errors import ReadError
 from alphabc.io import words
 from alphabc.io.document import UNDECLARED, Document, Layout, same_axis
 from alphabc.io.formats.arrays import as_rows, load, read_bare
 from alphabc.io.source import Format, Source, Words
-from alphabc.kinds import NAMES
 from alphabc.types import Trace
 
 Y_NAMES = ("y", "spectra", "intensity", "intensities", "data")  # the most wanted first

@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 from typing import NamedTuple, TypeAlias
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.formats.exports import habits_of

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io.axes import follows, is_even_axis, is_monotonic
 from alphabc.io.table.cells import number_within
 from alphabc.io.table.preamble import Preamble

@@ -11,8 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io.decoding import TextLines
 from alphabc.types import Ints
 

@@ -1,7 +1,7 @@
 """Traces side by side, with one column of x or none."""
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.table import doubts, roles

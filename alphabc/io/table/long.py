@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.table import columns, doubts, roles

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.table import roles

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.io.document import Declared
 from alphabc.io.meaning import declared_by
 from alphabc.io.table.cells import Dialect, lenient_number

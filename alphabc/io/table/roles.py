@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.table import shapes
 from alphabc.io.table.fields import Table

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
 from alphabc.io.table import doubts

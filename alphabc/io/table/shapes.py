@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.types import Floats
 
 #: Enough values to judge by, so that no test grows with the file.

@@ -10,8 +10,8 @@ from itertools import chain, pairwise
 import numpy as np
 import orjson
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
-from alphabc.grid import MIN_POINTS
 from alphabc.io.decoding import TextLines
 from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE

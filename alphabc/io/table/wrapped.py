@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
 from alphabc.io.table import pairs, shapes

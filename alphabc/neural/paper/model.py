@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alphabc.core.numerics.resampling import shrink, stretch
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.paper.widths import peak_widths
 from alphabc.neural.paper.windows import WINDOW, slide
 from alphabc.neural.runtime import run
-from alphabc.numerics.resampling import shrink, stretch
 from alphabc.types import Floats
 
 #: Full width at half height, in points, that resampling gives a trace's wide peaks.

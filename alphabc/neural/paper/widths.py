@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from alphabc.core.numerics.noise import white_noise
+from alphabc.core.numerics.resampling import shrink
 from alphabc.neural.standard.envelope import lower_envelope
-from alphabc.numerics.noise import white_noise
-from alphabc.numerics.resampling import shrink
 from alphabc.types import Floats
 
 MOST_POINTS = 2048

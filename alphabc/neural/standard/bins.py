@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphabc.numerics.resampling import sample, stretch
+from alphabc.core.numerics.resampling import sample, stretch
 from alphabc.types import Bools, Floats
 
 BINS = 512

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphabc.kinds import NAMES
+from alphabc.core.kinds import NAMES
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.asinh import asinh
 from alphabc.neural.standard.bins import BINS, Bins, at_least, quantile, row_mean, second_differences

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from alphabc.grid import bridge
+from alphabc.core.grid import bridge
 from alphabc.neural.folder import STANDARD, ModelFolder
 from alphabc.neural.standard import padding, parts, steps, view, zoom
 from alphabc.neural.standard.draft import Look, Networks, is_blank

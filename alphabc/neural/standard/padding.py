@@ -5,7 +5,7 @@ Without `spare_digits`, as in standard-2, a run of equal whole counts can pass f
 
 import numpy as np
 
-from alphabc.grid import MIN_POINTS
+from alphabc.core.grid import MIN_POINTS
 from alphabc.types import Bools, Floats, Rows
 
 #: The fewest equal points that are taken for padding.

@@ -2,7 +2,7 @@
 
 from numpy.lib.stride_tricks import sliding_window_view
 
-from alphabc.numerics.resampling import stretch, window_means
+from alphabc.core.numerics.resampling import stretch, window_means
 from alphabc.types import Anchors, Fit, Ints, Rows
 
 #: The networks learn from traces of up to about this many points. Longer ones are averaged down to it.

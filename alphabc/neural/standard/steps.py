@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from alphabc.core.numerics.noise import white_noise
 from alphabc.neural.standard.bins import at_least
-from alphabc.numerics.noise import white_noise
 from alphabc.types import Bools, Floats, Ints
 
 #: Points that must lie on each side of a step for it to be judged.

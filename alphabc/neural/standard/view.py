@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.core.numerics.resampling import sample
 from alphabc.neural.standard import series, spline
 from alphabc.neural.standard.bins import BINS, Frame, bin_position, split
 from alphabc.neural.standard.draft import Look, Networks
@@ -16,7 +17,6 @@ from alphabc.neural.standard.features import (
     pose,
     refine_inputs,
 )
-from alphabc.numerics.resampling import sample
 from alphabc.types import Anchors, Bools, Fit, Floats, Ints, Rows
 
 #: The band's half width is never more than this share of the trace's range, but to reach another reading.

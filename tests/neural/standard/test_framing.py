@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
-from alphabc.kinds import NAMES
+from alphabc.core.kinds import NAMES
 from alphabc.neural.folder import open_model
 from alphabc.neural.standard import series, spline
 from alphabc.neural.standard.bins import BINS

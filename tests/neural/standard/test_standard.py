@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
+from alphabc.core.numerics.resampling import stretch
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.bins import bin_position
-from alphabc.numerics.resampling import stretch
 from alphabc.synthetic.traces import draw_trace
 
 

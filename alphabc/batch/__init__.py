@@ -1,0 +1,1 @@
+"""Files in, files out: recipes, and what a run over many files writes."""

@@ -1,0 +1,288 @@
+"""A recipe: all that decides a result's numbers. Written beside or into a result, it is that result's record."""
+
+import json
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from alphabc._version import __version__
+from alphabc.batch import recipe_format
+from alphabc.batch.applying import Applied, apply_recipe
+from alphabc.batch.recipe_format import ENTRIES, Ranges
+from alphabc.core.settings import KEYWORDS, ModelName, Settings
+from alphabc.engine.blank import Blank
+from alphabc.engine.job import warn, warn_of_unused
+from alphabc.engine.methods import choose
+from alphabc.errors import InputError, ModelError, ReadError, unknown
+from alphabc.io.document import ReadOptions
+from alphabc.io.files import atomic_file
+from alphabc.io.reading import read_document
+from alphabc.neural.folder import DEFAULT, SHIPPED, ModelFolder, open_model, shipped_with_hash
+from alphabc.peaks import Peak
+from alphabc.results.cautions import cautions
+from alphabc.results.transmittance import QUANTITIES, Quantity
+from alphabc.types import Trace
+
+#: Where `alphabc serve` keeps fine-tuned models, which the page's recipes know only by name.
+PAGE_MODELS = Path("models")
+#: Digits of a hash that a message shows.
+SHORT_HASH = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """How to read, correct and measure a file. Make one with `Recipe.of` or `Recipe.load`.
+
+    Its attributes are internal.
+    """
+
+    settings: Settings = field(default_factory=Settings)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    convert: Quantity | None = None  # the command's --as
+    threshold: float = 5.0
+    min_area: float = 0.0
+    windows: Ranges = ()
+    # What a stored recipe says of its making. `to_json` writes the present's.
+    version: str = __version__
+    model_hash: str = ""
+    model_folder: str = ""  # relative to the recipe's file
+    by_hand: tuple[str, ...] = ()  # what was then edited in the result
+
+    @classmethod
+    def of(cls, **keywords: Any) -> "Recipe":
+        """From the keywords of `alphabc.read` and `alphabc.correct`, `convert`, and the settings for peaks.
+
+        `blank` may also name a file.
+        """
+        return cls()._changed(keywords).checked()
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **keywords: Any) -> "Recipe":
+        """Read a recipe's file and find its model. Keywords, as for `of`, override what it says.
+
+        Raises
+        ------
+        ReadError
+            If the file is not a recipe, or is too new.
+        ModelError
+            If its model is not to be found, or has another hash.
+        """
+        path = Path(path)
+        try:
+            stored = cls.parse(recipe_format.read(path), str(path))
+        except OSError as problem:
+            raise ReadError(f"{path}: {problem.strerror}") from None
+        if stored.version != __version__:
+            warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
+        if stored.by_hand:
+            warn(f"{path}: its result was also edited by hand, which the recipe does not repeat")
+        if keywords.get("model") is not None:
+            keywords.setdefault("method", "neural")
+        recipe = stored._changed(keywords)
+        if recipe.settings.method != "neural":
+            return recipe.checked()
+        try:
+            if keywords.get("model") is None:
+                recipe = recipe._changed({"model": stored._find_model(path.parent)})
+            model = open_model(recipe.settings.model)
+            if keywords.get("model") is None or model.name == stored.settings.model:
+                stored.check_model(model)
+            elif stored.model_hash not in ("", model.fingerprint):
+                warn(f"{path}: was made with the model {stored.settings.model}, not {model.name}")
+        except ModelError as problem:
+            raise ModelError(f"{path}: {problem}") from None
+        return recipe.checked()
+
+    def correct(self, path: str | os.PathLike[str]) -> list[Trace]:
+        """Read a file, and return the traces that `alphabc correct` would write."""
+        return self._applied(Path(path)).corrected().traces
+
+    def peaks(self, path: str | os.PathLike[str]) -> list[list[Peak]]:
+        """Read a file, and return each trace's rows in the table of `alphabc peaks`."""
+        found, reservations = self._applied(Path(path)).peaks()
+        for caution in reservations:
+            warn(f"{path}: {caution}")
+        return found
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the recipe as JSON, with this AlphaBC's version and the model's hash."""
+        path, model, folder = Path(path), self.settings.model, ""
+        if isinstance(model, str | os.PathLike) and model not in SHIPPED:
+            with suppress(ValueError):  # on another drive
+                folder = Path(os.path.relpath(Path(model).resolve(), path.resolve().parent)).as_posix()
+        text = self.to_json(folder)
+        with atomic_file(path) as stream:
+            stream.write(text.encode())
+
+    @classmethod
+    def parse(cls, content: bytes, name: str) -> "Recipe":
+        """Read a recipe's bytes. Its model is only a name, and no folder that it names is opened."""
+        try:
+            entries = recipe_format.load(content)
+            model = entries.get("model", {})
+            # Windows' rules are the wider: they know both slashes, drives and network shares.
+            model_name, folder = model.get("name", DEFAULT), model.get("folder", "")
+            if PureWindowsPath(model_name).name != model_name or model_name in ("", ".."):
+                raise ReadError("damaged recipe: its model's name is a path")
+            if PureWindowsPath(folder).anchor:
+                raise ReadError("damaged recipe: its model's folder must be relative to the recipe")
+            if model_name in SHIPPED and not folder and (same := shipped_with_hash(model.get("sha256", ""))):
+                model["name"] = same  # an earlier `standard` stays in the package, under another name
+            blank = Blank.from_plain(entries["blank"]) if "blank" in entries else None
+            return cls(
+                Settings(model=model.get("name"), blank=blank, **entries.get("fitting", {})),
+                ReadOptions(**entries.get("reading", {})),
+                entries.get("as"),
+                **entries.get("peaks", {}),
+                version=entries.get("alphabc", __version__),
+                model_hash=model.get("sha256", ""),
+                model_folder=folder,
+                by_hand=entries.get("by_hand", ()),
+            )
+        except (ReadError, InputError) as problem:
+            raise ReadError(f"{name}: {problem}") from None
+
+    def to_json(self, model_folder: str = "", by_hand: Sequence[str] = ()) -> str:
+        """The record. Without `model_folder` it names no folder, as results are passed on to others."""
+        content: dict[str, Any] = {"alphabc": __version__}
+        if model := self._model():
+            content["model"] = {"name": model.name, "sha256": model.fingerprint}
+            if model_folder:
+                content["model"]["folder"] = model_folder
+        settings, usual = self.settings, ReadOptions()
+        content["fitting"] = {name: getattr(settings, name) for name in ENTRIES["fitting"]} | {
+            "options": {name: value for name, value in settings.options.items() if name != "device"},
+            "mask": _in_x_units(settings.mask, "mask"),
+            "anchors": _in_x_units(settings.anchors, "anchors"),
+        }
+        content["reading"] = {
+            name: getattr(self.reading, name)
+            for name in ENTRIES["reading"]
+            if getattr(self.reading, name) != getattr(usual, name)
+        }
+        content["as"] = self.convert
+        content["peaks"] = {name: getattr(self, name) for name in ENTRIES["peaks"]}
+        if by_hand:
+            content["by_hand"] = list(by_hand)
+        if settings.blank is not None:
+            content["blank"] = Blank.of(settings.blank).plain()
+        return recipe_format.dump(content)
+
+    def describe(self) -> str:
+        """The model or method, in a few words."""
+        model = self._model()
+        words = (
+            f"model {model.name} ({model.fingerprint[:SHORT_HASH]})"
+            if model
+            else f"method {self.settings.method}"
+        )
+        return ", ".join([words, *(f"{name}={value}" for name, value in self.settings.options.items())])
+
+    def check_model(self, model: ModelName) -> None:
+        """Refuse a model other than the one that the recipe was made with."""
+        if not self.model_hash:
+            return
+        found = open_model(model)
+        if found.fingerprint != self.model_hash:
+            raise ModelError(
+                f"the model {found.name} has the hash {found.fingerprint[:SHORT_HASH]}, not the recipe's "
+                f"{self.model_hash[:SHORT_HASH]}, and would give other numbers; use the model that it was made "
+                'with, or empty its "sha256" to accept this one'
+            )
+
+    def checked(self) -> "Recipe":
+        """Itself, if its settings go together. This opens the model, and no data."""
+        choose(self.settings)
+        if self.convert not in (None, *QUANTITIES):
+            raise InputError(unknown("quantity", self.convert, QUANTITIES))
+        if not self.threshold > 0:
+            raise InputError("threshold must be positive")
+        if not 0 <= self.min_area <= 100:
+            raise InputError("the least area is a percentage, from 0 to 100")
+        return self
+
+    def _applied(self, path: Path) -> Applied:
+        warn_of_unused(self.settings)
+        document = read_document(path, self.reading)
+        applied = apply_recipe(document, self)
+        doubts = cautions(document.traces, applied.fits, self.settings)
+        for caution in (*document.cautions, *doubts, *applied.cautions):
+            warn(f"{path}: {caution}")
+        return applied
+
+    def _model(self) -> ModelFolder | None:
+        return open_model(self.settings.model) if self.settings.method == "neural" else None
+
+    def _find_model(self, home: Path) -> str | Path:
+        name = str(self.settings.model or DEFAULT)
+        if name in SHIPPED and not self.model_folder:
+            return name
+        for folder in (home / (self.model_folder or name), home / PAGE_MODELS / name, PAGE_MODELS / name):
+            if folder.is_dir():
+                return folder
+        raise ModelError(f"its model {name} was not found; give the model's folder with --model")
+
+    def _changed(self, keywords: dict[str, Any]) -> "Recipe":
+        rest = dict(keywords)
+
+        def take(names: Any) -> dict[str, Any]:
+            return {name: rest.pop(name) for name in names if name in rest}
+
+        own, reading = take(["convert", *ENTRIES["peaks"]]), take(ENTRIES["reading"])
+        if "windows" in own:
+            own["windows"] = _as_windows(own["windows"])
+        if reading.get("x_range") is not None:
+            reading["x_range"] = tuple(reading["x_range"])
+        if isinstance(columns := reading.get("y_columns"), str | int):
+            reading["y_columns"] = (columns,)
+        fitting = take(KEYWORDS)
+        read_as, settings = replace(self.reading, **reading), self.settings
+        if fitting.get("blank") is not None:
+            fitting["blank"] = _as_blank(fitting["blank"], read_as)
+        if fitting.get("method", settings.method) != settings.method:
+            settings = replace(settings, model=None, options={})  # they belong to the other method
+        # Under `options`, a method's option may share a name with one of ours, as `threshold` does.
+        options = {**settings.options, **rest.pop("options", {}), **rest}
+        settings = replace(settings, **fitting, options=options)
+        return replace(self, settings=settings, reading=read_as, **own)
+
+
+def _as_blank(given: Any, reading: ReadOptions) -> Blank:
+    if not isinstance(given, str | os.PathLike):
+        return Blank.of(given)
+    blank, cautions_of_reading = Blank.read(given, reading)
+    for caution in cautions_of_reading:
+        warn(f"{given}: {caution}")
+    return blank
+
+
+def _as_windows(windows: Any) -> Ranges:
+    if not np.size(windows):
+        return ()
+    from alphabc.peaks.areas import checked_windows
+
+    return tuple((start, end) for start, end in checked_windows(windows).tolist())
+
+
+def _in_x_units(marks: Any, name: str) -> Any:
+    values = np.atleast_1d([] if marks is None else marks)
+    if values.size and values.dtype.kind == "b":
+        raise InputError(f"a recipe holds {name} in x units, not as booleans")
+    return values.astype(float)
+
+
+def parse_option(text: str) -> tuple[str, Any]:
+    """A method's option from NAME=VALUE, where VALUE is a number, JSON, or else text."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--option takes NAME=VALUE, not {text!r}")
+    name = name.replace("-", "_")
+    for parse in (int, float, json.loads):
+        with suppress(ValueError, RecursionError):
+            return name, parse(value.lower())  # so that True is JSON's true
+    return name, value

@@ -1,0 +1,1 @@
+"""Traces in, corrections out. Every front end comes through here."""

@@ -1,0 +1,295 @@
+"""`correct`: choose the method and run it in chunks."""
+
+import inspect
+import operator
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from alphabc.core import prepare
+from alphabc.core.grid import Grid
+from alphabc.core.settings import Settings
+from alphabc.core.wavenumbers import span_of
+from alphabc.engine import series as components
+from alphabc.engine.blank import Blank, BlankFinder, Held, mismatch_caution
+from alphabc.engine.methods import Method, Upright, choose, signs_of
+from alphabc.errors import AlphaBCWarning, InputError
+from alphabc.types import Bools, Correction, Fit, Floats, Ints, Rows, RowsCorrection, TraceCorrection
+
+#: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
+CHUNK_ROWS = 70
+CHUNK_POINTS = 2**18
+POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
+POINT_FIELDS = ("baseline", "corrected", "uncertainty")
+
+T = TypeVar("T")
+Totals: TypeAlias = components.Sample | Floats
+Reference: TypeAlias = components.Operator | Rows
+
+
+def usable_cores() -> int:
+    """The cores this process may use. Dask and joblib share theirs out through OMP_NUM_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores, int(limit)) if limit.isdecimal() and int(limit) else cores
+
+
+class _Drawn(Upright):
+    """For a baseline whose heights the user gave: it is never turned, whichever way the peaks point."""
+
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
+        return Fit(self.baselines(rows.y), signs_of(self, rows, polarity))
+
+
+def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tuple[Method, Grid]:
+    method = choose(settings)
+    if settings.method != "neural" and settings.options:
+        from alphabc.classical.placed import has_places, on_axis
+
+        if has_places(settings.options):
+            grid = prepare.grid_for(x, points, resample=False)
+            placed = on_axis(settings.method, settings.options, grid)
+            if "baseline_points" in settings.options:
+                return _Drawn(placed.run, method.abilities), grid
+            return Upright(placed, method.abilities), grid
+    grid = prepare.grid_for(x, points)
+    span = span_of(None if x is None else grid.distinct, settings.kind, settings.x_label)
+    return method if span is None else choose(settings, span), grid
+
+
+def warn(text: str) -> None:
+    """An `AlphaBCWarning` that points at the caller's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("alphabc."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, AlphaBCWarning, stacklevel=level)
+
+
+def warn_of_unused(settings: Settings) -> None:
+    """For a kind or `humps` that the caller gave. A kind that a file declares is passed over in silence."""
+    user = "this model" if settings.method == "neural" else settings.method
+    if settings.kind != "auto" and not choose(settings).abilities.kinds:
+        warn(f"{user} makes no use of the kind {settings.kind!r}")
+    if settings.humps != "auto" and not choose(settings).abilities.humps:
+        warn(f"{user} makes no use of humps {settings.humps!r}; the standard model does")
+
+
+def warn_of_sweeps(grid: Grid) -> None:
+    if grid.comes_back:
+        warn(
+            "x goes one way and comes back, and its sweeps are fitted as one trace; "
+            "if they differ, as in a cyclic voltammogram, correct each on its own"
+        )
+
+
+class _Chunk(NamedTuple):
+    values: Floats  # (rows, points) at the user's x, despiked if that was asked
+    rows: Rows  # without the blank
+    spikes: Ints | None
+    held: Held | None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Checked settings for arrays of one shape. It travels to workers, model and all."""
+
+    method: Method
+    polarity: str
+    grid: Grid
+    mask: Bools | None
+    anchors: prepare.AnchorSpec | None
+    threads: int | None
+    despike: bool = False
+    blank: BlankFinder | None = None
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
+        threads = settings.threads
+        if threads is not None and (not isinstance(threads, int) or threads < 1):
+            raise InputError(f"threads must be a whole number from 1, not {threads!r}")
+        if not isinstance(settings.despike, bool | np.bool_):
+            raise InputError(f"despike must be true or false, not {settings.despike!r}")
+        method, grid = _method_and_grid(settings, x, shape[axis])
+        mask = prepare.mask_rows(settings.mask, grid, shape, axis)
+        anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
+        blank = (
+            None if settings.blank is None else BlankFinder.of(*Blank.of(settings.blank).placed(grid), grid)
+        )
+        return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike), blank)
+
+    @property
+    def point_fields(self) -> tuple[str, ...]:
+        """The fields of its results that have a value for each point."""
+        return POINT_FIELDS if self.method.abilities.band else POINT_FIELDS[:2]
+
+    @property
+    def trace_fields(self) -> dict[str, np.dtype[Any]]:
+        """And those that have one for each trace."""
+        fields: dict[str, np.dtype[Any]] = {"polarity": POLARITY_NAMES.dtype}
+        if self.despike:
+            fields["spikes"] = np.dtype(int)
+        if self.blank is not None:
+            fields |= {"blank_amount": np.dtype(float), "blank_matches": np.dtype(bool)}
+        return fields
+
+    @property
+    def _chunk_rows(self) -> int:
+        return max(1, min(CHUNK_ROWS, CHUNK_POINTS // self.grid.size))
+
+    def _chunk(self, y: NDArray[Any], part: slice) -> _Chunk:
+        values, spikes = np.ascontiguousarray(y[part], float), None
+        if self.despike:
+            values, spikes = prepare.despiked(values, self.grid)
+        rows, held = prepare.to_rows(values, self.grid, self.mask, self.anchors, part), None
+        if self.blank is not None:
+            held = self.blank.find(rows)
+            anchors = self.anchors
+            rows = prepare.to_rows(values - held.curves, self.grid, self.mask, anchors, part)
+            if anchors is not None and anchors.heights is not None and rows.anchors is not None:
+                lowered = rows.anchors.values - self.grid.between(held.curves, anchors.x)
+                rows = rows._replace(anchors=rows.anchors._replace(values=lowered))
+        return _Chunk(values, rows, spikes, held)
+
+    def _each_part(self, count: int, work: Callable[[slice], T]) -> Iterator[T]:
+        size = self._chunk_rows
+        parts = [slice(start, start + size) for start in range(0, count, size)]
+        threads = min(len(parts), self.threads or usable_cores())
+        if threads <= 1:
+            yield from map(work, parts)
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            yield from pool.map(work, parts)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def leans(self, y: NDArray[Any]) -> Floats:
+        """For each of some rows, the evidence in logits that its peaks point down."""
+        parts = self._each_part(len(y), lambda part: self.method.lean(self._chunk(y, part).rows))
+        return np.concatenate([np.empty(0), *parts])
+
+    def totals(self, y: NDArray[Any]) -> Totals:
+        """What `reference` needs of some rows. It is bounded, and those of separate blocks add up in any order."""
+
+        def work(part: slice) -> Totals:
+            rows = self._chunk(y, part).rows
+            if self.method.abilities.components and self.grid.size <= components.LONGEST:
+                return components.Sample.of(rows, np.asarray(y[part], float))
+            valid = np.ones(rows.y.shape, bool) if rows.valid is None else rows.valid
+            live = np.full(self.grid.size, valid.any(axis=1).sum())
+            return np.array([rows.y.sum(axis=0), valid.sum(axis=0), live])
+
+        if not len(y):  # a row of gaps counts for nothing
+            return replace(self, mask=None, anchors=None).totals(np.full((1, y.shape[1]), np.nan))
+        return reduce(operator.add, self._each_part(len(y), work))
+
+    def reference(self, totals: Totals) -> Reference:
+        """What makes one series of the rows: their operator, or for older models their mean trace."""
+        if isinstance(totals, components.Sample):
+            return components.learn(totals, self.method, self.polarity)
+        summed, valid, live = totals
+        return Rows((summed / np.maximum(live, 1))[None], None if valid.all() else valid[None] > 0)
+
+    def _correct(
+        self, chunk: _Chunk, reference: Reference | None, out: Floats | None = None
+    ) -> RowsCorrection:
+        """One chunk's result. `out`, if given, takes the corrected rows."""
+        if isinstance(reference, components.Operator):
+            fit = reference.fit(chunk.rows)
+        else:
+            fit = self.method.fit(chunk.rows, self.polarity, reference)
+        baseline = self.grid.leave(fit.baseline)
+        band = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
+        if self.anchors is not None and chunk.rows.anchors is not None:
+            prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
+        counted = {"spikes": chunk.spikes}
+        if chunk.held is not None:
+            baseline += chunk.held.curves
+            counted |= {"blank_amount": chunk.held.amounts, "blank_matches": chunk.held.matches}
+        if chunk.rows.valid is not None or self.grid.resamples:  # else there can be no gaps
+            missing = ~np.isfinite(chunk.values)
+            baseline[missing] = np.nan
+            if band is not None:
+                band[missing] = np.nan
+        corrected = np.subtract(chunk.values, baseline, out=out)
+        return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], **counted)
+
+    def run(self, y: NDArray[Any], reference: Reference | None = None) -> RowsCorrection:
+        """Correct (rows, points); as a series if there is a `reference`."""
+        if 0 < len(y) <= self._chunk_rows:  # the chunk's arrays are the result, with no copy
+            return self._correct(self._chunk(y, slice(None)), reference)
+        whole = {name: np.empty(y.shape) for name in self.point_fields}
+        whole |= {name: np.empty(len(y), dtype) for name, dtype in self.trace_fields.items()}
+
+        def work(part: slice) -> None:
+            piece = self._correct(self._chunk(y, part), reference, out=whole["corrected"][part])
+            for name in whole.keys() - {"corrected"}:
+                whole[name][part] = getattr(piece, name)
+
+        for _ in self._each_part(len(y), work):
+            pass
+        return correction_of(whole)
+
+    def run_along(
+        self, array: NDArray[Any], axis: int, reference: Reference | None
+    ) -> Correction[Floats, Any, Any]:
+        """As `run`, for traces along any axis of an array."""
+        flat = self.run(prepare.as_rows(array, axis), reference)
+        if array.ndim == 1:
+            return one_of(flat, 0)
+        others = array.shape[:axis] + array.shape[axis + 1 :]
+        return mapped(
+            flat,
+            lambda rows: prepare.from_rows(rows, array.shape, axis),
+            lambda each, _: each.reshape(others),
+        )
+
+
+def correction_of(fields: Mapping[str, Any]) -> Correction:
+    """From the fields that a job fills."""
+    return Correction(**{"uncertainty": None, **fields})
+
+
+def mapped(
+    result: Correction, by_point: Callable[[Any], Any], by_trace: Callable[[Any, str], Any]
+) -> Correction:
+    """Change each field of a result. `by_trace` takes those with one value a trace, and their names."""
+    return correction_of(
+        {
+            name: by_point(values) if name in POINT_FIELDS else by_trace(values, name)
+            for name, values in vars(result).items()
+            if values is not None
+        }
+    )
+
+
+def one_of(result: RowsCorrection, row: int) -> TraceCorrection:
+    """One trace's part of a result."""
+    return mapped(result, lambda rows: rows[row], lambda each, _: each.item(row))
+
+
+def warn_of_mismatch(result: Correction) -> None:
+    matches = np.ravel([] if result.blank_matches is None else result.blank_matches)
+    if caution := mismatch_caution(len(matches) - int(matches.sum()), len(matches)):
+        warn(caution)
+
+
+def correct_array(
+    y: ArrayLike, x: ArrayLike | None, axis: int, settings: Settings
+) -> Correction[Floats, Any, Any]:
+    """`alphabc.correct` for arrays in memory."""
+    array = prepare.numbers(y, "y")
+    axis = prepare.checked_axis(axis, array.ndim)
+    job = Job.of(array.shape, x, axis, settings)
+    warn_of_sweeps(job.grid)
+    reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
+    result = job.run_along(array, axis, reference)
+    warn_of_mismatch(result)
+    return result

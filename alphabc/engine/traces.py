@@ -1,0 +1,157 @@
+"""Correct the traces of a file, whose axes and declared kinds and polarities may differ."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphabc.core.grid import MIN_POINTS, bridge
+from alphabc.core.numerics.noise import white_noise
+from alphabc.core.numerics.resampling import shrink
+from alphabc.core.settings import Settings
+from alphabc.engine.job import Job, Reference, one_of
+from alphabc.io.document import same_axis
+from alphabc.types import Bools, Correction, Floats, Trace, TraceCorrection
+
+#: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
+#: A plain spectrum typically has 25 or so.
+STRONG = 14.0
+#: A trace is doubtful when the uncertainty's area is more than this share of the corrected trace's. On measured
+#: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
+DOUBTFUL = 0.6
+#: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
+ALIKE, FEW, COMPARED_POINTS = 0.75, 3, 50
+LEAST_ALIKE, MOST_COMPARED = 10, 64
+
+
+class Alike(NamedTuple):
+    """What traces must share to be fitted together, and to be one series."""
+
+    x: bytes
+    polarity: str
+    kind: str
+
+
+References = dict[Alike, Reference]
+
+
+class _Group(NamedTuple):
+    numbers: list[int]
+    alike: Alike
+    job: Job
+    y: Floats
+
+
+def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
+    """What the settings leave to "auto" is taken from what each trace declares."""
+    for members in same_axis(traces):
+        x, by_declared = traces[members[0]].x, defaultdict(list)
+        for number in members:
+            trace = traces[number]
+            polarity = trace.polarity if settings.polarity == "auto" else settings.polarity
+            kind = trace.kind if settings.kind == "auto" else settings.kind
+            by_declared[polarity, kind, trace.x_label or settings.x_label].append(number)
+        for (polarity, kind, x_label), numbers in by_declared.items():
+            y = np.array([traces[number].y for number in numbers])
+            job = Job.of(y.shape, x, 1, replace(settings, polarity=polarity, kind=kind, x_label=x_label))
+            yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y)
+
+
+def check_traces(traces: list[Trace], settings: Settings) -> None:
+    """Raise the InputError that these traces would bring to a series, at a fraction of the cost."""
+    for group in _groups(traces, settings):
+        group.job.totals(group.y[:1])
+
+
+def series_references(files: Iterable[list[Trace]], settings: Settings) -> References:
+    """What makes a series of each distinct axis, over several files."""
+    totals: dict[Alike, Any] = {}
+    jobs: dict[Alike, Job] = {}
+    for traces in files:
+        for group in _groups(traces, settings):
+            more = group.job.totals(group.y)
+            jobs.setdefault(group.alike, group.job)
+            totals[group.alike] = totals[group.alike] + more if group.alike in totals else more
+    return {alike: jobs[alike].reference(total) for alike, total in totals.items()}
+
+
+def _run(group: _Group, reference: Reference | None) -> dict[int, TraceCorrection]:
+    fit = group.job.run(group.y, reference)
+    return {number: one_of(fit, row) for row, number in enumerate(group.numbers)}
+
+
+def _only(group: _Group, chosen: Bools) -> _Group:
+    return group._replace(numbers=list(compress(group.numbers, chosen)), y=group.y[chosen])
+
+
+def _in_agreement(groups: list[_Group], results: dict[int, TraceCorrection]) -> dict[int, TraceCorrection]:
+    """New results for the traces that point against the rest of their file on less than strong evidence.
+
+    A trace with peaks of both signs has no say, and is left as it is.
+    """
+
+    def ways(group: _Group) -> NDArray[np.str_]:
+        return np.array([results[number].polarity for number in group.numbers], str)
+
+    if not {"up", "down"} <= {way for group in groups for way in ways(group)}:
+        return {}
+    groups = [_only(group, ways(group) != "both") for group in groups]
+    leans = [group.job.leans(group.y).clip(-STRONG, STRONG) for group in groups]
+    common, against = ("down", -STRONG) if np.concatenate(leans).sum() > 0 else ("up", STRONG)
+    refitted: dict[int, TraceCorrection] = {}
+    for group, lean in zip(groups, leans, strict=True):
+        if (yielding := (ways(group) != common) & (lean != against)).any():
+            refitted |= _run(_only(group, yielding)._replace(job=replace(group.job, polarity=common)), None)
+    return refitted
+
+
+def correct_traces(
+    traces: list[Trace], settings: Settings, references: References | None = None, *, related: bool = True
+) -> list[TraceCorrection]:
+    """One result for each trace. A series takes its operator from `references`, or else from these traces.
+
+    `related` traces are one file's, and agree on their polarity unless one has strong evidence of its own.
+    """
+    if settings.series and references is None:
+        references = series_references([traces], settings)
+    results, undeclared = dict[int, TraceCorrection](), []
+    for group in _groups(traces, settings):
+        results |= _run(group, references[group.alike] if references else None)
+        if related and group.alike.polarity == "auto" and not references:
+            undeclared.append(group)
+    results |= _in_agreement(undeclared, results)
+    return [results[number] for number in range(len(traces))]
+
+
+def look_alike(traces: list[Trace]) -> bool:
+    """Whether these are many traces of a few substances, which a series would help. It looks at a few of them."""
+    traces = traces[:: max(1, len(traces) // MOST_COMPARED)]
+    if len(traces) < LEAST_ALIKE or len(same_axis(traces)) > 1 or len(traces[0].x) < MIN_POINTS:
+        return False
+    y = np.array([trace.y for trace in traces], float)
+    bridge(y, np.isfinite(y))
+    bands = np.diff(shrink(y - y[:, :1], min(y.shape[1], COMPARED_POINTS)), 2)
+    lengths = np.linalg.norm(bands, axis=1, keepdims=True)
+    bands = np.divide(bands, lengths, out=np.zeros(bands.shape), where=lengths > 0)
+    energies = np.linalg.eigvalsh(np.einsum("ip,jp->ij", bands, bands))
+    return bool(energies[-FEW:].sum() > ALIKE * len(traces))
+
+
+def doubt(result: Correction) -> float | None:
+    """The uncertainty's area over the corrected trace's: the larger, the more a trace is worth a look."""
+    if result.uncertainty is None:
+        return None
+    signal = np.nansum(np.abs(result.corrected))
+    return float(np.nansum(result.uncertainty) / signal) if signal else 0.0
+
+
+def is_doubtful(result: Correction) -> bool:
+    """Never for an uncertainty within the noise, which is most of a faint trace's area."""
+    if result.uncertainty is None or (doubt(result) or 0.0) <= DOUBTFUL:
+        return False
+    measured = result.corrected[np.isfinite(result.corrected)]
+    return len(measured) < 3 or bool(np.nanmean(result.uncertainty) > white_noise(measured).item())

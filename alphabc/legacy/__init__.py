@@ -1,0 +1,1 @@
+"""What only older models and pickles need."""
