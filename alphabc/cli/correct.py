@@ -10,7 +10,7 @@ from alphabc.errors import InputError
 
 if TYPE_CHECKING:
     from alphabc.batch.applying import Applied
-    from alphabc.cli.paths import Destination
+    from alphabc.batch.paths import Destination
     from alphabc.cli.run import Run
     from alphabc.io.document import Document
 

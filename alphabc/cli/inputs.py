@@ -3,10 +3,10 @@
 import glob
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from alphabc.batch.paths import STDIO, InputFile
 from alphabc.cli.messages import counted, say, some, warn
 from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document, ReadOptions
@@ -14,14 +14,6 @@ from alphabc.io.folders import find_files, stem_of
 from alphabc.io.formats import envi
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.reading import parse, read_document
-
-STDIO = Path("-")
-
-
-@dataclass(frozen=True)
-class InputFile:
-    path: Path
-    subfolder: Path = Path()  # below the folder that was named; its results keep it under -o FOLDER
 
 
 def _matches(path: Path) -> list[Path]:

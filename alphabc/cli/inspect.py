@@ -72,7 +72,7 @@ def _show(name: str, seen: "Preview") -> None:
 
 
 def _preview(path: Path, options: "ReadOptions") -> "Preview":
-    from alphabc.cli.inputs import STDIO
+    from alphabc.batch.paths import STDIO
     from alphabc.errors import InputError
     from alphabc.io.limits import MOST_BYTES
     from alphabc.io.preview import preview, preview_file

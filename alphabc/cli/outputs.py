@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from alphabc.batch.applying import Applied
+from alphabc.batch.paths import STDIO, Destination
 from alphabc.batch.recipe_format import holds_recipe
-from alphabc.cli.inputs import STDIO, Inputs
-from alphabc.cli.paths import Destination
+from alphabc.cli.inputs import Inputs
 from alphabc.cli.report import Report
 from alphabc.engine.traces import doubt
 from alphabc.errors import InputError

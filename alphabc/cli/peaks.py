@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from alphabc.batch.applying import Applied
-    from alphabc.cli.paths import Destination
+    from alphabc.batch.paths import Destination
     from alphabc.io.document import TextDialect
     from alphabc.peaks import Peak
 
@@ -119,8 +119,8 @@ def peaks(
       alphabc peaks runs/ -o tables/ --method line
       alphabc peaks map.wdf --window 990:1010 --plot
     """
+    from alphabc.batch import paths
     from alphabc.batch.combined import common_dialect, short_names
-    from alphabc.cli import paths
     from alphabc.cli.inputs import expand, title_of
     from alphabc.cli.run import Run
     from alphabc.io.write.writing import TABLE_SUFFIXES

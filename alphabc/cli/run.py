@@ -9,15 +9,15 @@ from pathlib import Path
 import typer
 
 from alphabc.batch.applying import Applied, apply_recipe
+from alphabc.batch.journal import Journal
+from alphabc.batch.paths import STDIO, Destination, Plan
 from alphabc.batch.recipe import Recipe
 from alphabc.cli import describing
 from alphabc.cli.batches import Pending, in_batches
-from alphabc.cli.inputs import STDIO, Inputs, load, name_of
-from alphabc.cli.journal import Journal
-from alphabc.cli.messages import FAILURES, blame, counted, progress_bar, say, some
+from alphabc.cli.inputs import Inputs, load, name_of
+from alphabc.cli.messages import FAILURES, blame, counted, progress_bar, say, show_warning, some
 from alphabc.cli.options import Keeping
 from alphabc.cli.outputs import Outputs, check_record_path
-from alphabc.cli.paths import Destination, Plan
 from alphabc.cli.report import Account, Report
 from alphabc.engine.job import warn_of_unused
 from alphabc.engine.traces import References, check_traces, series_references
@@ -47,7 +47,7 @@ class Run:
         self._can_resume = not (piped or plan.combined)
         # One file is soon done again, and so leaves no trace in the user's cache unless that is asked for.
         self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume)
-        self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume)
+        self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume, show_warning)
         self._made: list[Path] = []
         self._skipped = 0
         self._sample: list[Trace] = []
@@ -83,7 +83,7 @@ class Run:
         """Do the `work` on an input that is not read whole."""
         with self._interruptible(), self._attempt(path) as account:
             origin = self._journal.origin(path, streamed=True) if self._can_resume else ""
-            if earlier := self._journal.earlier(self.plan.places[path].main, origin):
+            if earlier := self._journal.earlier(self.plan.places[path].main, origin, Account):
                 self._skip(path, earlier)
             else:
                 work()
@@ -181,7 +181,9 @@ class Run:
         try:
             self.outputs.inputs.spare(result)
             return Pending(
-                path, origin, self._journal.earlier(result, origin) or load(path, self.recipe.reading)
+                path,
+                origin,
+                self._journal.earlier(result, origin, Account) or load(path, self.recipe.reading),
             )
         except FAILURES as problem:
             if isinstance(problem, ReadError) and not self._refused and path.is_file():

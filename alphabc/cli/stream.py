@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from alphabc.cli import paths
-from alphabc.cli.inputs import InputFile
+from alphabc.batch import paths
+from alphabc.batch.paths import InputFile
 from alphabc.cli.messages import progress_bar
 from alphabc.cli.outputs import STREAMED_SUFFIXES, other_baselines
 from alphabc.cli.run import Run

@@ -25,11 +25,11 @@ from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn, warn_
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
+from alphabc.io.states import file_states
 from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes, series_hint
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.lazy import block_job
-from alphabc.scale.states import file_states
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.types import SIGNS, Trace
 

@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 import alphabc
-from alphabc.cli import paths
-from alphabc.cli.inputs import InputFile, expand
+from alphabc.batch import paths
+from alphabc.batch.paths import InputFile
+from alphabc.cli.inputs import expand
 
 SUFFIXES = (".csv",)
 

@@ -9,13 +9,20 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
-from alphabc.cli.inputs import STDIO, InputFile
 from alphabc.errors import InputError
 from alphabc.io.folders import is_data, stem_of
 
+#: Standard input as an input, and standard output as an output.
+STDIO = Path("-")
 WINDOWS = os.name == "nt"
 #: Inputs of these types give results of the same type. Any other gives .csv.
 KEPT_SUFFIXES = (".xlsx", ".tsv")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    subfolder: Path = Path()  # below the folder that was named; its results keep it under -o FOLDER
 
 
 @dataclass(frozen=True)

@@ -8,25 +8,25 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from alphabc.batch.paths import STDIO
 from alphabc.batch.recipe import Recipe
-from alphabc.cli.inputs import STDIO
-from alphabc.cli.messages import say
-from alphabc.cli.report import Account
 from alphabc.errors import ReadError
 from alphabc.io.files import atomic_file
 from alphabc.io.formats import bruker_nmr, envi
-from alphabc.scale.states import file_states
+from alphabc.io.states import file_states
 
 #: In the journals' folder's name, so that no release reads another's lines.
 VERSION = 1
 KEPT_DAYS = 90
+
+Account = TypeVar("Account")
 
 
 def _digest(*parts: object) -> str:
@@ -83,7 +83,7 @@ def _entries(journal: Path) -> dict[str, Any]:
 
 
 class Journal:
-    def __init__(self, recipe: Recipe, flags: object, resuming: bool) -> None:
+    def __init__(self, recipe: Recipe, flags: object, resuming: bool, warn: Callable[[str], None]) -> None:
         """`flags` are those outside the recipe that decide what is written."""
         # Of a file that an option names, the record holds only the name.
         named = filter(os.path.isfile, map(str, recipe.settings.options.values()))
@@ -94,7 +94,7 @@ class Journal:
         self._file = cache(lambda folder: _home() / _digest(str(folder.resolve()))[:32])
         self._entries = cache(_entries)
         self._added_to: set[Path] = set()
-        self._works = True
+        self._works, self._warn = True, warn
 
     def depend_on(self, paths: Sequence[Path]) -> None:
         """In a series, each result follows from all the inputs."""
@@ -106,18 +106,18 @@ class Journal:
         content = self._common and _content(path, streamed)
         return content and _digest(self._common, content)
 
-    def earlier(self, result: Path, origin: str) -> Account | None:
+    def earlier(self, result: Path, origin: str, restore: Callable[..., Account]) -> Account | None:
         """The account of `result`, if it and the files beside it stand as they were made from `origin`."""
         if not (self._resuming and origin):
             return None
         with suppress(OSError, RuntimeError, LookupError, TypeError):
             entry = self._entries(self._file(result.parent))[result.name]
             if (entry["origin"], entry["state"]) == (origin, _state(result.parent, entry["written"])):
-                return Account(**entry["account"])
+                return restore(**entry["account"])
         return None
 
-    def add(self, result: Path, origin: str, written: list[Path], account: Account) -> None:
-        """The files `written` lie beside `result`."""
+    def add(self, result: Path, origin: str, written: list[Path], account: Any) -> None:
+        """The files `written` lie beside `result`. `account` is a dataclass of plain data, for `earlier`."""
         if not (self._works and origin):
             return
         try:
@@ -130,10 +130,7 @@ class Journal:
                 stream.write(json.dumps(entry | {"state": _state(result.parent, names)}) + "\n")
         except (OSError, RuntimeError) as problem:  # the latter where there is no home folder
             self._works = False
-            say(
-                f"warning: --resume will not know of this run, as its notes cannot be kept ({problem})",
-                aside=True,
-            )
+            self._warn(f"--resume will not know of this run, as its notes cannot be kept ({problem})")
 
     def _tidy(self, journal: Path, folder: Path) -> None:
         """Drop the lines that were superseded or whose results are gone, and journals long unused."""
