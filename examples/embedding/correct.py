@@ -3,6 +3,7 @@
 Usage: python correct.py alphabc.onnx spectrum.csv corrected.csv
 """
 
+import csv
 import sys
 from pathlib import Path
 
@@ -10,21 +11,36 @@ import numpy as np
 import onnxruntime
 
 
-def is_number(text: str) -> bool:
+def is_number(cell: str) -> bool:
     try:
-        float(text)
+        return bool(np.isfinite(float(cell)))
     except ValueError:
         return False
-    return True
+
+
+def number(cell: str) -> float:
+    if not is_number(cell):
+        raise ValueError(f'"{cell}" is not a number' if cell else "a row has no x")
+    return float(cell)
+
+
+def decode(content: bytes) -> str:
+    """UTF-8, or UTF-16 as Excel and some instruments write it."""
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return content.decode("utf-16", "replace")
+    if 0 in content[:2]:
+        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    return content.decode("utf-8-sig", "replace")
 
 
 def read(path: Path) -> np.ndarray:
     """The columns x and y, below at most one line of names. An empty y is a gap."""
-    rows = [line.split(",") for line in path.read_text("utf-8-sig", "replace").splitlines() if line.strip()]
+    lines = csv.reader(decode(path.read_bytes()).splitlines(), skipinitialspace=True)
+    rows = [[cell.strip() for cell in row] for row in lines if "".join(row).strip()]
     rows = rows if rows and is_number(rows[0][0]) else rows[1:]
-    if len(rows) < 16 or any(len(row) != 2 for row in rows):
+    if len(rows) < 16 or any(len(row) < 2 or any(row[2:]) for row in rows):  # a line may end in commas
         raise ValueError("needs two columns, parted by a comma, and at least 16 rows")
-    return np.array([(float(x), float(y.strip() or "nan")) for x, y in rows]).T
+    return np.array([(number(x), np.nan if y.lower() in ("", "nan") else number(y)) for x, y, *_ in rows]).T
 
 
 def main(model: str, source: str, target: str) -> None:
@@ -56,5 +72,5 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except OSError as problem:
         sys.exit(f"{problem.filename}: {problem.strerror}")
-    except ValueError as problem:
+    except (ValueError, csv.Error) as problem:
         sys.exit(f"{sys.argv[2]}: {problem}")

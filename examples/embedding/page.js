@@ -19,19 +19,35 @@ async function load() {
   return { ort, session };
 }
 
+/** UTF-8, or UTF-16 as Excel and some instruments write it. */
+function decode(bytes) {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder("utf-16le").decode(bytes);
+  return new TextDecoder((first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8").decode(bytes);
+}
+
+/** A line's cells, without their quotes, and without the empty ones that trailing commas add. */
+function cellsOf(line) {
+  const cells = [...`,${line}`.matchAll(/,\s*(?:"((?:[^"]|"")*)"|([^,]*))/g)].map((found) => (found[1] ?? found[2]).trim());
+  while (cells.length > 2 && !cells.at(-1)) cells.pop();
+  return cells;
+}
+
+const isNumber = (cell) => cell !== "" && Number.isFinite(Number(cell));
+
 /** The columns x and y, below at most one line of names. An empty y is a gap. */
 function parse(text) {
-  const rows = text.split(/[\r\n]+/).filter((line) => line.trim()).map((line) => line.split(","));
-  const xName = rows.length && Number.isNaN(Number(rows[0][0])) ? rows.shift()[0] : "";
+  const rows = text.split(/[\r\n]+/).map(cellsOf).filter((row) => row.some(Boolean));
+  const xName = rows.length && !isNumber(rows[0][0]) ? rows.shift()[0] : "";
   if (rows.length < 16 || rows.some((row) => row.length !== 2)) {
     throw new Error("needs two columns, parted by a comma, and at least 16 rows");
   }
   const number = (cell) => {
-    if (/^\s*(nan)?\s*$/i.test(cell)) return Number.NaN;
-    if (!Number.isFinite(Number(cell))) throw new Error(`"${cell}" is not a number`);
+    if (!isNumber(cell)) throw new Error(cell ? `"${cell}" is not a number` : "a row has no x");
     return Number(cell);
   };
-  const [x, y] = [0, 1].map((column) => Float64Array.from(rows, (row) => number(row[column])));
+  const x = Float64Array.from(rows, ([cell]) => number(cell));
+  const y = Float64Array.from(rows, ([, cell]) => (/^(nan)?$/i.test(cell) ? Number.NaN : number(cell)));
   const step = (x.at(-1) - x[0]) / (x.length - 1);
   if (!x.every((value, i) => i === 0 || (value - x[i - 1]) * step > 0)) {
     throw new Error("x must rise or fall throughout");
@@ -108,7 +124,7 @@ function take(file) {
     if (!model || !file) return;
     element("result").hidden = true;
     try {
-      const trace = parse(await file.text());
+      const trace = parse(decode(new Uint8Array(await file.arrayBuffer())));
       show(file.name, trace, await correct(model, trace));
     } catch (problem) {
       say(`${file.name}: ${problem.message}`, true);

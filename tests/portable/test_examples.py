@@ -2,6 +2,7 @@
 
 import ast
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -27,7 +28,19 @@ REFUSED = [
     (SIXTEEN.replace("\n", ",1\n"), "needs two columns"),
     (SIXTEEN + "3,1\n", "x must rise or fall"),
     (SIXTEEN + "16,<b>high</b>\n", "<b>high</b>"),
+    (SIXTEEN + ",1\n", "a row has no x"),
 ]
+ROWS = [(x + 1, x % 3) for x in range(16)]
+PLAIN = "".join(f"{x},{y}\n" for x, y in ROWS)
+#: Ways to write ROWS.
+DIALECTS = {
+    "utf-16": f"x,y\n{PLAIN}".encode("utf-16"),
+    "utf-16-be": f"\ufeff{PLAIN}".encode("utf-16-be"),
+    "utf-16-unmarked": PLAIN.encode("utf-16-le"),
+    "trailing-commas": (PLAIN.replace("\n", ",\r\n") + ",,\r\n,\r\n").encode(),
+    "pandas-header": f",0\n{PLAIN}".encode(),
+    "quoted": ('"shift, cm-1","y"\n' + "".join(f'"{x}", "{y}"\n' for x, y in ROWS)).encode(),
+}
 
 
 def write(path, x, y):
@@ -94,6 +107,13 @@ def test_the_script_refuses_in_a_line(script, tmp_path, text, cause):
     done = script("bad.csv")
     assert done.returncode == 1 and "Traceback" not in done.stderr
     assert done.stderr.splitlines()[-1].startswith("bad.csv: ") and cause in done.stderr
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_the_script_reads_common_dialects(root, tmp_path, dialect):
+    (tmp_path / "a.csv").write_bytes(DIALECTS[dialect])
+    read = runpy.run_path(root / "examples/embedding/correct.py")["read"]
+    assert_allclose(read(tmp_path / "a.csv").T, ROWS)
 
 
 @pytest.fixture(scope="module")
@@ -165,6 +185,14 @@ def test_the_page_takes_a_long_trace(page, cli, make_known, tmp_path):
     source = write(tmp_path / "long.csv", *make_known(100_000)[:2])
     drop(page, "long.csv", source.read_text())
     check_against_the_command(cli, download(page).path(), source)
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_the_page_reads_common_dialects(page, dialect):
+    name = f"{dialect}.csv"
+    page.set_input_files("#file", {"name": name, "mimeType": "text/csv", "buffer": DIALECTS[dialect]})
+    expect(page.locator("#status")).to_contain_text(f"{name}: 16 points", timeout=120_000)
+    assert_allclose(np.loadtxt(download(page).path(), delimiter=",", skiprows=1)[:, :2], ROWS)
 
 
 def test_the_page_cautions(page, stepped):
