@@ -5,11 +5,12 @@ import os
 import shutil
 import signal
 import threading
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+from alphabc.io.drafts import new_draft
 
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -19,12 +20,16 @@ def bundled(name: str) -> Path:
     return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
 
 
-def _beside(path: Path) -> Path:
+def make_parent(path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except FileExistsError as problem:
         raise NotADirectoryError(errno.ENOTDIR, "is a file, not a folder", problem.filename) from None
-    return path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+
+
+def _beside(path: Path) -> Path:
+    make_parent(path)
+    return new_draft(path.parent)
 
 
 @contextmanager
@@ -45,7 +50,7 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 
 def move_folder(source: Path, target: Path) -> None:
     """Put `source` in the place of `target`. The old folder goes only once the new one stands."""
-    old = _beside(target)
+    old = _beside(target).with_suffix(".old")  # not a draft: after a kill it may be the only copy
     try:
         if target.exists():
             target.rename(old)

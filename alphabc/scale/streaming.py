@@ -11,6 +11,7 @@ import operator
 import shutil
 from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,11 +26,12 @@ from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn, warn_
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
-from alphabc.io.states import file_states
+from alphabc.io.states import fingerprint
 from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes, series_hint
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.lazy import block_job
+from alphabc.scale.locking import sole_writer
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.types import SIGNS, Trace
 
@@ -56,7 +58,7 @@ def _blocks(contents: Contents, work: Path) -> list[_Block]:
 
 def _signature(contents: Contents, record: str, fields: list[str]) -> str:
     """Changes with the input's files, the settings or the model, so that unlike runs are never mixed."""
-    run = file_states(contents.paths), contents.source, contents.block, record, fields
+    run = fingerprint(contents.paths), contents.source, contents.block, record, fields
     return hashlib.sha256(repr(run).encode()).hexdigest()
 
 
@@ -123,15 +125,17 @@ def _sum(terms: list[Any], scheduler: str | None, finished: Callable[[], None]) 
     return _compute([*signals, *terms], scheduler, finished)[-1]
 
 
-def _start(work: Path, drafts: dict[str, Path], contents: Contents, record: str, say: Say) -> None:
+def _start(
+    work: Path, drafts: dict[str, Path], contents: Contents, record: str, signature: str, say: Say
+) -> None:
     """Make the folder of an unfinished run, unless this very run's is there."""
-    stamp, signature = work / "signature", _signature(contents, record, list(drafts))
+    stamp = work / "signature"
     if stamp.is_file() and stamp.read_text() == signature and all(map(Path.exists, drafts.values())):
         return
     if work.exists():
         if not (work / "done").is_dir() or any(path.is_relative_to(work) for path in contents.paths):
             raise InputError(f"{work}: is in the way, and is not an unfinished run; move it")
-        say(f"starting afresh: {work.name} is from another input or other settings")
+        say(f"starting afresh: {work.name} is from other settings, or the input has changed")
         shutil.rmtree(work)
     (work / "done").mkdir(parents=True)
     for draft in drafts.values():
@@ -238,33 +242,39 @@ def correct_store(
         warn(f"{path}: {caution}")
 
     work = target.resolve().with_name(target.name + ".unfinished")
-    drafts, blocks = {field: work / f"{field}{target.suffix}" for field in targets}, _blocks(contents, work)
+    record = record or Recipe(settings, reading).to_json()
+    signature, blocks = _signature(contents, record, list(targets)), _blocks(contents, work)
+    # Named by the run, as a cluster's workers may finish a block after their client has been killed.
+    drafts = {field: work / f"{field}-{signature[:12]}{target.suffix}" for field in targets}
     if not settings.series and (
         hint := series_hint(_traces_of(contents, blocks[len(blocks) // 2]), settings)
     ):
         say(hint)
-    try:
-        _start(work, drafts, contents, record or Recipe(settings, reading).to_json(), say)
-        if finished := sum(block.marker.exists() for block in blocks):
-            say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
-        _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
-    except KeyboardInterrupt:
-        finished = sum(block.marker.exists() for block in blocks)
-        raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
-    except OSError as problem:
-        if problem.filename and not Path(problem.filename).is_relative_to(work):
-            raise
-        cause = f"{problem.strerror or problem}; finished blocks are kept in {work.name}, to resume from"
-        raise OSError(problem.errno, cause, str(target)) from None
-    if not all(block.marker.exists() for block in blocks):
-        raise InputError(
-            f"{target}: the workers wrote elsewhere; they must share this folder with the client"
-        )
-    _report(blocks, settings, path, say)
-    for field, each in targets.items():
-        if drafts[field].is_dir():
-            move_folder(drafts[field], each)
-        else:
-            drafts[field].replace(each)
-    shutil.rmtree(work)
+    with ExitStack() as locks:
+        for each in targets.values():
+            locks.enter_context(sole_writer(each))
+        try:
+            _start(work, drafts, contents, record, signature, say)
+            if finished := sum(block.marker.exists() for block in blocks):
+                say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
+            _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
+        except KeyboardInterrupt:
+            finished = sum(block.marker.exists() for block in blocks)
+            raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
+        except OSError as problem:
+            if problem.filename and not Path(problem.filename).is_relative_to(work):
+                raise
+            cause = f"{problem.strerror or problem}; finished blocks are kept in {work.name}, to resume from"
+            raise OSError(problem.errno, cause, str(target)) from None
+        if not all(block.marker.exists() for block in blocks):
+            raise InputError(
+                f"{target}: the workers wrote elsewhere; they must share this folder with the client"
+            )
+        _report(blocks, settings, path, say)
+        for field, each in targets.items():
+            if drafts[field].is_dir():
+                move_folder(drafts[field], each)
+            else:
+                drafts[field].replace(each)
+        shutil.rmtree(work)
     return list(targets.values())

@@ -14,9 +14,11 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
 import alphabc
+from alphabc.core.settings import Settings
 from alphabc.scale import stores, streaming
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
+QUICK = ("--method", "asls", "--polarity", "up")
 
 
 @pytest.fixture
@@ -161,3 +163,38 @@ def test_a_worker_killed_midway_changes_nothing(cli, cluster, spectra):
     assert_allclose(
         zarr.open_array("out.zarr")[:] / scales, alphabc.correct(rows).corrected / scales, atol=1e-5
     )
+
+
+def test_a_second_run_to_one_result_is_refused_while_the_first_lives(cli, spectra, monkeypatch):
+    np.save("map.npy", spectra)
+    real, refusals = streaming._fill, []
+
+    def meanwhile(*arguments):
+        monkeypatch.setattr(streaming, "_fill", real)
+        for target in ("out.npy", "out.corrected.npy"):  # the second shares only the baselines' file
+            with pytest.raises(alphabc.InputError, match="another run is writing") as refusal:
+                streaming.correct_store(
+                    Path("map.npy"), Path(target), Settings("poly"), True, None, print, print
+                )
+            refusals.append(refusal)
+        real(*arguments)
+
+    monkeypatch.setattr(streaming, "_fill", meanwhile)
+    assert cli("correct", "map.npy", "-o", "out.npy", "--baseline", *QUICK).status == 0
+    assert len(refusals) == 2
+    assert_allclose(
+        np.load("out.npy"), alphabc.correct(spectra, method="asls", polarity="up").corrected, atol=1e-5
+    )
+    Path(".out.npy.lock").touch()  # as a killed run leaves it
+    assert cli("correct", "map.npy", "-o", "out.npy", *QUICK).status == 0
+    assert not list(Path().glob(".*"))
+
+
+def test_resume_sees_a_change_that_keeps_the_size_and_time(cli, spectra):
+    np.save("map.npy", spectra)
+    words, before = ("correct", "map.npy", "-o", "out.npy", "--resume", *QUICK), Path("map.npy").stat()
+    cli(*words)
+    np.save("map.npy", spectra[::-1])
+    os.utime("map.npy", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "wrote out.npy" in cli(*words).out
+    assert "its results are up to date" in cli(*words).out
