@@ -20,10 +20,10 @@ from alphabc.batch.recipe import Recipe
 from alphabc.errors import ReadError
 from alphabc.io.files import atomic_file
 from alphabc.io.formats import bruker_nmr, envi
-from alphabc.io.states import file_states
+from alphabc.io.states import file_states, fingerprint
 
 #: In the journals' folder's name, so that no release reads another's lines.
-VERSION = 1
+VERSION = 2
 KEPT_DAYS = 90
 
 Account = TypeVar("Account")
@@ -44,14 +44,14 @@ def _parts(path: Path) -> list[Path]:
 
 
 def _content(path: Path, streamed: bool = False) -> str:
-    """Of an input's bytes, since a copy or a coarse clock can keep a file's time. A store is too large for that.
+    """Of an input's bytes, since a copy or a coarse clock can keep a file's time. A streamed one is sampled.
 
     It is "" for what cannot be read twice, such as a pipe, or not at all.
     """
     found: list[object] = []
     try:
         if streamed:
-            return _digest(file_states(map(Path.resolve, _parts(path))))
+            return _digest(fingerprint(map(Path.resolve, _parts(path))))
         for part in _parts(path):
             if path == STDIO or not part.is_file():
                 return ""
@@ -67,17 +67,19 @@ def _home() -> Path:
     return Path(base, "alphabc", f"resume-{VERSION}")
 
 
-def _state(folder: Path, names: list[str]) -> str:
-    return _digest([state[1:] for state in file_states(folder / name for name in names)])
+def _state(path: Path) -> str:
+    """Of a result; "" if it is gone."""
+    states = [state[1:] for state in file_states([path])]
+    return _digest(states)[:16] if states else ""
 
 
 def _entries(journal: Path) -> dict[str, Any]:
     entries = {}
     with suppress(OSError), journal.open("rb") as lines:
         for line in lines:
-            with suppress(ValueError, LookupError, TypeError):  # cut short by a kill
+            with suppress(ValueError, LookupError, TypeError, AttributeError):  # cut short by a kill
                 entry = json.loads(line)
-                if isinstance(entry["written"][0], str):
+                if entry["written"].keys() and isinstance(entry["input"] + entry["settings"], str):
                     entries[entry["result"]] = entry
     return entries
 
@@ -87,10 +89,8 @@ class Journal:
         """`flags` are those outside the recipe that decide what is written."""
         # Of a file that an option names, the record holds only the name.
         named = filter(os.path.isfile, map(str, recipe.settings.options.values()))
-        self._common, self._resuming = (
-            _digest(recipe.to_json(), file_states(map(Path, named)), flags),
-            resuming,
-        )
+        self._settings = self._common = _digest(recipe.to_json(), fingerprint(map(Path, named)), flags)
+        self._resuming = resuming
         self._file = cache(lambda folder: _home() / _digest(str(folder.resolve()))[:32])
         self._entries = cache(_entries)
         self._added_to: set[Path] = set()
@@ -112,22 +112,55 @@ class Journal:
             return None
         with suppress(OSError, RuntimeError, LookupError, TypeError):
             entry = self._entries(self._file(result.parent))[result.name]
-            if (entry["origin"], entry["state"]) == (origin, _state(result.parent, entry["written"])):
+            states = {name: _state(result.parent / name) for name in entry["written"]}
+            if (entry["origin"], entry["written"]) == (origin, states):
                 return restore(**entry["account"])
         return None
 
-    def add(self, result: Path, origin: str, written: list[Path], account: Any) -> None:
+    def loss(self, result: Path, source: Path, chosen: bool) -> str | None:
+        """What the user would not expect to lose if `result` were now made from `source`.
+
+        `chosen` says that the user gave the result's name, and so meant it for this input.
+        """
+        try:
+            entry = self._entries(self._file(result.parent)).get(result.name)
+            if entry is None:
+                unknown = self._resuming and result.exists()
+                return "replaced a result whose settings --resume could not check" if unknown else None
+            standing = {name: state for name in entry["written"] if (state := _state(result.parent / name))}
+            is_untouched = standing.items() <= entry["written"].items()
+            other = Path(entry["input"])
+            if standing and is_untouched and not chosen and other.exists() and not other.samefile(source):
+                return f"replaced the result of another input, {other}; give each its own -o to keep both"
+        except (OSError, RuntimeError):
+            return None
+        if not (self._resuming and standing):
+            return None
+        if not is_untouched:
+            return "replaced a result that was edited or remade after the run that --resume continues"
+        if entry["settings"] != self._settings:
+            return "replaced a result that was made with other settings, or by another version"
+        return None
+
+    def add(self, result: Path, source: Path, origin: str, written: list[Path], account: Any) -> None:
         """The files `written` lie beside `result`. `account` is a dataclass of plain data, for `earlier`."""
         if not (self._works and origin):
             return
         try:
-            journal, names = self._file(result.parent), [path.name for path in written]
-            entry = {"result": result.name, "origin": origin, "written": names, "account": asdict(account)}
+            journal = self._file(result.parent)
+            entry = {
+                "result": result.name,
+                "input": str(source.absolute()),
+                "settings": self._settings,
+                "origin": origin,
+                "written": {path.name: _state(path) for path in written},
+                "account": asdict(account),
+            }
             if journal not in self._added_to:
                 self._tidy(journal, result.parent)
                 self._added_to.add(journal)
             with journal.open("a") as stream:
-                stream.write(json.dumps(entry | {"state": _state(result.parent, names)}) + "\n")
+                stream.write(json.dumps(entry) + "\n")
         except (OSError, RuntimeError) as problem:  # the latter where there is no home folder
             self._works = False
             self._warn(f"--resume will not know of this run, as its notes cannot be kept ({problem})")
@@ -142,6 +175,10 @@ class Journal:
                 with suppress(FileNotFoundError):  # another run is tidying too
                     if other.stat().st_mtime < time.time() - KEPT_DAYS * 86_400:
                         other.unlink()
-        kept = [entry for entry in self._entries(journal).values() if (folder / entry["written"][0]).exists()]
+        kept = [
+            entry
+            for entry in self._entries(journal).values()
+            if any((folder / name).exists() for name in entry["written"])
+        ]
         with atomic_file(journal) as stream:
             stream.writelines(json.dumps(entry).encode() + b"\n" for entry in kept)

@@ -3,11 +3,11 @@
 import os
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import count
-from pathlib import Path
+from itertools import chain, count
+from pathlib import Path, PurePath
 
 from alphabc.errors import InputError
 from alphabc.io.folders import is_data, stem_of
@@ -17,6 +17,8 @@ STDIO = Path("-")
 WINDOWS = os.name == "nt"
 #: Inputs of these types give results of the same type. Any other gives .csv.
 KEPT_SUFFIXES = (".xlsx", ".tsv")
+#: The most characters of folders' names that are put before a result's name.
+LONGEST_PREFIX = 80
 
 
 @dataclass(frozen=True)
@@ -61,45 +63,65 @@ def _writable(folder: Path) -> bool:
     return True
 
 
-class _Namer:
-    """Gives each input a stem that no other's results have, whatever the case, at a constant cost."""
+def _shared_stems(folder: Path) -> set[str]:
+    """The stems that several data files in the folder have."""
+    by_stem = defaultdict(list)
+    try:
+        for path in folder.iterdir():
+            by_stem[path.stem.casefold()].append(path)
+        return {stem for stem, like in by_stem.items() if len(like) > 1 and sum(map(is_data, like)) > 1}
+    except OSError:  # the input's own error comes when it is read
+        return set()
 
-    def __init__(self) -> None:
-        self._used: set[tuple[Path, str]] = set()
-        self._numbers: dict[tuple[Path, str], Iterator[int]] = {}
-        self._resolved = cache(Path.resolve)
-        self._shared_in = cache(self._shared_stems)
 
-    @staticmethod
-    def _shared_stems(folder: Path) -> set[str]:
-        """Those that several data files in the folder have."""
-        by_stem = defaultdict(list)
-        try:
-            for path in folder.iterdir():
-                by_stem[path.stem.casefold()].append(path)
-            return {stem for stem, like in by_stem.items() if len(like) > 1 and sum(map(is_data, like)) > 1}
-        except OSError:  # the input's own error comes when it is read
-            return set()
+def _telling_folders(files: Sequence[Path]) -> list[tuple[str, ...]]:
+    """For files of one name, the fewest of their enclosing folders that tell them apart."""
+    routes = [Path(os.path.abspath(file)).parts[1:-1] for file in files]  # noqa: PTH100
+    distinct = len(set(routes))
+    if distinct == 1:
+        return [()] * len(files)
+    depth = next(depth for depth in count(1) if len({route[-depth:] for route in routes}) == distinct)
+    return [route[-depth:] for route in routes]
 
-    def _candidates(self, file: Path, home: Path) -> Iterator[str]:
+
+def _numbered(wanted: Sequence[str], first: Iterable[int]) -> list[str]:
+    """The names, made distinct whatever their case. `first` is the order in which they get their wish."""
+    names, used = list(wanted), set()
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
+    for place in first:
+        while names[place].casefold() in used:
+            names[place] = f"{wanted[place]}-{next(numbers[wanted[place].casefold()])}"
+        used.add(names[place].casefold())
+    return names
+
+
+def _stems(files: Sequence[Path], shared_in: Callable[[Path], set[str]]) -> list[str]:
+    """A stem for each of the files whose results go into one folder. Namesakes all get their folders' names."""
+    names, namesakes = [], defaultdict(list)
+    for place, file in enumerate(files):
         if file == STDIO:
-            name = "stdin"
-        elif file.stem.casefold() in self._shared_in(file.parent):
-            name = file.name  # even if its namesake is not in this run
+            names.append("stdin")
+        elif file.stem.casefold() in shared_in(file.parent):
+            names.append(file.name)  # even if its namesake is not in this run
         else:
-            name = stem_of(file)
-        yield name
-        yield f"{file.resolve().parent.name}-{name}"
-        for number in self._numbers.setdefault((home, name.casefold()), count(2)):
-            yield f"{name}-{number}"
+            names.append(stem_of(file))
+        namesakes[names[-1].casefold()].append(place)
+    groups = sorted(namesakes.values(), key=len)  # so that a file keeps a name that is its own
+    for places in groups:
+        if len(places) > 1:
+            for place, folders in zip(places, _telling_folders([files[at] for at in places]), strict=True):
+                names[place] = "-".join(filter(None, ["-".join(folders)[-LONGEST_PREFIX:], names[place]]))
+    return _numbered(names, chain.from_iterable(groups))
 
-    def name(self, file: Path, folder: Path) -> str:
-        home = self._resolved(folder)
-        name = next(
-            name for name in self._candidates(file, home) if (home, name.casefold()) not in self._used
-        )
-        self._used.add((home, name.casefold()))
-        return name
+
+def result_names(files: Sequence[str], kind: str, suffix: str) -> list[str]:
+    """Distinct names for the results of files that are known only by name, as the command would give them."""
+    paths = [PurePath(file) for file in files]
+    spellings = defaultdict(set)
+    for path in paths:
+        spellings[path.stem.casefold()].add(path.name.casefold())
+    wanted = [path.name if len(spellings[path.stem.casefold()]) > 1 else path.stem for path in paths]
+    return [f"{stem}.{kind}{suffix}" for stem in _numbered(wanted, range(len(wanted)))]
 
 
 def is_folder(output: str) -> bool:
@@ -109,12 +131,18 @@ def is_folder(output: str) -> bool:
 
 
 def _apart(sources: Sequence[InputFile], folder: Path | None, kind: str) -> Plan:
-    namer, writable, places = _Namer(), cache(_writable), {}
+    writable, resolved, shared_in = cache(_writable), cache(Path.resolve), cache(_shared_stems)
+    homes, neighbours = {}, defaultdict(list)
     for source in sources:
-        file = source.path
-        stays = folder is None and writable(file.parent)
-        home = file.parent if stays else (folder or Path()) / source.subfolder
-        stem = home / namer.name(file, home)
+        stays = folder is None and writable(source.path.parent)
+        homes[source.path] = source.path.parent if stays else (folder or Path()) / source.subfolder
+        neighbours[resolved(homes[source.path])].append(source.path)
+    names: dict[Path, str] = {}
+    for files in neighbours.values():
+        names.update(zip(files, _stems(files, shared_in), strict=True))
+    places = {}
+    for file, home in homes.items():
+        stem = home / names[file]
         if file == STDIO and folder is None:
             places[file] = Destination(STDIO, stem, named=True)
         else:
@@ -137,8 +165,9 @@ def plan(sources: Sequence[InputFile], output: str | None, kind: str, suffixes: 
     whole = Destination(target, target.with_name(target.stem.removesuffix(f".{kind}")), named=True)
     if len(sources) == 1:
         return Plan({sources[0].path: whole})
-    namer, places = _Namer(), {}
-    for source in sources:  # for their pictures
-        stem = target.with_name(f"{whole.stem.name}.{namer.name(source.path, target.parent)}")
-        places[source.path] = replace(whole, stem=stem)
+    files = [source.path for source in sources]
+    places = {  # for their pictures
+        file: replace(whole, stem=target.with_name(f"{whole.stem.name}.{name}"))
+        for file, name in zip(files, _stems(files, cache(_shared_stems)), strict=True)
+    }
     return Plan(places, whole)

@@ -1,6 +1,7 @@
 """Which files a command reads."""
 
 import glob
+import io
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -59,8 +60,16 @@ def expand(paths: Sequence[Path], recursive: bool = False, aside: bool = False) 
 
 
 @cache
-def _standard_input() -> bytes:
-    return sys.stdin.buffer.read(MOST_BYTES)
+def standard_input() -> bytes:
+    """Read in pieces, since asking for the whole limit at once would allocate it."""
+    content = io.BytesIO()
+    while piece := sys.stdin.buffer.read(2**20):
+        content.write(piece)
+        if content.tell() > MOST_BYTES:
+            raise ReadError(
+                f"stdin: is larger than {MOST_BYTES >> 30} GB; save it as .zarr or .npy to stream it"
+            )
+    return content.getvalue()
 
 
 def name_of(path: Path) -> str:
@@ -75,7 +84,7 @@ def title_of(path: Path) -> str:
 
 def load(path: Path, options: ReadOptions) -> Document:
     if path == STDIO:
-        return parse(_standard_input(), "stdin", options)
+        return parse(standard_input(), "stdin", options)
     if path.suffix.lower() == ".zarr" and path.is_dir():
         raise InputError(f"{path}: only `alphabc correct` takes a Zarr store")
     return read_document(path, options)

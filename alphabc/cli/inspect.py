@@ -1,7 +1,6 @@
 """`alphabc inspect`."""
 
 import shutil
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,12 +72,12 @@ def _show(name: str, seen: "Preview") -> None:
 
 def _preview(path: Path, options: "ReadOptions") -> "Preview":
     from alphabc.batch.paths import STDIO
+    from alphabc.cli.inputs import standard_input
     from alphabc.errors import InputError
-    from alphabc.io.limits import MOST_BYTES
     from alphabc.io.preview import preview, preview_file
 
     if path == STDIO:
-        return preview(sys.stdin.buffer.read(MOST_BYTES), "stdin", options)
+        return preview(standard_input(), "stdin", options)
     if path.suffix.lower() == ".zarr" and path.is_dir():
         raise InputError(f"{path}: only `alphabc correct` takes a Zarr store")
     return preview_file(path, options)

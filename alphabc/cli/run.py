@@ -45,8 +45,11 @@ class Run:
         self.report = Report(piped, brief=len(plan.places) > SCREENFUL and not keeping.verbose)
         self.outputs = Outputs(inputs, recipe.to_json(), self.report, keeping.keep_dialect)
         self._can_resume = not (piped or plan.combined)
-        # One file is soon done again, and so leaves no trace in the user's cache unless that is asked for.
-        self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume)
+        # One file is soon done again. It is noted only in a folder that its namesakes' results may share.
+        moved = any(
+            not place.named and place.main.parent != path.parent for path, place in plan.places.items()
+        )
+        self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume or moved)
         self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume, show_warning)
         self._made: list[Path] = []
         self._skipped = 0
@@ -86,8 +89,8 @@ class Run:
             if earlier := self._journal.earlier(self.plan.places[path].main, origin, Account):
                 self._skip(path, earlier)
             else:
-                work()
-                self._note_made(path, origin, account)
+                with self._making(path, origin, account):
+                    work()
 
     def close(self) -> None:
         total, failed = len(self.plan.places), self.report.failed
@@ -149,9 +152,16 @@ class Run:
         self.report.repeat(earlier)
         self._skipped += 1
 
-    def _note_made(self, path: Path, origin: str, account: Account) -> None:
-        self._made.append(result := self.plan.places[path].main)
-        self._journal.add(result, origin, self.outputs.written, account)
+    @contextmanager
+    def _making(self, path: Path, origin: str, account: Account) -> Iterator[None]:
+        """The block writes the results of `path`."""
+        place = self.plan.places[path]
+        loss = origin and self._journal.loss(place.main, path, place.named)
+        yield
+        if loss:
+            self.report.warn(place.main, loss)
+        self._made.append(place.main)
+        self._journal.add(place.main, path, origin, self.outputs.written, account)
 
     def _series(self, paths: Sequence[Path]) -> References:
         settings = self.recipe.settings
@@ -215,9 +225,9 @@ class Run:
         doubts = cautions(document.traces, applied.fits, recipe.settings, other=other)
         for caution in (*describing.emptiness(document.traces), *doubts, *applied.cautions):
             report.warn(path, caution)
-        finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
         account.traces, account.doubts = len(document.traces), describing.least_certain(applied)
-        self._note_made(path, each.origin, account)
+        with self._making(path, each.origin, account):
+            finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
         if len(self._sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
             spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]
             self._sample += [replace(trace, y=trace.y.copy()) for trace in spread]

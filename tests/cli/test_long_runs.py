@@ -127,6 +127,19 @@ def test_resume_makes_again_whatever_is_not_up_to_date(cli, files):
     assert len(resumed(cli, *QUICK)) == 4
 
 
+def test_resume_names_the_results_that_the_user_remade_or_edited(cli, files):
+    words = ("correct", "in", "-o", "out", "--resume", *QUICK)
+    assert "replaced" not in cli(*words).err
+    cli("correct", files[0], "-o", "out", *QUICK, "--mask", "500:600")
+    cli("correct", files[1], "-o", "out/1.corrected.csv", *QUICK, "--mask", "500:600")
+    files[2].write_text(files[2].read_text().replace("400.00000", "400.00001"))
+    Path("out/3.corrected.csv").unlink()
+    first, second = (line for line in cli(*words).err.splitlines() if "replaced" in line)
+    assert "0.corrected.csv: replaced a result that was made with other settings" in first
+    assert "1.corrected.csv: replaced a result that was edited or remade" in second
+    assert "replaced" not in cli(*words).err
+
+
 def test_resume_knows_the_model_and_that_a_series_depends_on_every_file(cli, files, root):
     shutil.copytree(root / "checkpoints/paper", "model")
     assert len(resumed(cli, "--model", "model")) == 4

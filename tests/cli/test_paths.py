@@ -1,4 +1,6 @@
+import io
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,7 @@ import pytest
 import alphabc
 from alphabc.batch import paths
 from alphabc.batch.paths import InputFile
+from alphabc.cli import inputs
 from alphabc.cli.inputs import expand
 
 SUFFIXES = (".csv",)
@@ -64,20 +67,52 @@ def test_a_folder_that_mock_windows_denies_is_not_written(tmp_path, monkeypatch)
     assert place.main == Path("a.corrected.csv")
 
 
-def test_a_name_costs_a_few_tries_however_many_are_taken(tmp_path, monkeypatch):
-    candidates, tried = paths._Namer._candidates, []
+@pytest.mark.parametrize(
+    ("files", "stems"),
+    [
+        ("a/run.ch b/run.ch b/other.ch", "a-run b-run other"),
+        ("b/run.ch a/RUN.ch", "b-run a-RUN"),
+        ("mon/1.D/run.ch tue/1.D/run.ch tue/2.D/run.ch", "mon-1.D-run tue-1.D-run tue-2.D-run"),
+        ("a/run.ch b/run.ch a-run.ch", "a-run-2 b-run a-run"),
+        ("a/x.csv a/X.csv", "x X-2"),
+        ("a/run.ch", "run"),
+    ],
+)
+def test_namesakes_are_all_named_by_their_folders(tmp_path, files, stems):
+    sources = [InputFile(tmp_path / file) for file in files.split()]
+    places = paths.plan(sources, "out", "peaks", SUFFIXES).places.values()
+    assert [place.main for place in places] == [Path(f"out/{stem}.peaks.csv") for stem in stems.split()]
 
-    def counting(*arguments):
-        for name in candidates(*arguments):
-            tried.append(name)
-            yield name
 
-    monkeypatch.setattr(paths._Namer, "_candidates", counting)
-    sources = [InputFile(tmp_path / f"{number}/data/{'aA'[number % 2]}.csv") for number in range(300)]
-    places = paths.plan(sources, "out", "corrected", SUFFIXES).places.values()
-    assert len({str(place.main).casefold() for place in places}) == 300
-    assert [place.stem.name for place in places][:4] == ["a", "data-A", "a-2", "A-3"]
-    assert len(tried) <= 3 * 300
+def test_names_stay_short_and_distinct_under_deep_folders(tmp_path):
+    sources = [InputFile(tmp_path / f"{number}/{'d' * 200}/{'e' * 200}/a.csv") for number in range(300)]
+    names = {place.main.name for place in paths.plan(sources, "out", "peaks", SUFFIXES).places.values()}
+    assert len(names) == 300
+    assert max(map(len, names)) < 120
+
+
+def test_names_for_files_that_are_not_on_disk():
+    names = paths.result_names(["soil.1", "soil.2", "run.ch", "RUN.ch"], "peaks", ".csv")
+    assert names == ["soil.1.peaks.csv", "soil.2.peaks.csv", "run.peaks.csv", "RUN-2.peaks.csv"]
+
+
+def test_a_second_call_keeps_the_first_ones_results_or_says_whose_it_replaced(cli, copy):
+    for folder in "abcd":
+        copy(f"{folder}/run.csv")
+    flags = ("-o", "out", "--method", "poly", "--polarity", "up")
+    for files in ("a/run.csv b/run.csv", "c/run.csv d/run.csv", "a/run.csv", "./a/../a/run.csv"):
+        assert "replaced" not in cli("correct", *files.split(), *flags).err
+    assert len(list(Path("out").iterdir())) == 5
+    said = cli("correct", "b/run.csv", *flags).err
+    assert "replaced the result of another input" in said
+    assert str(Path("a/run.csv")) in said
+
+
+def test_standard_input_past_the_limit_is_refused_and_not_cut_short(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1 2\n" * 100)))
+    monkeypatch.setattr(inputs, "MOST_BYTES", 399)
+    with pytest.raises(alphabc.ReadError, match="stdin: is larger"):
+        inputs.standard_input.__wrapped__()
 
 
 def test_a_folder_says_what_it_passed_over_and_recursive_keeps_like_names_apart(cli, copy):
