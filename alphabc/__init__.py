@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from alphabc.batch.export import write
     from alphabc.batch.recipe import Recipe
     from alphabc.classical.sparse import Dictionaries
+    from alphabc.core.diagnostics import Diagnostic
+    from alphabc.engine.results import Corrections
     from alphabc.io.reading import read
     from alphabc.peaks import Peak
     from alphabc.peaks.areas import Areas, integrate
@@ -36,6 +38,8 @@ __all__ = [
     "Areas",
     "Converted",
     "Correction",
+    "Corrections",
+    "Diagnostic",
     "Dictionaries",
     "InputError",
     "Map",
@@ -74,6 +78,8 @@ _HOMES = {
     "convert": "results.transmittance",
     "Correction": "types",
     "Trace": "types",
+    "Corrections": "engine.results",
+    "Diagnostic": "core.diagnostics",
 }
 
 

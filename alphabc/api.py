@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -12,8 +13,9 @@ from alphabc.core.settings import Settings
 from alphabc.engine.blank import BlankLike
 from alphabc.engine.job import correct_array, warn_of_unused
 from alphabc.engine.methods import choose, signs_of
+from alphabc.engine.results import Corrections
 from alphabc.errors import InputError
-from alphabc.types import Correction, Floats, Polarity
+from alphabc.types import Correction, Floats, Polarity, Trace, TraceCorrection
 
 #: Libraries whose objects come back as the same kind. They are told by name, so that none is imported.
 ADAPTED = ("pandas", "xarray", "dask")
@@ -26,7 +28,28 @@ def _is_labelled(y: object) -> bool:
     return any(base.__module__.partition(".")[0] in ADAPTED for base in type(y).__mro__)
 
 
+def _checked(trace: Trace) -> Trace:
+    x, y = (np.asarray(prepare.numbers(values, "a trace"), float) for values in (trace.x, trace.y))
+    if y.ndim != 1 or x.shape != y.shape:
+        raise InputError(f"a Trace needs an x for each y, not the shapes {x.shape} and {y.shape}")
+    return replace(trace, x=x, y=y)
+
+
+def _correct_traces(traces: Sequence[Trace], x: object, axis: object, settings: Settings) -> Corrections:
+    from alphabc.engine.traces import correct_traces
+
+    if x is not None or axis is not None:
+        raise InputError("a Trace brings its own x; pass neither x nor axis with it")
+    if strange := [each for each in traces if not isinstance(each, Trace)]:
+        raise InputError(f"the list mixes Traces with a {type(strange[0]).__name__}; pass only Traces")
+    return Corrections(correct_traces([*map(_checked, traces)], settings))
+
+
 # A type cannot tell one trace from many, and so leaves open whether `polarity` and `spikes` are arrays.
+@overload
+def correct(y: Trace, **settings: Any) -> TraceCorrection: ...  # type: ignore[overload-overlap]
+@overload
+def correct(y: Sequence[Trace], **settings: Any) -> Corrections: ...  # type: ignore[overload-overlap]
 @overload
 def correct(
     y: NDArray[Any] | Sequence[Any],
@@ -64,7 +87,7 @@ def correct(
     **method_options: Any,
 ) -> Correction[Labelled, Any, Any]: ...
 def correct(
-    y: ArrayLike,
+    y: Any,
     x: ArrayLike | None = None,
     *,
     method: str = "neural",
@@ -79,7 +102,7 @@ def correct(
     series: bool = False,
     despike: bool = False,
     **method_options: Any,
-) -> Correction:
+) -> Correction | Corrections:
     """Estimate and subtract the baseline of each trace in `y`.
 
     Inputs are never modified, and calls from several threads are safe.
@@ -149,6 +172,10 @@ def correct(
         options=method_options,
     )
     warn_of_unused(settings)
+    if isinstance(y, Trace):
+        return _correct_traces([y], x, axis, settings)[0]
+    if isinstance(y, list | tuple) and any(isinstance(each, Trace) for each in y):
+        return _correct_traces(y, x, axis, settings)
     if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 

@@ -1,10 +1,14 @@
 """The records that pass between AlphaBC's layers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from alphabc.core.diagnostics import Diagnostic
 
 # The names tell the reader the dtype; NumPy's stubs cannot follow it through arithmetic.
 Floats: TypeAlias = NDArray[Any]
@@ -42,6 +46,19 @@ class Trace:
     y_label: str = ""
 
 
+class Origin(NamedTuple):
+    """What a result knows of the traces that it was made from."""
+
+    x: Floats  # counts from 0 where none was given
+    axis: int = -1  # of the result's arrays, along which the traces run
+    names: tuple[str, ...] = ()  # one a trace, or none
+    kind: str = "auto"  # as it was fitted
+    polarity: Polarity = "auto"  # as the trace declares it
+    x_label: str = ""
+    y_label: str = ""
+    detected: bool = False  # whether the result's polarity was found in the data, and not given
+
+
 Values = TypeVar("Values", covariant=True)  # the type of `y`: an array, a DataFrame, ...
 Polarities = TypeVar("Polarities", covariant=True)
 Counts = TypeVar("Counts", covariant=True)
@@ -65,6 +82,14 @@ class Correction(Generic[Values, Polarities, Counts]):
         How many times the blank each trace holds, as part of its baseline; None without `blank`.
     blank_matches : bool, array of bool or None
         False where the blank's bands are missing from the trace, moved, or in other proportions.
+    needs_review : bool, array of bool or None
+        True for each trace whose baseline may well be wrong. None where the method has no uncertainty.
+    review_score : float, array of float or None
+        The higher, the likelier that a baseline is wrong. A trace needs review if it is above 1.
+    diagnostics : sequence of Diagnostic
+        What was found, in which traces, with the likely cause and what to do.
+    origin
+        Internal: the traces' x, names and labels.
     """
 
     baseline: Values
@@ -74,6 +99,20 @@ class Correction(Generic[Values, Polarities, Counts]):
     spikes: Counts | None = field(default=None, kw_only=True)
     blank_amount: Any = field(default=None, kw_only=True)
     blank_matches: Any = field(default=None, kw_only=True)
+    needs_review: Any = field(default=None, kw_only=True)
+    review_score: Any = field(default=None, kw_only=True)
+    diagnostics: "Sequence[Diagnostic]" = field(default=(), kw_only=True)
+    origin: Origin | None = field(default=None, kw_only=True)
+
+    @property
+    def x(self) -> Floats | None:
+        """The x of the traces' points, which counts from 0 if none was given."""
+        return None if self.origin is None else self.origin.x
+
+    @property
+    def name(self) -> str:
+        """The name of the trace, if this is the result for one that has a name; else ""."""
+        return self.origin.names[0] if self.origin and len(self.origin.names) == 1 else ""
 
 
 TraceCorrection: TypeAlias = Correction[Floats, Polarity, int]

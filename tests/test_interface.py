@@ -21,8 +21,12 @@ PARAMETERS = {
     "integrate": "corrected x windows * uncertainty",
     "convert": "result to * percent",
     "detect_regions": "y x * method polarity method_options",
-    "Correction": "baseline corrected uncertainty polarity * spikes blank_amount blank_matches",
-    "Converted": "baseline corrected uncertainty polarity level y_label * spikes blank_amount blank_matches",
+    "Correction": "baseline corrected uncertainty polarity * spikes blank_amount blank_matches"
+    " needs_review review_score diagnostics origin",
+    "Corrections": "results",
+    "Diagnostic": "code traces total values details names unlisted",
+    "Converted": "baseline corrected uncertainty polarity level y_label * spikes blank_amount blank_matches"
+    " needs_review review_score diagnostics origin",
     "Trace": "x y name polarity kind x_label y_label",
     "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level"
     " saturated edited",
@@ -42,7 +46,7 @@ PARAMETERS = {
 ADDED = {
     "correct": "humps blank",
     "find_peaks": "baseline absorbance",
-    "Correction": "spikes blank_amount blank_matches",
+    "Correction": "spikes blank_amount blank_matches needs_review review_score diagnostics origin",
     "Peak": "saturated edited",
 }
 #: Fields of results, which users read and never pass.

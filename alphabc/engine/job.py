@@ -4,7 +4,7 @@ import inspect
 import operator
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -14,20 +14,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc.core import prepare
+from alphabc.core.diagnostics import Diagnostic, found_in, in_order, merged
 from alphabc.core.grid import Grid
 from alphabc.core.settings import Settings
 from alphabc.core.wavenumbers import span_of
 from alphabc.engine import series as components
 from alphabc.engine.blank import Blank, BlankFinder, Held, mismatch_caution
 from alphabc.engine.methods import Method, Upright, choose, signs_of
+from alphabc.engine.results import POINT_FIELDS, mapped
+from alphabc.engine.review import review
 from alphabc.errors import AlphaBCWarning, InputError
-from alphabc.types import Bools, Correction, Fit, Floats, Ints, Rows, RowsCorrection, TraceCorrection
+from alphabc.types import Bools, Correction, Fit, Floats, Ints, Origin, Rows, RowsCorrection
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
 CHUNK_ROWS = 70
 CHUNK_POINTS = 2**18
 POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
-POINT_FIELDS = ("baseline", "corrected", "uncertainty")
 
 T = TypeVar("T")
 Totals: TypeAlias = components.Sample | Floats
@@ -133,6 +135,8 @@ class Job:
     def trace_fields(self) -> dict[str, np.dtype[Any]]:
         """And those that have one for each trace."""
         fields: dict[str, np.dtype[Any]] = {"polarity": POLARITY_NAMES.dtype}
+        if self.method.abilities.band:
+            fields |= {"needs_review": np.dtype(bool), "review_score": np.dtype(float)}
         if self.despike:
             fields["spikes"] = np.dtype(int)
         if self.blank is not None:
@@ -201,25 +205,47 @@ class Job:
         self, chunk: _Chunk, reference: Reference | None, out: Floats | None = None
     ) -> RowsCorrection:
         """One chunk's result. `out`, if given, takes the corrected rows."""
+        found: list[Diagnostic] = []  # of the chunk's rows, counted from 0
         if isinstance(reference, components.Operator):
             fit = reference.fit(chunk.rows)
         else:
             fit = self.method.fit(chunk.rows, self.polarity, reference)
         baseline = self.grid.leave(fit.baseline)
-        band = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
+        uncertainty = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
         if self.anchors is not None and chunk.rows.anchors is not None:
             prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
-        counted = {"spikes": chunk.spikes}
+        fields: dict[str, Any] = {"spikes": chunk.spikes}
         if chunk.held is not None:
             baseline += chunk.held.curves
-            counted |= {"blank_amount": chunk.held.amounts, "blank_matches": chunk.held.matches}
+            fields |= {"blank_amount": chunk.held.amounts, "blank_matches": chunk.held.matches}
         if chunk.rows.valid is not None or self.grid.resamples:  # else there can be no gaps
             missing = ~np.isfinite(chunk.values)
             baseline[missing] = np.nan
-            if band is not None:
-                band[missing] = np.nan
+            if uncertainty is not None:
+                uncertainty[missing] = np.nan
+            found += found_in("no_data", missing.all(axis=1))
         corrected = np.subtract(chunk.values, baseline, out=out)
-        return Correction(baseline, corrected, band, POLARITY_NAMES[fit.signs], **counted)
+        if uncertainty is not None:
+            reviewed = review(corrected[:, self.grid.order], uncertainty[:, self.grid.order])
+            fields |= {"needs_review": reviewed.flags, "review_score": reviewed.scores}
+            found += reviewed.diagnostics
+        found += self._diagnose(chunk, fit)
+        polarity = POLARITY_NAMES[fit.signs]
+        return Correction(baseline, corrected, uncertainty, polarity, diagnostics=in_order(found), **fields)
+
+    def _diagnose(self, chunk: _Chunk, fit: Fit) -> list[Diagnostic]:
+        """What was decided for a chunk's rows, and what was taken out of them."""
+        found = found_in("peaks_down", fit.signs < 0)
+        if self.polarity == "auto":
+            found += found_in("peaks_both_ways", fit.signs == 0)
+        if self.grid.comes_back:
+            found += found_in("cyclic_sweep", np.ones(len(fit.signs), bool))
+        if chunk.spikes is not None:
+            found += found_in("spikes_removed", chunk.spikes > 0, spikes=chunk.spikes)
+        if chunk.held is not None:
+            found += found_in("blank_subtracted", np.ones(len(fit.signs), bool), amount=chunk.held.amounts)
+            found += found_in("blank_mismatch", ~chunk.held.matches)
+        return found
 
     def run(self, y: NDArray[Any], reference: Reference | None = None) -> RowsCorrection:
         """Correct (rows, points); as a series if there is a `reference`."""
@@ -228,14 +254,13 @@ class Job:
         whole = {name: np.empty(y.shape) for name in self.point_fields}
         whole |= {name: np.empty(len(y), dtype) for name, dtype in self.trace_fields.items()}
 
-        def work(part: slice) -> None:
+        def work(part: slice) -> tuple[Sequence[Diagnostic], range]:
             piece = self._correct(self._chunk(y, part), reference, out=whole["corrected"][part])
             for name in whole.keys() - {"corrected"}:
                 whole[name][part] = getattr(piece, name)
+            return piece.diagnostics, range(len(y))[part]
 
-        for _ in self._each_part(len(y), work):
-            pass
-        return correction_of(whole)
+        return correction_of({**whole, "diagnostics": merged(self._each_part(len(y), work), len(y))})
 
     def run_along(
         self, array: NDArray[Any], axis: int, reference: Reference | None
@@ -243,7 +268,7 @@ class Job:
         """As `run`, for traces along any axis of an array."""
         flat = self.run(prepare.as_rows(array, axis), reference)
         if array.ndim == 1:
-            return one_of(flat, 0)
+            return mapped(flat, lambda rows: rows[0], lambda each, _: each.item(0))
         others = array.shape[:axis] + array.shape[axis + 1 :]
         return mapped(
             flat,
@@ -251,28 +276,15 @@ class Job:
             lambda each, _: each.reshape(others),
         )
 
+    def origin(self, settings: Settings, axis: int = -1) -> Origin:
+        return Origin(
+            self.grid.x, axis, (), settings.kind, x_label=settings.x_label, detected=self.polarity == "auto"
+        )
+
 
 def correction_of(fields: Mapping[str, Any]) -> Correction:
     """From the fields that a job fills."""
     return Correction(**{"uncertainty": None, **fields})
-
-
-def mapped(
-    result: Correction, by_point: Callable[[Any], Any], by_trace: Callable[[Any, str], Any]
-) -> Correction:
-    """Change each field of a result. `by_trace` takes those with one value a trace, and their names."""
-    return correction_of(
-        {
-            name: by_point(values) if name in POINT_FIELDS else by_trace(values, name)
-            for name, values in vars(result).items()
-            if values is not None
-        }
-    )
-
-
-def one_of(result: RowsCorrection, row: int) -> TraceCorrection:
-    """One trace's part of a result."""
-    return mapped(result, lambda rows: rows[row], lambda each, _: each.item(row))
 
 
 def warn_of_mismatch(result: Correction) -> None:
@@ -292,4 +304,4 @@ def correct_array(
     reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
     result = job.run_along(array, axis, reference)
     warn_of_mismatch(result)
-    return result
+    return replace(result, origin=job.origin(settings, axis))

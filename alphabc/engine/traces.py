@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from alphabc.core.diagnostics import found_in, in_order
 from alphabc.core.grid import MIN_POINTS, bridge
 from alphabc.core.numerics.noise import white_noise
 from alphabc.core.numerics.resampling import shrink
 from alphabc.core.settings import Settings
-from alphabc.engine.job import Job, Reference, one_of
+from alphabc.engine.job import Job, Reference
+from alphabc.engine.results import origin_of, split
 from alphabc.io.document import same_axis
-from alphabc.types import Bools, Correction, Floats, Trace, TraceCorrection
+from alphabc.types import Bools, Correction, Floats, Origin, Trace, TraceCorrection
 
 #: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
 #: A plain spectrum typically has 25 or so.
@@ -44,6 +46,8 @@ class _Group(NamedTuple):
     alike: Alike
     job: Job
     y: Floats
+    origin: Origin
+    declares_kind: bool  # whether the fit uses a kind that the traces declare
 
 
 def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
@@ -57,8 +61,10 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
             by_declared[polarity, kind, trace.x_label or settings.x_label].append(number)
         for (polarity, kind, x_label), numbers in by_declared.items():
             y = np.array([traces[number].y for number in numbers])
-            job = Job.of(y.shape, x, 1, replace(settings, polarity=polarity, kind=kind, x_label=x_label))
-            yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y)
+            own = replace(settings, polarity=polarity, kind=kind, x_label=x_label)
+            job = Job.of(y.shape, x, 1, own)
+            declares_kind = kind != settings.kind and job.method.abilities.kinds
+            yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y, job.origin(own), declares_kind)
 
 
 def check_traces(traces: list[Trace], settings: Settings) -> None:
@@ -79,16 +85,30 @@ def series_references(files: Iterable[list[Trace]], settings: Settings) -> Refer
     return {alike: jobs[alike].reference(total) for alike, total in totals.items()}
 
 
-def _run(group: _Group, reference: Reference | None) -> dict[int, TraceCorrection]:
+def _run(traces: list[Trace], group: _Group, reference: Reference | None) -> dict[int, TraceCorrection]:
     fit = group.job.run(group.y, reference)
-    return {number: one_of(fit, row) for row, number in enumerate(group.numbers)}
+    declared = found_in("kind_declared", [group.declares_kind] * len(group.y), {"kind": group.alike.kind})
+    origin = group.origin._replace(names=tuple(traces[number].name for number in group.numbers))
+    results = split(replace(fit, diagnostics=in_order([*fit.diagnostics, *declared]), origin=origin))
+    return {
+        number: _labelled(result, traces[number])
+        for number, result in zip(group.numbers, results, strict=True)
+    }
+
+
+def _labelled(result: TraceCorrection, trace: Trace) -> TraceCorrection:
+    if trace.polarity == "auto" and not trace.y_label:
+        return result
+    return replace(result, origin=origin_of(result)._replace(polarity=trace.polarity, y_label=trace.y_label))
 
 
 def _only(group: _Group, chosen: Bools) -> _Group:
     return group._replace(numbers=list(compress(group.numbers, chosen)), y=group.y[chosen])
 
 
-def _in_agreement(groups: list[_Group], results: dict[int, TraceCorrection]) -> dict[int, TraceCorrection]:
+def _in_agreement(
+    traces: list[Trace], groups: list[_Group], results: dict[int, TraceCorrection]
+) -> dict[int, TraceCorrection]:
     """New results for the traces that point against the rest of their file on less than strong evidence.
 
     A trace with peaks of both signs has no say, and is left as it is.
@@ -105,7 +125,9 @@ def _in_agreement(groups: list[_Group], results: dict[int, TraceCorrection]) -> 
     refitted: dict[int, TraceCorrection] = {}
     for group, lean in zip(groups, leans, strict=True):
         if (yielding := (ways(group) != common) & (lean != against)).any():
-            refitted |= _run(_only(group, yielding)._replace(job=replace(group.job, polarity=common)), None)
+            refitted |= _run(
+                traces, _only(group, yielding)._replace(job=replace(group.job, polarity=common)), None
+            )
     return refitted
 
 
@@ -120,11 +142,33 @@ def correct_traces(
         references = series_references([traces], settings)
     results, undeclared = dict[int, TraceCorrection](), []
     for group in _groups(traces, settings):
-        results |= _run(group, references[group.alike] if references else None)
+        results |= _run(traces, group, references[group.alike] if references else None)
         if related and group.alike.polarity == "auto" and not references:
             undeclared.append(group)
-    results |= _in_agreement(undeclared, results)
+    results |= _in_agreement(traces, undeclared, results)
     return [results[number] for number in range(len(traces))]
+
+
+def correct_own(
+    trace: Trace,
+    plain: TraceCorrection,
+    own: Settings,
+    shared: Settings,
+    references: References | None = None,
+) -> TraceCorrection:
+    """Correct one trace again with settings of its `own`. It got the result `plain` among the others.
+
+    It keeps the polarity that it got there, unless its own settings say more. It stays in their series, whose
+    `references` are then needed, if only its masks, anchors or despiking differ: another kind, polarity or
+    reading of the humps would need another operator.
+    """
+    is_alike = (own.polarity, own.kind, own.humps) == (shared.polarity, shared.kind, shared.humps)
+    if own.series and shared.series and is_alike:
+        assert references is not None, "a series needs its references"
+        return correct_traces([trace], own, references)[0]
+    if own.polarity == shared.polarity == "auto" and own.kind == shared.kind:
+        own = replace(own, polarity=plain.polarity)
+    return correct_traces([trace], replace(own, series=False))[0]
 
 
 def look_alike(traces: list[Trace]) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from alphabc.engine.results import TRACE_FIELDS
 from alphabc.errors import AlphaBCWarning, InputError, unknown
 from alphabc.io.words import is_in_thousandths, quantity_of
 from alphabc.peaks.saturation import MOST_ABSORBANCE
@@ -44,6 +45,11 @@ class Converted(Correction):
     level: float
     y_label: str
     source: Correction
+
+    def __post_init__(self) -> None:
+        for name in (*TRACE_FIELDS, "diagnostics", "origin"):  # what was found in the source still holds
+            if name != "polarity":
+                object.__setattr__(self, name, getattr(self.source, name))
 
 
 def from_baseline(result: Correction) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc.core import prepare
+from alphabc.core.diagnostics import named
 from alphabc.core.grid import MIN_POINTS
 from alphabc.core.settings import Settings
 from alphabc.engine.job import (
@@ -18,10 +19,10 @@ from alphabc.engine.job import (
     Totals,
     correct_array,
     correction_of,
-    mapped,
     warn_of_mismatch,
     warn_of_sweeps,
 )
+from alphabc.engine.results import mapped, origin_of
 from alphabc.errors import InputError
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.dimensions import Dimension, spectral_axis
@@ -127,7 +128,9 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
         # Without the last index, each task is given the list of the blocks along it: just one.
         return da.blockwise(_first_field, index[:-1], fitted, index, name, None, dtype, None, meta=meta)
 
-    fields = {name: for_each_point(name) for name in job.point_fields}
+    fields = {name: for_each_point(name) for name in job.point_fields} | {
+        "origin": job.origin(settings, axis)
+    }
     return correction_of(
         fields | {name: for_each_trace(name, dtype) for name, dtype in job.trace_fields.items()}
     )
@@ -204,6 +207,9 @@ def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str | None, setting
     if x is None:
         x, settings = axis_from_labels(y.axes[number]), with_label_of(y.axes[number], settings)
     result = correct_array(values, x, number, settings)
+    names = tuple(map(str, y.axes[1 - number])) if y.ndim == 2 else ("" if y.name is None else str(y.name),)
+    origin = origin_of(result)._replace(names=names)
+    result = replace(result, diagnostics=named(result.diagnostics, names), origin=origin)
     if y.ndim == 1:
         return mapped(
             result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), _as_it_is

@@ -1,0 +1,195 @@
+"""The sentence for each code of a diagnostic, and how each front end tells its user to change a setting.
+
+A sentence names no flag, argument or control. Its remedies are data, which `Advice.worded` puts into words.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from alphabc.core.diagnostics import Diagnostic
+
+Level: TypeAlias = Literal["warning", "note"]
+FrontEnd: TypeAlias = Literal["python", "command", "page"]
+
+#: Of the traces concerned, a message names so many.
+MOST_NAMED = 3
+#: Where the command and the page do not simply use the name that a setting has in Python.
+_FLAGS = {"anchors": "--anchor", "convert": "--as"}
+_CONTROLS = {"convert": '"Result as"', "x_range": "the x range"}
+_GESTURES = {"mask": "mark the peaks", "anchors": "add anchors", "blank": "choose a blank"}
+
+
+class Remedy(NamedTuple):
+    """A setting to change, by its name in Python."""
+
+    setting: str
+    value: str | bool | None = None  # None where only the user can know it
+
+    def worded(self, front_end: FrontEnd) -> str:
+        setting, value = self
+        if front_end == "python":
+            if setting == "convert":
+                return f'use alphabc.convert(result, "{value}")'
+            shown = f'"{value}"' if isinstance(value, str) else "..." if value is None else value
+            return f"pass {setting}={shown}"
+        if front_end == "command":
+            flag = _FLAGS.get(setting, "--" + setting.replace("_", "-"))
+            if isinstance(value, bool):
+                return f"pass {flag}" if value else f"leave out {flag}"
+            return f"pass {flag}" if value is None else f"pass {flag} {value}"
+        control = _CONTROLS.get(setting, setting.capitalize())
+        if isinstance(value, bool):
+            return f"turn {control} {'on' if value else 'off'}"
+        return _GESTURES.get(setting, f"set {control}") if value is None else f"set {control} to {value}"
+
+
+class Advice(NamedTuple):
+    finding: str
+    condition: str = ""  # under which the remedies apply: "if they are alike"
+    remedies: tuple[Remedy, ...] = ()  # any one of them may do
+
+    def worded(self, front_end: FrontEnd) -> str:
+        if not self.remedies:
+            return self.finding
+        steps = [remedy.worded(front_end) for remedy in self.remedies]
+        steps[1:] = [
+            step.removeprefix("pass ") if steps[0].startswith("pass ") else step for step in steps[1:]
+        ]
+        return f"{self.finding}; {f'{self.condition}, ' if self.condition else ''}{' or '.join(steps)}"
+
+
+Adviser: TypeAlias = Callable[["Diagnostic"], Advice]
+
+
+class Wording(NamedTuple):
+    level: Level
+    advise: Adviser
+
+
+#: By code, in the order in which they are told.
+WORDINGS: dict[str, Wording] = {}
+
+
+def _wording(code: str, level: Level) -> Callable[[Adviser], Adviser]:
+    def register(advise: Adviser) -> Adviser:
+        WORDINGS[code] = Wording(level, advise)
+        return advise
+
+    return register
+
+
+def share(found: "Diagnostic") -> str:
+    """Such as "3 of 200 traces"."""
+    return f"{found.count:,} of {found.total:,} trace{'s' if found.total != 1 else ''}"
+
+
+def _where(found: "Diagnostic") -> str:
+    return "" if found.count == found.total else f" in {share(found)}"
+
+
+def name_of(found: "Diagnostic", place: int) -> str:
+    """Of the trace at this place in `found.traces`."""
+    return repr(found.names[place]) if found.names and found.names[place] else f"row {found.traces[place]}"
+
+
+def review_count(flagged: int, total: int) -> str:
+    """The one way in which every front end says it."""
+    return (
+        f"{flagged:,} of {total:,} trace{'s' if total != 1 else ''} need{'s' if flagged == 1 else ''} review"
+    )
+
+
+def blank_note(amounts: Iterable[float]) -> str:
+    """From each trace's `blank_amount`."""
+    if not (known := [amount for amount in amounts if math.isfinite(amount)]):
+        return "no trace has numbers in which to find the blank"
+    low, high = f"{min(known):.4g}", f"{max(known):.4g}"
+    return f"took off {low if low == high else f'{low} to {high}'} times the blank"
+
+
+@_wording("kind_declared", "note")
+def _kind_declared(found: "Diagnostic") -> Advice:
+    finding = f"kind {found.details['kind']}{_where(found)}, as the file declares"
+    return Advice(finding, "to override it", (Remedy("kind"),))
+
+
+@_wording("peaks_down", "note")
+def _peaks_down(found: "Diagnostic") -> Advice:
+    return Advice(f"peaks point down{_where(found)}")
+
+
+@_wording("peaks_both_ways", "note")
+def _peaks_both_ways(found: "Diagnostic") -> Advice:
+    return Advice(f"peaks point both ways{_where(found)}", "if that is wrong", (Remedy("polarity"),))
+
+
+@_wording("spikes_removed", "note")
+def _spikes_removed(found: "Diagnostic") -> Advice:
+    count = sum(found.values["spikes"])
+    return Advice("removed 1 spike" if count == 1 else f"removed {count:,} spikes")
+
+
+@_wording("blank_subtracted", "note")
+def _blank_subtracted(found: "Diagnostic") -> Advice:
+    return Advice(blank_note(found.values["amount"]))
+
+
+@_wording("look_alike", "note")
+def _look_alike(found: "Diagnostic") -> Advice:
+    finding = "the traces look alike, and one map or time series gets steadier baselines as a series"
+    return Advice(finding, "if they are one", (Remedy("series", True),))
+
+
+@_wording("cyclic_sweep", "warning")
+def _cyclic_sweep(found: "Diagnostic") -> Advice:
+    return Advice(
+        "x goes one way and comes back, and its sweeps are fitted as one trace; "
+        "if they differ, as in a cyclic voltammogram, correct each on its own"
+    )
+
+
+@_wording("no_data", "warning")
+def _no_data(found: "Diagnostic") -> Advice:
+    return Advice(f"{share(found)} hold{'s' if found.count == 1 else ''} no numbers")
+
+
+@_wording("mixed_polarity", "warning")
+def _mixed_polarity(found: "Diagnostic") -> Advice:
+    words = {"down": "down", "both": "both ways", "up": "up"}
+    (first, count), *between, (last, _) = [
+        (words[way], found.details[way]) for way in words if found.details[way]
+    ]
+    parts = [f"{first} in {count:,} of {found.total:,} traces", *(f"{way} in {n:,}" for way, n in between)]
+    finding = f"peaks point {', '.join(parts)} and {last} in the rest"
+    return Advice(finding, "if they are alike", (Remedy("polarity"), Remedy("series", True)))
+
+
+@_wording("blank_mismatch", "warning")
+def _blank_mismatch(found: "Diagnostic") -> Advice:
+    which = "the trace" if found.total == 1 else share(found)
+    return Advice(
+        f"the blank does not match {which}: its bands are missing there, moved, or in other proportions"
+    )
+
+
+_MARKS = (Remedy("mask"), Remedy("anchors"))
+#: The likely causes of a high review score.
+CAUSES = {
+    "uncertain": Advice("the baseline is uncertain beside the height of the peaks", "if it is wrong", _MARKS),
+}
+
+
+@_wording("needs_review", "warning")
+def _needs_review(found: "Diagnostic") -> Advice:
+    scores = found.values["score"]
+    worst = heapq.nlargest(MOST_NAMED, range(len(scores)), key=scores.__getitem__)
+    cause, subject = CAUSES[found.values["cause"][worst[0]]], review_count(found.count, found.total)
+    names = ", ".join(name_of(found, place) for place in worst)
+    if found.total == 1:
+        return cause._replace(finding=f"{subject}: {cause.finding}")
+    if found.count == 1:
+        return cause._replace(finding=f"{subject} ({names}): {cause.finding}")
+    return cause._replace(finding=f"{subject}, most of all {names}. In the first, {cause.finding}")
