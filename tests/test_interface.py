@@ -29,7 +29,7 @@ PARAMETERS = {
     " needs_review review_score diagnostics origin",
     "Trace": "x y name polarity kind x_label y_label",
     "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level"
-    " saturated edited",
+    " saturated edited removed",
     "Areas": "area uncertainty",
     "Map": "traces names coordinates",
     "Map.image": "self values",
@@ -47,7 +47,7 @@ ADDED = {
     "correct": "humps blank",
     "find_peaks": "baseline absorbance",
     "Correction": "spikes blank_amount blank_matches needs_review review_score diagnostics origin",
-    "Peak": "saturated edited",
+    "Peak": "saturated edited removed",
 }
 #: Fields of results, which users read and never pass.
 UNLISTED = {"Converted": {"source"}}

@@ -27,7 +27,9 @@ class Peak:
     saturated
         The top is cut off at the detector's limit, so height and area are too small, by an unknown amount.
     edited
-        The limits were set by hand, on the page.
+        Its limits were set by hand, or those of a peak that it touches.
+    removed
+        It was taken out by hand. The row keeps its position and limits, and has no area.
     """
 
     position: float
@@ -43,3 +45,4 @@ class Peak:
     end_level: float = 0.0
     saturated: bool = False
     edited: bool = False
+    removed: bool = False

@@ -15,6 +15,8 @@ from alphabc.types import Bools, Floats
 
 #: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline.
 NINETY_PERCENT = 1.645
+#: A step of x that is more than this many times those around it is a gap.
+WIDEST_STEP = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +125,17 @@ def trapezoid_weights(x: Floats, start: float, end: float) -> tuple[slice, Float
     return points, weights
 
 
+def holds_data(traces: Ascending, start: float, end: float) -> Bools:
+    """For each row, whether a window that overlaps x holds a data point, or lies between two adjacent ones."""
+    first, stop = traces.x.searchsorted(start), traces.x.searchsorted(end, "right")
+    if first < stop:
+        return traces.measured[:, first:stop].any(axis=1)
+    is_step = traces.x[first] - traces.x[first - 1] <= WIDEST_STEP * np.median(
+        np.diff(traces.x[max(first - 9, 0) : first + 9])
+    )
+    return traces.measured[:, first - 1 : first + 1].all(axis=1) & is_step
+
+
 def window_areas(traces: Ascending, windows: Floats) -> Areas:
     area, uncertainty = np.full((2, len(traces.y), len(windows)), np.nan)
     noise = traces.noise
@@ -133,7 +146,7 @@ def window_areas(traces: Ascending, windows: Floats) -> Areas:
         from_noise = NINETY_PERCENT * noise * np.linalg.norm(weights)
         # A baseline errs the same way all across a band, so its uncertainty adds up and does not average out.
         from_baseline = 0.0 if traces.band is None else traces.band[:, points] @ weights
-        known = traces.measured[:, points].any(axis=1)
+        known = holds_data(traces, start, end)
         area[known, number] = (traces.y[:, points] @ weights)[known]
         uncertainty[known, number] = np.hypot(from_noise, from_baseline)[known]
     return Areas(area, uncertainty)

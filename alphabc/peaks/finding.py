@@ -24,6 +24,9 @@ from alphabc.peaks.signs import opposed_peaks, without_opposed
 from alphabc.peaks.steps import is_crest
 from alphabc.types import SIGNS, Bools, Floats, Polarity
 
+#: How many standard deviations of the noise a peak must stand, unless the user says otherwise.
+THRESHOLD = 5.0
+
 
 class Findings(NamedTuple):
     peaks: list[Peak]

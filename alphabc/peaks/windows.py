@@ -12,7 +12,7 @@ from alphabc.peaks.saturation import as_saturated, saturated_points
 from alphabc.types import Floats, Ints, Trace
 
 
-def _half_height_width(x: Floats, y: Floats, top: Ints) -> Floats:
+def half_height_width(x: Floats, y: Floats, top: Ints) -> Floats:
     """The width of each row's upward peak at `top`, or as much of it as the rows hold."""
     rows, index, last = np.arange(len(y)), np.arange(len(x)), len(x) - 1
     half = y[rows, top] / 2
@@ -41,13 +41,16 @@ def window_rows(traces: Ascending, signs: Ints, windows: Floats) -> list[list[Pe
         if not areas.lies_outside(traces.x, start, end):
             start, end = max(start, float(traces.x[0])), min(end, float(traces.x[-1]))
             inside = (traces.x >= start) & (traces.x <= end)
-            points = inside if inside.any() else areas.trapezoid_weights(traces.x, start, end)[0]
+            x, y = traces.x[inside], traces.y[:, inside]
+            if not inside.any():  # narrower than a step
+                x = np.array([start, end])
+                y = np.array([np.interp(x, traces.x, row) for row in traces.y])
             side = np.where(signs == 0, np.where(area < 0, -1, 1), signs)
-            x, y = traces.x[points], side[:, None] * traces.y[:, points]
+            y = side[:, None] * y
             top, known = y.argmax(axis=1), np.isfinite(area)
             position[known] = x[top][known]
             height[known] = (side * y.max(axis=1))[known]
-            width[known] = _half_height_width(x, y, top)[known]
+            width[known] = half_height_width(x, y, top)[known]
         percent = 100 * np.abs(area) / np.where(total > 0, total, 1)
         with np.errstate(over="ignore"):
             snr = np.abs(height) / noise
@@ -74,20 +77,33 @@ def with_saturation(
         yield rows
 
 
+def _is_empty(trace: Trace, start: float, end: float) -> bool:
+    measured = np.isfinite(trace.y)
+    if (measured & (start <= trace.x) & (trace.x <= end)).any():
+        return False
+    whole = Ascending.of(trace.y[None], trace.x, None)
+    return not areas.holds_data(whole, start, end)[0]
+
+
 def window_cautions(traces: list[Trace], windows: ArrayLike) -> list[str]:
     """What the user must be told of windows that the traces do not cover."""
     cautions = []
     for start, end in areas.checked_windows(windows):
-        missed, overhang = 0, ""
+        missed, empty, overhang = 0, 0, ""
         for members in same_axis(traces):
             x = traces[members[0]].x
             if areas.lies_outside(x, start, end):
                 missed += len(members)
             else:
+                empty += sum(_is_empty(traces[number], start, end) for number in members)
                 overhang = overhang or areas.overhang_message(x, start, end)
         if missed:
             cautions.append(
                 f"window {start:g} to {end:g} is outside {missed:,} of the traces; their areas are NaN"
+            )
+        if empty:
+            cautions.append(
+                f"window {start:g} to {end:g} holds no data point in {empty:,} of the traces; their areas are NaN"
             )
         if overhang:
             cautions.append(overhang)

@@ -6,14 +6,17 @@ from typing import NamedTuple
 from alphabc.io.document import Document
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.peaks import Peak  # stored pickles name it by this module's path too
+from alphabc.peaks.areas import Ascending
 from alphabc.peaks.cautions import opposed_caution, saturated_caution
-from alphabc.peaks.finding import Findings, examine
+from alphabc.peaks.editing import PeakEditor
+from alphabc.peaks.edits import PeakEdits
+from alphabc.peaks.finding import THRESHOLD, Findings, examine
 from alphabc.peaks.table import FilePeaks
 from alphabc.peaks.windows import window_cautions
 from alphabc.results.areas import window_peaks
 from alphabc.results.maps import map_of
 from alphabc.results.transmittance import baseline_under, from_baseline, is_logarithm
-from alphabc.types import Correction, Trace
+from alphabc.types import SIGNS, Correction, Trace
 
 
 class Listing(NamedTuple):
@@ -34,19 +37,60 @@ def _examined(trace: Trace, result: Correction, threshold: float, min_area: floa
     )
 
 
+def _editor(
+    trace: Trace, result: Correction, found: list[Peak], edits: PeakEdits, threshold: float
+) -> PeakEditor:
+    # A peak whose limits were set by hand keeps its line when a higher threshold no longer finds it.
+    empty = [
+        (start, end)
+        for start, end in edits.limits
+        if not any(start <= peak.position <= end for peak in found)
+    ]
+    if empty and threshold > THRESHOLD:
+        smaller = _examined(trace, result, THRESHOLD, 0).peaks
+        for start, end in empty:
+            held = [peak for peak in smaller if start <= peak.position <= end and peak not in found]
+            found = found + sorted(held, key=lambda peak: abs(peak.height))[-1:]
+    band = None if result.uncertainty is None else result.uncertainty[None]
+    whole = Ascending.of(from_baseline(result)[None], trace.x, band)
+    return PeakEditor(whole, SIGNS[result.polarity], found, edits)
+
+
+def peak_editor(
+    trace: Trace, result: Correction, edits: PeakEdits, threshold: float = THRESHOLD
+) -> PeakEditor:
+    """What turns a change to one trace's table into new edits."""
+    return _editor(trace, result, _examined(trace, result, threshold, 0).peaks, edits, threshold)
+
+
+def _listed(
+    trace: Trace, result: Correction, threshold: float, min_area: float, edits: PeakEdits | None
+) -> Findings:
+    if not edits:
+        return _examined(trace, result, threshold, min_area)
+    found, opposed = _examined(trace, result, threshold, 0)
+    peaks = _editor(trace, result, found, edits, threshold).peaks()
+    # What was drawn or removed by hand stays in sight, however small.
+    return Findings([peak for peak in peaks if peak.edited or not peak.area_percent < min_area], opposed)
+
+
 def list_peaks(
     traces: list[Trace],
     results: Sequence[Correction],
-    threshold: float = 5.0,
+    threshold: float = THRESHOLD,
     min_area: float = 0.0,
     windows: Sequence[tuple[float, float]] = (),
+    edits: Sequence[PeakEdits | None] = (),
 ) -> Listing:
-    """Each trace's peaks, or its `windows` if there are any. `results` may be converted."""
+    """Each trace's peaks with its `edits`, or its `windows` if there are any. `results` may be converted."""
     names = [trace.name for trace in traces]
     if len(windows):
         peaks, cautions = window_peaks(traces, results, windows), window_cautions(traces, windows)
     else:
-        found = [_examined(*pair, threshold, min_area) for pair in zip(traces, results, strict=True)]
+        found = [
+            _listed(trace, result, threshold, min_area, own)
+            for trace, result, own in zip(traces, results, edits or [None] * len(traces), strict=True)
+        ]
         peaks, cautions = (
             [each.peaks for each in found],
             opposed_caution(names, [each.opposed for each in found]),

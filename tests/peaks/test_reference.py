@@ -18,7 +18,9 @@ from alphabc.bench.measures import gaussian
 
 STORED = Path(__file__).with_name("reference.csv")
 X = np.arange(1500.0)
-FIELDS = [field.name for field in fields(alphabc.Peak) if field.name not in ("area_percent", "edited")]
+FIELDS = [
+    field.name for field in fields(alphabc.Peak) if field.name not in ("area_percent", "edited", "removed")
+]
 
 
 def tailing(at, sigma, tail):
