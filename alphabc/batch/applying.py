@@ -1,14 +1,19 @@
 """From a file's traces and a recipe to what is written. The command, the page and Python all come through here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
+from alphabc.batch.exceptions import ExceptionRule, merged, rules_by_trace
+from alphabc.batch.fitting import mended_fits, plain_fits, series_of_files
+from alphabc.batch.marks import marks_outside
 from alphabc.batch.recipe_format import Ranges
 from alphabc.core.settings import Settings
-from alphabc.engine.traces import References, correct_traces
+from alphabc.engine.traces import References
 from alphabc.io.document import Document
 from alphabc.peaks import Peak
+from alphabc.peaks.edits import PeakEdits
 from alphabc.results.transmittance import Quantity, convert_traces, corrected_traces
 from alphabc.types import Correction
 
@@ -26,6 +31,8 @@ class Instructions(Protocol):
     def min_area(self) -> float: ...
     @property
     def windows(self) -> Ranges: ...
+    @property
+    def exceptions(self) -> tuple[ExceptionRule, ...]: ...
     def to_json(self, model_folder: str = "", by_hand: Sequence[str] = ()) -> str: ...
 
 
@@ -37,15 +44,21 @@ class Applied:
     recipe: Instructions
     fits: list[Correction]  # in the input's units: for doubt and cautions
     results: list[Correction]  # the same, or converted if the recipe says so
-    cautions: list[str]  # of the conversion
+    cautions: list[str]  # of the conversion and the exceptions
 
     @classmethod
     def of(cls, document: Document, recipe: Instructions, fits: list[Correction]) -> "Applied":
         """From baselines that are already fitted, perhaps to a user's marks."""
-        if recipe.convert is None:
-            return cls(document, recipe, fits, fits, [])
-        results, cautions = convert_traces(document.traces, fits, recipe.convert)
-        return cls(document, recipe, fits, results, cautions)
+        results, cautions = fits, []
+        if recipe.convert is not None:
+            results, cautions = convert_traces(document.traces, fits, recipe.convert)
+        return cls(document, recipe, fits, results, cautions + _exception_warnings(document, recipe))
+
+    @cached_property
+    def own(self) -> list[ExceptionRule | None]:
+        """Each trace's exceptions, as one."""
+        names = [trace.name for trace in self.document.traces]
+        return [merged(rules) for rules in rules_by_trace(self.recipe.exceptions, names)[0]]
 
     def corrected(self) -> Document:
         raw, layout = self.document.traces, self.document.layout
@@ -62,15 +75,60 @@ class Applied:
     def baselines(self) -> Document:
         return self.document.with_values([fit.baseline for fit in self.fits])
 
-    def peaks(self) -> tuple[list[list[Peak]], list[str]]:
-        """Each trace's peaks, or its windows if the recipe has some, and what the user must be told of them."""
+    def peaks(self, only: Sequence[int] | None = None) -> tuple[list[list[Peak]], list[str]]:
+        """Each trace's peaks, or its windows if the recipe has some, and what the user must be told of them.
+
+        `only` picks traces by their numbers, from 0.
+        """
         # Imported here: SciPy's signal module is slow to load, and correcting does not need it.
         from alphabc.results.peaks import list_peaks
 
-        traces, recipe = self.document.traces, self.recipe
-        return list_peaks(traces, self.results, recipe.threshold, recipe.min_area, recipe.windows)
+        numbers, recipe = range(len(self.fits)) if only is None else only, self.recipe
+        traces, results = [self.document.traces[n] for n in numbers], [self.results[n] for n in numbers]
+        rules = [self.own[number] for number in numbers]
+        edits = [PeakEdits(rule.limits, rule.removed) if rule else None for rule in rules]
+        rows, warnings = list_peaks(traces, results, recipe.threshold, recipe.min_area, recipe.windows, edits)
+        for number, rule in enumerate(rules):
+            if rule and rule.has_marks:  # its baseline was drawn in part by hand
+                rows[number] = [replace(peak, edited=True) for peak in rows[number]]
+        return rows, warnings
 
 
-def apply_recipe(document: Document, recipe: Instructions, references: References | None = None) -> Applied:
-    """`document` must have been read with `recipe.reading`. `references` are those of a series of several files."""
-    return Applied.of(document, recipe, correct_traces(document.traces, recipe.settings, references))
+def _exception_warnings(document: Document, recipe: Instructions) -> list[str]:
+    if not recipe.exceptions:
+        return []
+    traces = document.traces
+    own, unmatched = rules_by_trace(recipe.exceptions, [trace.name for trace in traces])
+    found = [f"the recipe's exception for {rule.subject} matches no trace of this file" for rule in unmatched]
+    missing = {
+        rule: None
+        for trace, rules in zip(traces, own, strict=True)
+        for rule in rules
+        if marks_outside(trace, rule)
+    }
+    return found + [
+        f"the recipe's exception for {rule.subject} has marks that lie outside x, and those were not used"
+        for rule in missing
+    ]
+
+
+def references_of(files: Iterable[tuple[Document, Instructions]], settings: Settings) -> References:
+    """What makes one series of several files, each given with the recipe that `Recipe.for_file` gave for it."""
+    return series_of_files(((document.traces, own.exceptions) for document, own in files), settings)
+
+
+def apply_recipe(
+    document: Document,
+    recipe: Instructions,
+    references: References | None = None,
+    plain: Sequence[Correction] | None = None,
+) -> Applied:
+    """`recipe` comes from `Recipe.for_file`, and `document` must have been read with its `reading`.
+
+    `references` are those of a series of several files. `plain` is what `plain_fits` gave, if it was kept:
+    it does not depend on the exceptions for single traces.
+    """
+    traces, settings, rules = document.traces, recipe.settings, recipe.exceptions
+    if plain is None:
+        plain = plain_fits(traces, settings, rules, references)
+    return Applied.of(document, recipe, mended_fits(traces, plain, settings, rules, references))

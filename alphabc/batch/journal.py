@@ -10,7 +10,7 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -85,26 +85,39 @@ def _entries(journal: Path) -> dict[str, Any]:
 
 
 class Journal:
-    def __init__(self, recipe: Recipe, flags: object, resuming: bool, warn: Callable[[str], None]) -> None:
-        """`flags` are those outside the recipe that decide what is written."""
+    def __init__(
+        self,
+        recipe: Recipe,
+        flags: object,
+        resuming: bool,
+        warn: Callable[[str], None],
+        recipe_for: Callable[[Path], Recipe],
+    ) -> None:
+        """`flags` are those outside the recipe that decide what is written. `recipe_for` gives an input's own."""
         # Of a file that an option names, the record holds only the name.
         named = filter(os.path.isfile, map(str, recipe.settings.options.values()))
-        self._settings = self._common = _digest(recipe.to_json(), fingerprint(map(Path, named)), flags)
+        shared = replace(recipe, exceptions=()).to_json()
+        self._shared = self._common = _digest(shared, fingerprint(map(Path, named)), flags)
+        self._recipe_for = recipe_for
         self._resuming = resuming
         self._file = cache(lambda folder: _home() / _digest(str(folder.resolve()))[:32])
         self._entries = cache(_entries)
         self._added_to: set[Path] = set()
         self._works, self._warn = True, warn
 
+    def _settings(self, path: Path) -> str:
+        """With only this input's exceptions, so that to mend one file leaves the others up to date."""
+        return _digest(self._shared, [rule.plain() for rule in self._recipe_for(path).exceptions])
+
     def depend_on(self, paths: Sequence[Path]) -> None:
         """In a series, each result follows from all the inputs."""
         contents = [_content(path) for path in paths]
-        self._common = _digest(self._common, contents) if all(contents) else ""
+        self._common = _digest(self._common, contents, [*map(self._settings, paths)]) if all(contents) else ""
 
     def origin(self, path: Path, streamed: bool = False) -> str:
         """A digest of all that decides an input's results; "" if that cannot be known. Ask before reading it."""
         content = self._common and _content(path, streamed)
-        return content and _digest(self._common, content)
+        return content and _digest(self._common, content, self._settings(path))
 
     def earlier(self, result: Path, origin: str, restore: Callable[..., Account]) -> Account | None:
         """The account of `result`, if it and the files beside it stand as they were made from `origin`."""
@@ -138,7 +151,7 @@ class Journal:
             return None
         if not is_untouched:
             return "replaced a result that was edited or remade after the run that --resume continues"
-        if entry["settings"] != self._settings:
+        if entry["settings"] != self._settings(source):
             return "replaced a result that was made with other settings, or by another version"
         return None
 
@@ -151,7 +164,7 @@ class Journal:
             entry = {
                 "result": result.name,
                 "input": str(source.absolute()),
-                "settings": self._settings,
+                "settings": self._settings(source),
                 "origin": origin,
                 "written": {path.name: _state(path) for path in written},
                 "account": asdict(account),

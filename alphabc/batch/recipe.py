@@ -2,9 +2,10 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -13,7 +14,9 @@ import numpy as np
 from alphabc._version import __version__
 from alphabc.batch import recipe_format
 from alphabc.batch.applying import Applied, apply_recipe
-from alphabc.batch.recipe_format import ENTRIES, Ranges
+from alphabc.batch.exceptions import ExceptionRule, Sha256, UnusedException, rules_for_file, unused_rules
+from alphabc.batch.hashes import sha256_of_input
+from alphabc.batch.recipe_format import ENTRIES, Ranges, in_x_units
 from alphabc.core.settings import KEYWORDS, ModelName, Settings
 from alphabc.engine.blank import Blank
 from alphabc.engine.job import warn, warn_of_unused
@@ -32,6 +35,20 @@ from alphabc.types import Trace
 PAGE_MODELS = Path("models")
 #: Digits of a hash that a message shows.
 SHORT_HASH = 12
+#: Series were corrected in another way, which could distort wide bands, until this version of the format.
+MENDED_SERIES_VERSION = 3
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """What `alphabc track` follows across the runs."""
+
+    peaks: Mapping[str, float] = field(default_factory=dict)
+    windows: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    relative_to: str | None = None
+
+
+_TRACKING_KEYWORDS = {"track_peaks": "peaks", "track_windows": "windows", "relative_to": "relative_to"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +69,9 @@ class Recipe:
     model_hash: str = ""
     model_folder: str = ""  # relative to the recipe's file
     by_hand: tuple[str, ...] = ()  # what was then edited in the result
+    format_version: int = recipe_format.FORMAT_VERSION
+    exceptions: tuple[ExceptionRule, ...] = ()
+    tracking: Tracking = Tracking()
 
     @classmethod
     def of(cls, **keywords: Any) -> "Recipe":
@@ -77,10 +97,8 @@ class Recipe:
             stored = cls.parse(recipe_format.read(path), str(path))
         except OSError as problem:
             raise ReadError(f"{path}: {problem.strerror}") from None
-        if stored.version != __version__:
-            warn(f"{path}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ")
-        if stored.by_hand:
-            warn(f"{path}: its result was also edited by hand, which the recipe does not repeat")
+        for warning in stored.warnings():
+            warn(f"{path}: {warning}")
         if keywords.get("model") is not None:
             keywords.setdefault("method", "neural")
         recipe = stored._changed(keywords)
@@ -143,9 +161,45 @@ class Recipe:
                 model_hash=model.get("sha256", ""),
                 model_folder=folder,
                 by_hand=entries.get("by_hand", ()),
+                format_version=entries["format_version"],
+                exceptions=tuple(map(ExceptionRule.of, entries.get("exceptions", ()))),
+                tracking=Tracking(**entries.get("track", {})),
             )
         except (ReadError, InputError) as problem:
             raise ReadError(f"{name}: {problem}") from None
+
+    def warnings(self) -> list[str]:
+        """Why a stored recipe may not give the numbers that it gave."""
+        found = []
+        if self.version != __version__:
+            found.append(f"is from AlphaBC {self.version}, and this is {__version__}; numbers may differ")
+        if self.by_hand:
+            found.append("its result was also edited by hand, which the recipe does not repeat")
+        if (
+            self.settings.series
+            and self.settings.method == "neural"
+            and self.format_version < MENDED_SERIES_VERSION
+        ):
+            found.append(
+                "was made when a series could distort the changes of wide bands; series are now corrected in a "
+                "better way, so the numbers will differ. Save the recipe again to end this note"
+            )
+        return found
+
+    def for_file(self, file: str | os.PathLike[str], sha256: Sha256) -> "Recipe":
+        """The recipe of one file: with only the exceptions that apply to it, and its own way of reading."""
+        if not self.exceptions:
+            return self
+        rules, reading = rules_for_file(self.exceptions, file, sha256), self.reading
+        for rule in rules:
+            reading = replace(reading, **rule.reading)
+        return replace(self, exceptions=rules, reading=reading)
+
+    def unused_exceptions(
+        self, files: Iterable[tuple[str | os.PathLike[str], Sha256]]
+    ) -> list[UnusedException]:
+        """Those that apply to none of these files, each given with its SHA-256."""
+        return unused_rules(self.exceptions, files)
 
     def to_json(self, model_folder: str = "", by_hand: Sequence[str] = ()) -> str:
         """The record. Without `model_folder` it names no folder, as results are passed on to others."""
@@ -157,8 +211,8 @@ class Recipe:
         settings, usual = self.settings, ReadOptions()
         content["fitting"] = {name: getattr(settings, name) for name in ENTRIES["fitting"]} | {
             "options": {name: value for name, value in settings.options.items() if name != "device"},
-            "mask": _in_x_units(settings.mask, "mask"),
-            "anchors": _in_x_units(settings.anchors, "anchors"),
+            "mask": in_x_units(settings.mask, "mask"),
+            "anchors": in_x_units(settings.anchors, "anchors"),
         }
         content["reading"] = {
             name: getattr(self.reading, name)
@@ -167,6 +221,9 @@ class Recipe:
         }
         content["as"] = self.convert
         content["peaks"] = {name: getattr(self, name) for name in ENTRIES["peaks"]}
+        if self.tracking != Tracking():
+            content["track"] = vars(self.tracking)
+        content["exceptions"] = [rule.plain() for rule in self.exceptions]
         if by_hand:
             content["by_hand"] = list(by_hand)
         if settings.blank is not None:
@@ -208,8 +265,13 @@ class Recipe:
 
     def _applied(self, path: Path) -> Applied:
         warn_of_unused(self.settings)
-        document = read_document(path, self.reading)
-        applied = apply_recipe(document, self)
+        sha256 = cache(lambda: sha256_of_input(path))
+        for unused in self.unused_exceptions([(path, sha256)]):
+            if unused.cause == "changed":  # the others may be for the caller's other files
+                warn(f"{path}: {unused.message}")
+        own = self.for_file(path, sha256)
+        document = read_document(path, own.reading)
+        applied = apply_recipe(document, own)
         doubts = cautions(document.traces, applied.fits, self.settings)
         for caution in (*document.cautions, *doubts, *applied.cautions):
             warn(f"{path}: {caution}")
@@ -234,6 +296,10 @@ class Recipe:
             return {name: rest.pop(name) for name in names if name in rest}
 
         own, reading = take(["convert", *ENTRIES["peaks"]]), take(ENTRIES["reading"])
+        if "exceptions" in rest:
+            own["exceptions"] = tuple(map(ExceptionRule.of, rest.pop("exceptions")))
+        tracked = {_TRACKING_KEYWORDS[name]: value for name, value in take(_TRACKING_KEYWORDS).items()}
+        own["tracking"] = replace(self.tracking, **tracked)
         if "windows" in own:
             own["windows"] = _as_windows(own["windows"])
         if reading.get("x_range") is not None:
@@ -267,13 +333,6 @@ def _as_windows(windows: Any) -> Ranges:
     from alphabc.peaks.areas import checked_windows
 
     return tuple((start, end) for start, end in checked_windows(windows).tolist())
-
-
-def _in_x_units(marks: Any, name: str) -> Any:
-    values = np.atleast_1d([] if marks is None else marks)
-    if values.size and values.dtype.kind == "b":
-        raise InputError(f"a recipe holds {name} in x units, not as booleans")
-    return values.astype(float)
 
 
 def parse_option(text: str) -> tuple[str, Any]:

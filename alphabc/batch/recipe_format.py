@@ -6,7 +6,6 @@ import os
 import sys
 import textwrap
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
@@ -14,8 +13,9 @@ import numpy as np
 
 from alphabc.errors import InputError, ReadError
 from alphabc.io.document import ReadOptions
+from alphabc.types import Floats
 
-FORMAT, FORMAT_VERSION = "alphabc recipe", 2
+FORMAT, FORMAT_VERSION = "alphabc recipe", 3
 #: Room for a blank of half a million points, and little enough to parse unasked.
 MOST_BYTES = 2**25
 #: Long lists of numbers are wrapped at this column, for JCAMP-DX.
@@ -24,12 +24,31 @@ WIDTH = 80
 _OPENING_BYTES = 8
 
 Ranges = tuple[tuple[float, float], ...]
+Anchors = tuple[float | tuple[float, float], ...]  # each as x, or as (x, y)
 #: Limits of the machine that reads, which do not change a number.
 _NOT_RECORDED = ("most_traces", "most_values")
-_READING = get_type_hints(ReadOptions)
+_READING = {name: kind for name, kind in get_type_hints(ReadOptions).items() if name not in _NOT_RECORDED}
+_EXCEPTION: dict[str, Any] = {
+    "file": str,
+    "trace": str | int,
+    "sha256": str,
+    "reading": _READING,
+    "polarity": str,
+    "kind": str,
+    "humps": str,
+    "despike": bool,
+    "series": bool,
+    "shared_marks": bool,
+    "mask": Ranges,
+    "baseline": Ranges,
+    "anchors": Anchors,
+    "limits": Ranges,
+    "removed": tuple[float, ...],
+    "note": str,
+}
 
-#: Each entry's type, by section. Any entry but the first two may be absent, as those that version 2 added
-#: are from version 1: their defaults give its numbers.
+#: Each entry's type, by section; a list stands for any number of sections. Any entry but the first two may be
+#: absent, as those that later versions added are from earlier ones: their defaults give the earlier numbers.
 ENTRIES: dict[str, Any] = {
     "format": str,
     "format_version": int,
@@ -46,11 +65,15 @@ ENTRIES: dict[str, Any] = {
         "series": bool,
         "despike": bool,
     },
-    "reading": {
-        each.name: _READING[each.name] for each in fields(ReadOptions) if each.name not in _NOT_RECORDED
-    },
+    "reading": _READING,
     "as": Literal["absorbance", "transmittance"] | None,
     "peaks": {"threshold": float, "min_area": float, "windows": Ranges},
+    "track": {
+        "peaks": dict[str, float],
+        "windows": dict[str, tuple[float, float]],
+        "relative_to": str | None,
+    },
+    "exceptions": [_EXCEPTION],
     "by_hand": tuple[str, ...],
     "blank": {"name": str, "x": tuple[float, ...] | None, "y": tuple[float, ...]},
 }
@@ -73,6 +96,28 @@ def _plain(value: Any, where: str) -> Any:
     raise InputError(f"a recipe cannot hold {shown} as {where}")
 
 
+def in_x_units(marks: Any, name: str) -> Floats:
+    """A mask or anchors as an array of places."""
+    values = np.atleast_1d([] if marks is None else marks)
+    if values.size and values.dtype.kind == "b":
+        raise InputError(f"a recipe holds {name} in x units, not as booleans")
+    return values.astype(float)
+
+
+def _checked_for_writing(
+    content: Mapping[str, Any], entries: Mapping[str, Any], where: str
+) -> dict[str, Any]:
+    """So that nothing is written that would not load."""
+    try:
+        return _checked(_plain(content, where), entries, where)
+    except ReadError as problem:
+        raise InputError(str(problem).removeprefix("damaged recipe: ")) from None
+
+
+def checked_exception(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return _checked_for_writing(entries, _EXCEPTION, "an exception")
+
+
 def dump(content: Mapping[str, Any]) -> str:
     """ASCII, with an entry to a line. `json.dumps` would give each number of a mask a line of its own."""
 
@@ -86,15 +131,14 @@ def dump(content: Mapping[str, Any]) -> str:
         )
 
     def shown(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"    {json.dumps(entry)}" for entry in value) + "\n  ]"
         if not isinstance(value, dict) or not value:
             return json.dumps(value)
         return "{\n" + ",\n".join(line(name, entry) for name, entry in value.items()) + "\n  }"
 
-    whole = _plain({"format": FORMAT, "format_version": FORMAT_VERSION, **content}, "")
-    try:
-        whole = _plain(_checked(whole, ENTRIES, ""), "")  # so that nothing is written that would not load
-    except ReadError as problem:
-        raise InputError(str(problem).removeprefix("damaged recipe: ")) from None
+    whole = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
+    whole = _plain(_checked_for_writing(whole, ENTRIES, ""), "")
     text = "{\n" + ",\n".join(f'  "{name}": {shown(value)}' for name, value in whole.items()) + "\n}\n"
     if len(text) > MOST_BYTES:
         raise InputError("the blank or the marks are too long for a recipe to hold")
@@ -110,6 +154,9 @@ def _as_type(value: Any, wanted: Any) -> Any:
     elif origin is tuple:
         if isinstance(value, list) and (parts[-1] is ... or len(value) == len(parts)):
             return tuple(_as_type(entry, parts[0]) for entry in value)
+    elif origin is dict:
+        if isinstance(value, dict):
+            return {name: _as_type(entry, parts[1]) for name, entry in value.items()}
     elif parts:  # a union
         for part in parts:
             try:
@@ -133,6 +180,11 @@ def _checked(section: object, entries: Mapping[str, Any], where: str) -> dict[st
             raise ReadError(f"has the unknown entry {name[:40]!r}; it is mistyped, or from a newer AlphaBC")
         if isinstance(entries[name], dict):
             checked[name] = _checked(value, entries[name], name)
+            continue
+        if isinstance(entries[name], list):
+            if not isinstance(value, list):
+                raise ReadError(f'damaged recipe: "{name}" must be a list, in square brackets')
+            checked[name] = [_checked(each, entries[name][0], name) for each in value]
             continue
         try:
             checked[name] = _as_type(value, entries[name])

@@ -25,6 +25,7 @@ class Pending:
     found: (
         Document | Exception | Account
     )  # its content, why it has none, or the account of results that stand
+    has_exceptions: bool = False
     fit: Correction | None = None  # if it was fitted with other files
     other: OtherReading | None = None
 
@@ -35,7 +36,7 @@ class Pending:
 
 def _fit(batch: list[Pending], settings: Settings, references: References | None) -> list[Pending]:
     """After any error or warning the files are left to their own turns, in which it can name the right one."""
-    if lone := [each for each in batch if len(each.traces) == 1]:
+    if lone := [each for each in batch if len(each.traces) == 1 and not each.has_exceptions]:
         traces = [each.traces[0] for each in lone]
         with suppress(*FAILURES), warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", UserWarning)

@@ -33,7 +33,8 @@ def compare(
     Example:
       alphabc compare spectrum.csv
     """
-    from alphabc.cli import inputs, paths
+    from alphabc.batch import paths
+    from alphabc.cli import inputs
     from alphabc.core.kinds import check_humps, check_kind
     from alphabc.engine.job import warn_of_unused
     from alphabc.engine.methods import choose

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from alphabc.batch import exceptions
+from alphabc.batch.hashes import sha256_of_input
 from alphabc.batch.paths import STDIO, InputFile
 from alphabc.cli.messages import counted, say, some, warn
 from alphabc.errors import InputError, ReadError
@@ -80,6 +82,10 @@ def title_of(path: Path) -> str:
     """The path by which a table or a picture names an input. NMR experiments are only numbered on disk."""
     stem = stem_of(path)
     return name_of(path) if stem == path.stem else str(path.parent / stem)
+
+
+def sha256_of(path: Path) -> str:
+    return exceptions.sha256_of(standard_input()) if path == STDIO else sha256_of_input(path)
 
 
 def load(path: Path, options: ReadOptions) -> Document:

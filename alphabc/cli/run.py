@@ -4,24 +4,26 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import typer
 
-from alphabc.batch.applying import Applied, apply_recipe
+from alphabc.batch.applying import Applied, apply_recipe, references_of
 from alphabc.batch.journal import Journal
 from alphabc.batch.paths import STDIO, Destination, Plan
 from alphabc.batch.recipe import Recipe
 from alphabc.cli import describing
 from alphabc.cli.batches import Pending, in_batches
-from alphabc.cli.inputs import Inputs, load, name_of
+from alphabc.cli.inputs import Inputs, load, name_of, sha256_of
 from alphabc.cli.messages import FAILURES, blame, counted, progress_bar, say, show_warning, some
 from alphabc.cli.options import Keeping
 from alphabc.cli.outputs import Outputs, check_record_path
 from alphabc.cli.report import Account, Report
 from alphabc.engine.job import warn_of_unused
-from alphabc.engine.traces import References, check_traces, series_references
+from alphabc.engine.traces import References
 from alphabc.errors import InputError, ReadError
+from alphabc.io.document import Document
 from alphabc.results.cautions import cautions, extremes, series_hint
 from alphabc.types import Trace
 
@@ -40,17 +42,21 @@ class Run:
     def __init__(self, plan: Plan, recipe: Recipe, keeping: Keeping, making: tuple[object, ...]) -> None:
         """`making` names the command, and the flags outside the recipe that decide what is written."""
         self.plan, self.recipe, self._keeping = plan, recipe, keeping
+        self._sha256 = cache(sha256_of)
         piped = any(place.main == STDIO for place in plan.places.values())
         inputs = Inputs([*plan.places, *filter(None, [keeping.blank, keeping.recipe])])
         self.report = Report(piped, brief=len(plan.places) > SCREENFUL and not keeping.verbose)
-        self.outputs = Outputs(inputs, recipe.to_json(), self.report, keeping.keep_dialect)
+        self._record = recipe.to_json()
+        self.outputs = Outputs(inputs, self._record, self.report, keeping.keep_dialect)
         self._can_resume = not (piped or plan.combined)
         # One file is soon done again. It is noted only in a folder that its namesakes' results may share.
         moved = any(
             not place.named and place.main.parent != path.parent for path, place in plan.places.items()
         )
         self._journaled = self._can_resume and (len(plan.places) > 1 or keeping.resume or moved)
-        self._journal = Journal(recipe, (keeping.keep_dialect, making), keeping.resume, show_warning)
+        self._journal = Journal(
+            recipe, (keeping.keep_dialect, making), keeping.resume, show_warning, self.recipe_for
+        )
         self._made: list[Path] = []
         self._skipped = 0
         self._sample: list[Trace] = []
@@ -66,6 +72,10 @@ class Run:
             )
         self.report.say(f"Using {recipe.describe()}")
         warn_of_unused(recipe.settings)
+
+    def recipe_for(self, path: Path) -> Recipe:
+        """With the exceptions that apply to this input."""
+        return self.recipe.for_file("stdin" if path == STDIO else path, partial(self._sha256, path))
 
     def each(self, paths: Sequence[Path], finish: Finish) -> None:
         """Correct each of `paths`, and hand it to `finish`."""
@@ -98,6 +108,11 @@ class Run:
             self.recipe.save(self._keeping.record)
             self.report.say(f"  wrote {self._keeping.record}")
         self._sum_up()
+        inputs = (
+            ("stdin" if path == STDIO else path, partial(self._sha256, path)) for path in self.plan.places
+        )
+        for unused in self.recipe.unused_exceptions(inputs):
+            show_warning(f"{unused.file}: {unused.message}" if unused.file else unused.message)
         if hint := series_hint(self._sample, self.recipe.settings):
             self.report.say(f"hint: {hint}")
         if self._refused:
@@ -140,12 +155,16 @@ class Run:
         """Report an input's failure in one line, and go on."""
         self.outputs.written.clear()
         try:
+            if self.recipe.exceptions:
+                self.outputs.record = self.recipe_for(path).to_json()
             with self.report.turn(path) as account:
                 yield account
         except BrokenPipeError:
             raise
         except FAILURES as problem:
             self.report.fail(*blame(problem, name_of(path)))
+        finally:
+            self.outputs.record = self._record
 
     def _skip(self, path: Path, earlier: Account) -> None:
         self.report.say(f"{path}: its results are up to date")
@@ -166,18 +185,17 @@ class Run:
     def _series(self, paths: Sequence[Path]) -> References:
         settings = self.recipe.settings
 
-        def readable(advance: Callable[[float, float], None]) -> Iterator[list[Trace]]:
+        def readable(advance: Callable[[float, float], None]) -> Iterator[tuple[Document, Recipe]]:
             for done, path in enumerate(paths):
                 advance(done, len(paths))
                 with suppress(*FAILURES):  # reported when the file's turn comes
-                    traces = load(path, self.recipe.reading).traces
-                    check_traces(traces, settings)
-                    yield traces
+                    own = self.recipe_for(path)
+                    yield load(path, own.reading), own
 
         if self._journaled:
             self._journal.depend_on(paths)
         with progress_bar("Reading the series") as advance:
-            references = series_references(readable(advance), settings)
+            references = references_of(readable(advance), settings)
         if len(references) > 1:
             say(
                 f"warning: the traces make {len(references)} separate series, as they have different axes, "
@@ -190,18 +208,16 @@ class Run:
         result, origin = self.plan.places[path].main, self._journal.origin(path) if self._journaled else ""
         try:
             self.outputs.inputs.spare(result)
-            return Pending(
-                path,
-                origin,
-                self._journal.earlier(result, origin, Account) or load(path, self.recipe.reading),
-            )
+            own = self.recipe_for(path)
+            found = self._journal.earlier(result, origin, Account) or load(path, own.reading)
+            return Pending(path, origin, found, has_exceptions=bool(own.exceptions))
         except FAILURES as problem:
             if isinstance(problem, ReadError) and not self._refused and path.is_file():
                 self._refused = path
             return Pending(path, origin, problem)
 
     def _take(self, each: Pending, references: References | None, finish: Finish, account: Account) -> None:
-        path, document, report, recipe = each.path, each.found, self.report, self.recipe
+        path, document, report, recipe = each.path, each.found, self.report, self.recipe_for(each.path)
         if isinstance(document, Exception):
             raise document
         if isinstance(document, Account):
@@ -215,6 +231,8 @@ class Run:
             if each.fit
             else apply_recipe(document, recipe, references)
         )
+        for rule in recipe.exceptions:
+            report.note(f"exception for {rule.subject}: {rule.describe()}")
         for line in describing.notes(applied):
             report.note(line)
         if recipe.settings.blank is not None:

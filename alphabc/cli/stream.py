@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from alphabc.batch import paths
+from alphabc.batch.marks import streamed_settings
 from alphabc.batch.paths import InputFile
 from alphabc.cli.messages import progress_bar
 from alphabc.cli.outputs import STREAMED_SUFFIXES, other_baselines
@@ -60,7 +61,7 @@ def plan(
 def correct(
     run: Run, path: Path, baseline: bool, plot: bool, scheduler: str | None, axis: str | None
 ) -> None:
-    recipe, outputs, place = run.recipe, run.outputs, run.plan.places[path]
+    recipe, outputs, place = run.recipe_for(path), run.outputs, run.plan.places[path]
 
     def work() -> None:
         from alphabc.scale.streaming import correct_store
@@ -80,7 +81,7 @@ def correct(
             written = correct_store(
                 path,
                 place.main,
-                recipe.settings,
+                streamed_settings(recipe.settings, recipe.exceptions),
                 baseline,
                 scheduler,
                 advance,

@@ -5,15 +5,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from alphabc import AlphaBCWarning, InputError, ModelError, ReadError
+from alphabc import AlphaBCWarning, InputError, ModelError, ReadError, __version__
 from alphabc.batch import recipe_format
 from alphabc.batch.recipe import Recipe
 from alphabc.io.document import ReadOptions
-from alphabc.neural.folder import open_model
+from alphabc.neural.folder import SHIPPED, open_model
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 # The fixture is of one release, and the warning is right in every later one.
-pytestmark = pytest.mark.filterwarnings("ignore:.*is from AlphaBC 0.1.0")
+pytestmark = pytest.mark.filterwarnings("ignore:.*is from AlphaBC 0.1.0", "ignore:.*series are now corrected")
+
+STANDARD_3 = "0b8372869c5246d50e22c40bd97f1042ca61bc9b7123ad7a9341af165db476ea"
 
 
 def altered(**entries):
@@ -43,6 +45,36 @@ def test_version_2_opens_whole():
         list(range(17)),
     )
     assert recipe.by_hand == ("deleted the peak at 1650",)
+
+
+def test_version_3_opens_whole():
+    recipe = Recipe.load(FIXTURES / "recipe-v3.json")
+    stored, again = (
+        json.loads(text) for text in ((FIXTURES / "recipe-v3.json").read_text(), recipe.to_json())
+    )
+    for section in ("fitting", "reading", "track", "exceptions"):
+        assert again[section] == stored[section]
+    assert recipe.exceptions[2].anchors == (50, (450, 12.5))
+    assert recipe.for_file("soil.csv", recipe.exceptions[0].sha256).reading == ReadOptions(decimal=",")
+
+
+def test_a_series_stored_before_series_were_mended_gets_a_note_once(tmp_path):
+    with pytest.warns(AlphaBCWarning, match="series are now corrected in a better way"):
+        recipe = Recipe.load(FIXTURES / "recipe-v1.json")
+    assert Recipe.parse(recipe.to_json().encode(), "r.json").warnings() == []
+    assert Recipe.parse(altered(fitting={}, alphabc=__version__), "r.json").warnings() == []
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_recipe_of_any_model_that_was_once_standard_finds_it(name):
+    sha256 = open_model(name).fingerprint
+    recipe = Recipe.parse(altered(model={"name": "standard", "sha256": sha256}), "r.json")
+    assert open_model(recipe.settings.model).fingerprint == sha256
+
+
+def test_the_standard_model_of_recipes_of_version_2_stays_in_the_package():
+    recipe = Recipe.parse(altered(model={"name": "standard", "sha256": STANDARD_3}), "r.json")
+    assert open_model(recipe.settings.model).fingerprint == STANDARD_3
 
 
 def test_an_earlier_standard_model_is_found_by_its_hash(tmp_path):
@@ -124,6 +156,13 @@ def test_another_release_is_pointed_out(tmp_path):
         (altered(peaks={"threshold": True}), '"threshold" cannot be'),
         (altered(peaks={"threshold": float("nan")}), "not JSON"),
         (altered(**{"as": "reflectance"}), '"as" cannot be'),
+        (altered(exceptions={"file": "a"}), "must be a list"),
+        (altered(exceptions=[{"humps": "keep"}]), 'must name its "file"'),
+        (altered(exceptions=[{"file": "a", "humps": "kep"}]), "did you mean 'keep'"),
+        (altered(exceptions=[{"file": "a", "masks": []}]), "unknown entry 'masks'"),
+        (altered(exceptions=[{"file": "a", "mask": [1, 2]}]), '"mask" cannot be'),
+        (altered(exceptions=[{"file": "a", "trace": 0}]), "numbered from 1"),
+        (altered(exceptions=[{"file": "a", "trace": 1, "reading": {"decimal": ","}}]), "whole file"),
         (altered(model={"name": "../mine"}), "is a path"),
         (altered(model={"name": "mine", "folder": "/models/mine"}), "relative"),
     ],

@@ -61,7 +61,7 @@ def test_a_failure_or_warning_among_files_fitted_together_names_its_own_file(cli
         return real(traces, *others, **keywords)
 
     monkeypatch.setattr(batches, "correct_traces", mock)
-    monkeypatch.setattr("alphabc.batch.applying.correct_traces", mock)
+    monkeypatch.setattr("alphabc.batch.fitting.correct_traces", mock)
     said = [line for line in cli("correct", "in", "-o", "out").err.splitlines() if "mock" in line]
     assert said == [f"warning: {Path('in/far.txt')}: mock warning"]
 
