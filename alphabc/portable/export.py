@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import onnx
+import onnxruntime
 
 from alphabc.core.kinds import HUMPS, NAMES
 from alphabc.core.settings import Settings
@@ -51,7 +52,14 @@ def _is_close(found: Floats, expected: Any, size: Any) -> Bools:
 
 def _verdicts(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
     """For each synthetic trace that is not partial, whether the graph agrees with the package."""
-    session, rng = open_session(content), np.random.default_rng(0)
+    try:
+        session = open_session(content)
+    except Exception as problem:  # ONNX Runtime's errors share no narrower base
+        raise ModelError(
+            f"{model.name}: ONNX Runtime {onnxruntime.__version__} cannot load the portable graph "
+            f"({' '.join(str(problem).split())[:200]}); nothing was written"
+        ) from problem
+    rng = np.random.default_rng(0)
     for points, kind, humps in TRIALS:
         y, x = _traces(rng, points), np.linspace(400, 400 + points, points)
         feed = {"y": y, "kind": np.array(NAMES.index(kind), np.int64)}

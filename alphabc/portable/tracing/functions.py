@@ -65,7 +65,12 @@ def _where(condition: Any, one: Any, other: Any) -> Traced:
 
 
 def _matmul(left: Any, right: Any) -> Traced:
-    one, other = value_of(left), value_of(right)
+    # Up to 1.25, ONNX Runtime fuses a Transpose into the MatMul after it, but has no such kernel for float64.
+    # A Reshape between them costs nothing, and keeps them apart.
+    one, other = (
+        value_of(part.reshape(*part.shape) if isinstance(part, Traced) and part.dtype == float else part)
+        for part in (left, right)
+    )
     return Traced(record("MatMul", [one, other], one.dtype, (*one.shape[:-1], other.shape[-1])))
 
 

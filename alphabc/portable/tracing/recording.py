@@ -91,7 +91,8 @@ def constant(numbers: Any, dtype: DTypeLike | None = None) -> Value:
 def record_several(operator: str, inputs: Sequence[str], outputs: int, **attributes: Any) -> list[str]:
     here = current.get()
     names = [here.new_name() for _ in range(outputs)]
-    here.nodes.append(helper.make_node(operator, inputs, names, **attributes))
+    # ONNX Runtime 1.20 and 1.21 name fused nodes after the originals, and refuse two of the same name.
+    here.nodes.append(helper.make_node(operator, inputs, names, name=names[0], **attributes))
     return names
 
 
@@ -120,11 +121,8 @@ def inline(content: bytes, inputs: dict[str, Value]) -> list[Value]:
     for tensor in graph.initializer:
         tensor.name = renamed(tensor.name)
     for node in graph.node:
-        node.name, node.input[:], node.output[:] = (
-            "",
-            [*map(renamed, node.input)],
-            [*map(renamed, node.output)],
-        )
+        node.input[:], node.output[:] = [*map(renamed, node.input)], [*map(renamed, node.output)]
+        node.name = node.output[0]
     here.constants += graph.initializer
     here.nodes += graph.node
     return [
