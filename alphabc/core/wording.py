@@ -31,6 +31,8 @@ class Remedy(NamedTuple):
     def worded(self, front_end: FrontEnd) -> str:
         setting, value = self
         if front_end == "python":
+            if setting == "x_range":
+                return "cut the trace"
             if setting == "convert":
                 return f'use alphabc.convert(result, "{value}")'
             shown = f'"{value}"' if isinstance(value, str) else "..." if value is None else value
@@ -178,7 +180,38 @@ def _blank_mismatch(found: "Diagnostic") -> Advice:
 _MARKS = (Remedy("mask"), Remedy("anchors"))
 #: The likely causes of a high review score.
 CAUSES = {
-    "uncertain": Advice("the baseline is uncertain beside the height of the peaks", "if it is wrong", _MARKS),
+    "saturated": Advice(
+        "the trace is saturated, flat at its extreme over many points, which hides the baseline there",
+        "if it cannot be measured again with less signal, leave that stretch out",
+        (Remedy("mask"), Remedy("x_range")),
+    ),
+    "peaks_point_down": Advice(
+        "the peaks were taken to point up, but seem to point down",
+        "if they do",
+        (Remedy("polarity", "down"), Remedy("polarity", "both")),
+    ),
+    "peaks_point_up": Advice(
+        "the peaks were taken to point down, but seem to point up",
+        "if they do",
+        (Remedy("polarity", "up"), Remedy("polarity", "both")),
+    ),
+    "hump_removed": Advice(
+        "a wide hump was removed as background", "if it is signal", (Remedy("humps", "keep"),)
+    ),
+    "hump_kept": Advice(
+        "a wide hump was kept as signal", "if it is background", (Remedy("humps", "remove"),)
+    ),
+    "weak_peaks": Advice(
+        "the peaks are weak, so a small error in the baseline would change them much",
+        "if it looks wrong",
+        _MARKS,
+    ),
+    "little_baseline": Advice(
+        "little of the trace is plainly baseline",
+        "if the baseline looks wrong",
+        (Remedy("kind", "region"), *_MARKS),
+    ),
+    "uncertain": Advice("little of the trace is plainly baseline", "if the baseline looks wrong", _MARKS),
 }
 
 

@@ -22,7 +22,7 @@ from alphabc.engine import series as components
 from alphabc.engine.blank import Blank, BlankFinder, Held, mismatch_caution
 from alphabc.engine.methods import Method, Upright, choose, signs_of
 from alphabc.engine.results import POINT_FIELDS, mapped
-from alphabc.engine.review import review
+from alphabc.engine.review import Context, Review
 from alphabc.errors import AlphaBCWarning, InputError
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Origin, Rows, RowsCorrection
 
@@ -110,6 +110,8 @@ class Job:
     threads: int | None
     despike: bool = False
     blank: BlankFinder | None = None
+    kind: str = "auto"
+    humps: str = "auto"
 
     @classmethod
     def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
@@ -124,7 +126,18 @@ class Job:
         blank = (
             None if settings.blank is None else BlankFinder.of(*Blank.of(settings.blank).placed(grid), grid)
         )
-        return cls(method, settings.polarity, grid, mask, anchors, threads, bool(settings.despike), blank)
+        return cls(
+            method,
+            settings.polarity,
+            grid,
+            mask,
+            anchors,
+            threads,
+            bool(settings.despike),
+            blank,
+            settings.kind,
+            settings.humps,
+        )
 
     @property
     def point_fields(self) -> tuple[str, ...]:
@@ -226,12 +239,23 @@ class Job:
             found += found_in("no_data", missing.all(axis=1))
         corrected = np.subtract(chunk.values, baseline, out=out)
         if uncertainty is not None:
-            reviewed = review(corrected[:, self.grid.order], uncertainty[:, self.grid.order])
-            fields |= {"needs_review": reviewed.flags, "review_score": reviewed.scores}
-            found += reviewed.diagnostics
+            order = self.grid.order
+            review = Review(corrected[:, order], baseline[:, order], uncertainty[:, order], fit.signs)
+            fields |= {"needs_review": review.flags, "review_score": review.scores}
+            if review.flags.any():
+                causes = review.causes(self._context(chunk.rows))
+                found += found_in("needs_review", review.flags, score=review.scores, cause=causes)
         found += self._diagnose(chunk, fit)
         polarity = POLARITY_NAMES[fit.signs]
         return Correction(baseline, corrected, uncertainty, polarity, diagnostics=in_order(found), **fields)
+
+    def _context(self, rows: Rows) -> Context:
+        def leans(which: Ints) -> Floats:
+            return self.method.lean(Rows(rows.y[which], None if rows.valid is None else rows.valid[which]))
+
+        abilities = self.method.abilities
+        untried = tuple({"keep", "remove"} - {self.humps}) if abilities.humps else ()
+        return Context(leans, untried, abilities.kinds and self.kind != "region")
 
     def _diagnose(self, chunk: _Chunk, fit: Fit) -> list[Diagnostic]:
         """What was decided for a chunk's rows, and what was taken out of them."""
