@@ -1,9 +1,9 @@
-# Goes after standard.yaml, to go on from the standard-2 weights in the package: about 80 minutes on one core.
-start_from: standard-2
+# Goes after standard.yaml, to go on from the standard-3 weights in the package.
+start_from: standard-3
 output: models/continued
 run_dir: runs/continued
 model:
   init_args:
-    learning_rate: 0.002
+    learning_rate: 0.0008
 trainer:
-  max_steps: 27000
+  max_steps: 7000

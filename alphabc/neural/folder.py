@@ -23,7 +23,7 @@ GRAPHS = {
     "paper": ("model.onnx",),
 }
 #: The models to choose from, and those that stay in the package because stored recipes name them by hash.
-CURRENT, RETIRED = ("standard", "paper"), ("standard-2",)
+CURRENT, RETIRED = ("standard", "paper"), ("standard-3", "standard-2")
 SHIPPED = (*CURRENT, *RETIRED)
 DEFAULT = "standard"
 

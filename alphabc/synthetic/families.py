@@ -15,12 +15,13 @@ from alphabc.synthetic.peaks import (
     dispersion,
     heights,
     lines,
+    lopsided,
     positions,
     tailing,
     wedge,
     without_pedestal,
 )
-from alphabc.synthetic.regions import massif, on_a_wing, region
+from alphabc.synthetic.regions import massif, on_a_wing, photoelectron, region
 from alphabc.synthetic.scene import Scene, tallest_is_one
 from alphabc.types import Floats
 
@@ -126,6 +127,9 @@ def infrared(rng: Rng, t: Floats) -> Scene:
             (rng.uniform(500, 950), rng.uniform(1750, 2100)) if chance(rng, 0.5) else (low, high * 1.3)
         )
     signal = _organic_bands(rng, t, low, high, 0.8 * (high > 3000), log_uniform(rng, 10, 55))
+    if chance(rng, 0.06):  # the band of an inorganic ion dwarfs the rest
+        place, tail = (rng.uniform(950, 1500) - low) / (high - low), rng.uniform(60, 260) / (high - low)
+        signal = tallest_is_one(log_uniform(rng, 0.1, 1) * signal + lopsided(rng, t, place, min(tail, 0.09)))
     if chance(rng, 0.3):
         signal = tallest_is_one(1 - 10 ** (-log_uniform(rng, 0.3, 6) * signal))
     if chance(rng, 0.35):  # carbon dioxide that the background scan did not cancel
@@ -168,6 +172,13 @@ def diffraction(rng: Rng, t: Floats) -> Scene:
     centres = rng.uniform(0, 0.2) + rng.random(count) ** rng.uniform(0.6, 1.1)
     tops = heights(rng, count, rng.uniform(0.9, 1.8)) * np.exp(-rng.uniform(0, 3) * centres)
     signal = lines(len(t), centres, tops, width, rng.uniform(1, 3), rng.uniform(0.2, 1))
+    if chance(rng, 0.25):  # axial divergence or a neutron pulse gives every line a tail on one side
+        way = int(either_sign(rng))
+        signal = tailing(signal[::way], min(width * log_uniform(rng, 0.7, 8), 0.025))[::way]
+    if chance(rng, 0.08):  # and disordered layers give a few a long one
+        for place in rng.uniform(0.1, 0.85, log_count(rng, 1, 3)):
+            size = signal.max() * log_uniform(rng, 0.15, 2)
+            signal = signal + size * lopsided(rng, t, place, log_uniform(rng, 0.01, 0.05))
     if chance(rng, 0.3):  # a poorly crystalline second phase
         second = lines(len(t), rng.random(12), heights(rng, 12, 0.8), min(4 * width, 0.02), 1.5, 0.6)
         signal = signal + second * signal.max() * log_uniform(rng, 0.02, 0.3)
@@ -438,6 +449,12 @@ FAMILIES = {
     "ultraviolet": Family(techniques.ultraviolet, 0, ("auto",)),
     "mound": Family(techniques.mound, 0, ("auto", "auto", "chromatogram", "raman"), (400, 1500)),
     "film": Family(techniques.film, 0, ("raman", "raman", "infrared"), (300, 3000)),
+    "photoelectron": Family(photoelectron, 0, ("region", "region", "region", "auto")),
+    "salt": Family(techniques.salt, 0, ("infrared", "infrared", "raman", "auto"), (1500, 3800)),
+    "fringed": Family(techniques.fringed, 0, ("auto", "infrared", "raman"), (800, 6000)),
+    "unresolved": Family(techniques.unresolved, 0, ("chromatogram",)),
+    "few_points": Family(techniques.few_points, 0, ("auto", "auto", "raman", "chromatogram", "lines")),
+    "short_scan": Family(techniques.short_scan, 0, ("diffraction", "diffraction", "lines", "auto")),
     "injections": Family(techniques.injections, 0, ("auto", "chromatogram")),
     # These have peaks of both signs by nature.
     "derivative": Family(techniques.derivative, 0, ("auto",)),

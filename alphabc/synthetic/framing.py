@@ -1,5 +1,6 @@
 """How much of a measurement a trace shows: a window round its bands, a close-up, all of it, or many in a row."""
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class Framing(NamedTuple):
 FRAMINGS = {
     "whole": Framing(0.66, ((0.015, 100, 300), (0.11, 300, 800), (0.81, 800, 5500), (0.065, 5500, 50000))),
     "faint": Framing(0.155, ((0.05, 150, 400), (0.42, 400, 800), (0.47, 800, 2500), (0.06, 2500, 8000))),
-    "region": Framing(0.135, ((0.06, 16, 50), (0.70, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
+    "region": Framing(0.135, ((0.09, 16, 50), (0.67, 50, 400), (0.17, 400, 1000), (0.07, 1000, 3000))),
     "on_a_wing": Framing(0.035, ((1.0, 60, 1500),)),
     "solution": Framing(0.04, ((1.0, 200, 1300),)),
     "massif": Framing(0.045, ((0.6, 100, 800), (0.4, 800, 1800))),
@@ -40,11 +41,18 @@ FRAMINGS = {
     "ultraviolet": Framing(0.024, ((1.0, 150, 1200),)),
     "mound": Framing(0.03, ((1.0, 250, 4000),)),
     "film": Framing(0.022, ((0.7, 250, 1000), (0.3, 1000, 2500))),
+    "photoelectron": Framing(0.028, ((0.85, 50, 500), (0.15, 500, 1200))),
+    "salt": Framing(0.022, ((1.0, 500, 7500),)),
+    "fringed": Framing(0.025, ((1.0, 400, 5000),)),
+    "unresolved": Framing(0.012, ((1.0, 1200, 9000),)),
+    "few_points": Framing(0.022, ((1.0, 16, 64),)),
+    "short_scan": Framing(0.012, ((1.0, 90, 700),)),
     "injections": Framing(0.01, ((1.0, 1000, 6000),)),
     "derivative": Framing(0.008, ((1.0, 200, 4500),)),
     "dichroism": Framing(0.012, ((1.0, 60, 1600),)),
 }
-_WHOLE = [name for name, family in FAMILIES.items() if family.share]
+Shares = Mapping[str, float]
+_WHOLE = {name: family.share for name, family in FAMILIES.items() if family.share}
 _WITH_NARROW_PEAKS = ("raman", "diffraction", "chromatogram", "line_spectrum", "nmr", "isolated")
 #: Families with bare baseline between their peaks, against which peaks of the other sign show.
 PEAKS_PART = (*_WITH_NARROW_PEAKS, "isocratic", "textbook", "infrared", "bio_raman", "coarse", "injections")
@@ -58,16 +66,18 @@ def _pick(rng: Rng, shares: list[float]) -> int:
     return int(np.searchsorted(totals, rng.random() * totals[-1]))
 
 
-def draw_framing(rng: Rng) -> tuple[str, int]:
+def draw_framing(rng: Rng, shares: Shares) -> tuple[str, int]:
     """A framing, and a length that suits it."""
-    name = list(FRAMINGS)[_pick(rng, [framing.share for framing in FRAMINGS.values()])]
+    name = list(shares)[_pick(rng, list(shares.values()))]
     lengths = FRAMINGS[name].lengths
     _, low, high = lengths[_pick(rng, [share for share, _, _ in lengths])]
     return name, fft.next_fast_len(int(log_uniform(rng, low, high)), real=True)
 
 
-def _family(rng: Rng, names: tuple[str, ...] | list[str] = _WHOLE) -> str:
-    return names[_pick(rng, [FAMILIES[name].share for name in names])]
+def _family(rng: Rng, shares: Shares, preferred: Iterable[str] = ()) -> str:
+    """One of the `preferred` families, if any of those has a share."""
+    names = [name for name in preferred if shares[name]] or list(shares)
+    return names[_pick(rng, [shares[name] for name in names])]
 
 
 def of_family(rng: Rng, name: str, points: int) -> Framed:
@@ -77,7 +87,9 @@ def of_family(rng: Rng, name: str, points: int) -> Framed:
         scene = scene._replace(noise=0.0)
     if name != "blank" and family.share and chance(rng, 0.05):  # flat already, and to be left so
         scene = scene._replace(baseline=scene.baseline * log_uniform(rng, 0.002, 0.1))
-    if not family.share and chance(rng, 0.1):  # noise alone must not turn a wide band into background
+    if (
+        not family.share and name != "fringed" and chance(rng, 0.1)
+    ):  # noise alone must not turn a wide band into background
         scene = scene._replace(noise=log_uniform(rng, 0.03, 0.15))
     kind = family.kinds[rng.integers(len(family.kinds))]
     if scene.span is None:
@@ -85,12 +97,13 @@ def of_family(rng: Rng, name: str, points: int) -> Framed:
     return Framed(scene, kind, sharp=points > 800 and name in _WITH_NARROW_PEAKS, family=name)
 
 
-def _faint(rng: Rng, points: int) -> Framed:
+def _faint(rng: Rng, points: int, families: Shares) -> Framed:
     """A whole spectrum whose peaks barely clear the noise, on a drift that dwarfs both."""
     is_short = points < 400  # likelier a window, in which a hump with no clear peak on it is a band
     name = str(
         rng.choice(
-            ["blank", "chromatogram", _family(rng)], p=[0, 0.1, 0.9] if is_short else [0.17, 0.14, 0.69]
+            ["blank", "chromatogram", _family(rng, families)],
+            p=[0, 0.1, 0.9] if is_short else [0.17, 0.14, 0.69],
         )
     )
     framed, t = of_family(rng, name, points), np.linspace(0, 1, points)
@@ -116,9 +129,11 @@ def _faint(rng: Rng, points: int) -> Framed:
     return framed._replace(scene=scene)
 
 
-def _close_up(rng: Rng, points: int) -> Framed:
+def _close_up(rng: Rng, points: int, families: Shares) -> Framed:
     """Part of a whole spectrum: the surroundings of one tall peak, or any stretch with a peak in it."""
-    scene, kind, *_ = of_family(rng, _family(rng, [name for name in _WHOLE if name != "blank"]), 6000)
+    scene, kind, *_ = of_family(
+        rng, _family(rng, families, [name for name in families if name != "blank"]), 6000
+    )
     signal = scene.signal
     top = int(signal.argmax())
     if chance(rng, 0.65):
@@ -148,11 +163,11 @@ def _wander(rng: Rng, points: int, spectra: float) -> Floats:
     return curve
 
 
-def _long(rng: Rng, points: int) -> Framed:
+def _long(rng: Rng, points: int, families: Shares) -> Framed:
     """Like spectra end to end, as a long run, a stitched scan or a scan there and back gives."""
     most = points / SHORTEST_PIECE
     spectra = log_uniform(rng, 1, min(most, 6 if chance(rng, 0.5) else 150))
-    name = _family(rng, _WITH_NARROW_PEAKS if chance(rng, 0.85) else _WHOLE)
+    name = _family(rng, families, _WITH_NARROW_PEAKS if chance(rng, 0.85) else ())
     lengths = [int(points / spectra * rng.uniform(0.8, 1.25)) for _ in range(min(5, int(spectra) + 1))]
     drawn = [of_family(rng, name, fft.next_fast_len(length, real=True)) for length in lengths]
     there_and_back, like_drift = chance(rng, 0.3), chance(rng, 0.5)
@@ -183,11 +198,11 @@ def _long(rng: Rng, points: int) -> Framed:
     return Framed(scene, drawn[0].kind, spectra, family=name)
 
 
-def draw_scene(rng: Rng, framing: str, points: int) -> Framed:
+def draw_scene(rng: Rng, framing: str, points: int, families: Shares = _WHOLE) -> Framed:
     if framing == "close_up":
-        return _close_up(rng, points)
+        return _close_up(rng, points, families)
     if framing == "faint":
-        return _faint(rng, points)
+        return _faint(rng, points, families)
     if framing == "long":
-        return _long(rng, points)
-    return of_family(rng, _family(rng) if framing == "whole" else framing, points)
+        return _long(rng, points, families)
+    return of_family(rng, _family(rng, families) if framing == "whole" else framing, points)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from alphabc.synthetic.draw import Rng, chance, log_uniform
+from alphabc.synthetic.draw import Rng, chance, either_sign, log_uniform
 from alphabc.types import Floats
 
 
@@ -71,6 +71,15 @@ def wedge(rng: Rng, t: Floats, end: float, length: float) -> Floats:
     rise = np.exp(-np.minimum(np.abs((t - end) / length) ** rng.uniform(1.4, 2.4), 40))
     band = rise * (0.5 - 0.5 * np.tanh((t - end) / (length * rng.uniform(0.06, 0.3))))
     return band / max(band.max(), 0.5)
+
+
+def lopsided(rng: Rng, t: Floats, centre: float, tail: float) -> Floats:
+    """A band with one steep side, and on the other a tail that falls to a third in `tail`."""
+    along = either_sign(rng) * (t - centre)
+    steep, rounding = tail * log_uniform(rng, 0.06, 0.45), tail * log_uniform(rng, 0.01, 0.3)
+    distance = (np.hypot(along, rounding) - rounding) / tail
+    slow = np.exp(-distance) if chance(rng, 0.7) else (1 + distance / 3) ** -3.5
+    return np.where(along > 0, slow, np.exp(-0.5 * np.minimum((along / steep) ** 2, 80)))
 
 
 def dispersion(signal: Floats) -> Floats:

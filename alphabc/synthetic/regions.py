@@ -64,6 +64,31 @@ def region(rng: Rng, t: Floats) -> Scene:
     return Scene(signal, baseline + rng.normal(0, 0.3) * t, log_uniform(rng, 1.5e-4, 0.06), counting=0.3)
 
 
+def photoelectron(rng: Rng, t: Floats) -> Scene:
+    """A line or a spin-orbit doublet, whose scattered electrons raise a step as tall as the peaks (Shirley)."""
+    count, width = log_count(rng, 1, 3), log_uniform(rng, 0.03, 0.14)
+    centres = np.cumsum(width * rng.uniform(0.5, 2, count))
+    widths, tops = width * np.exp(rng.normal(0, 0.25, count)), heights(rng, count, 0.8)
+    if chance(rng, 0.6):
+        centres = np.append(centres, centres + width * log_uniform(rng, 1.2, 6))
+        widths, tops = (
+            np.append(widths, widths * rng.uniform(1, 1.3)),
+            np.append(tops, tops * rng.uniform(0.4, 0.8)),
+        )
+    centres -= centres.min()
+    before, after = width * rng.uniform(1.5, 4), width * rng.uniform(1.8, 6)
+    along = np.linspace(-before, centres.max() + after, len(t))
+    signal = bands(along, centres, widths, tops, rng.random() ** 2 * 0.6)
+    if chance(rng, 0.25):  # the long side of a metal's line
+        signal = signal + tailing(signal, width / np.ptp(along) * rng.uniform(0.3, 1)) * rng.uniform(0.5, 3)
+    signal = tallest_is_one(np.maximum(signal - np.linspace(signal[0], signal[-1], len(t)), 0))
+    baseline = log_uniform(rng, 0.12, 1.8) * unit_range(np.cumsum(signal))
+    if chance(rng, 0.3):
+        baseline = baseline + rng.normal(0, 0.08) * t
+    scene = Scene(signal, baseline, log_uniform(rng, 1e-3, 0.07), counting=0.3)
+    return scene.part(slice(None, None, -1)) if chance(rng, 0.25) else scene  # against kinetic energy
+
+
 def massif(rng: Rng, t: Floats) -> Scene:
     """A window full of the wide bands of glasses or solutions. The baseline is taut under the lowest valleys."""
     count = log_count(rng, 3, 16)

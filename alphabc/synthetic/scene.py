@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from alphabc.types import Floats
 
+#: As a scene's `counting`: it is measured as a few whole counts a point.
+ALWAYS_COUNTED = 3.0
+
 
 class Scene(NamedTuple):
     """The tallest peak is about 1."""

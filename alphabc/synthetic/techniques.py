@@ -5,8 +5,8 @@ from scipy import ndimage
 
 from alphabc.synthetic import baselines as shapes
 from alphabc.synthetic.draw import Rng, chance, either_sign, log_count, log_uniform, random_field, unit_range
-from alphabc.synthetic.peaks import bands, heights, lines, positions, tailing
-from alphabc.synthetic.scene import Scene, tallest_is_one
+from alphabc.synthetic.peaks import bands, heights, lines, lopsided, positions, tailing
+from alphabc.synthetic.scene import ALWAYS_COUNTED, Scene, tallest_is_one
 from alphabc.types import Floats
 
 
@@ -99,6 +99,69 @@ def film(rng: Rng, t: Floats) -> Scene:
     return Scene(
         tallest_is_one(signal), size * _nearly_level(rng, t, 0.8), size * log_uniform(rng, 2e-3, 0.08)
     )
+
+
+def salt(rng: Rng, t: Floats) -> Scene:
+    """One or two strong, lopsided bands and a few sharp lines, on ground that only tilts or bends."""
+    signal = lopsided(rng, t, rng.uniform(0.15, 0.85), log_uniform(rng, 0.02, 0.1))
+    if chance(rng, 0.35):
+        second = lopsided(rng, t, rng.uniform(0.1, 0.9), log_uniform(rng, 0.015, 0.08))
+        signal = signal + log_uniform(rng, 0.05, 0.8) * second
+    count = log_count(rng, 1, 12)
+    widths = log_uniform(rng, 0.0015, 0.015) * np.exp(rng.normal(0, 0.5, count))
+    sharp = bands(t, rng.uniform(0.03, 0.97, count), widths, heights(rng, count, 1), rng.random())
+    signal = tallest_is_one(signal + log_uniform(rng, 0.05, 1.5) * sharp)
+    return Scene(signal, _nearly_level(rng, t, 1.5), log_uniform(rng, 2e-4, 0.03), counting=0.05)
+
+
+def fringed(rng: Rng, t: Floats) -> Scene:
+    """Peaks on the interference fringes of a film, a cell or a detector, which run through the whole trace."""
+    periods, count = log_uniform(rng, 3, 24), log_count(rng, 1, 25)
+    widest = min(0.3 / periods, 0.25 / count)
+    widths = np.minimum(
+        widest * log_uniform(rng, 0.12, 0.8) * np.exp(rng.normal(0, 0.3, count)), 1.3 * widest
+    )
+    signal = bands(t, rng.uniform(0.03, 0.97, count), widths, heights(rng, count, 0.8), rng.random() ** 2)
+    phase = 2 * np.pi * (periods * t * (1 + rng.normal(0, 0.12) * chance(rng, 0.6) * (t - 1)) + rng.random())
+    fringes = np.sin(phase) + rng.uniform(0, 0.15) * chance(rng, 0.3) * np.cos(2 * phase)
+    if chance(rng, 0.6):
+        fringes *= np.exp(rng.uniform(0.1, 0.5) * random_field(rng, len(t), 0.3))
+    depth = log_uniform(rng, 0.02, 0.7)
+    curve = shapes.blend(rng, t, (shapes.gentle, shapes.polynomial, shapes.glow), most=2)
+    baseline = depth * (fringes + log_uniform(rng, 0.2, 25) * chance(rng, 0.8) * curve)
+    return Scene(tallest_is_one(signal), baseline, min(depth * log_uniform(rng, 0.005, 0.35), 0.08), 0.1)
+
+
+def unresolved(rng: Rng, t: Floats) -> Scene:
+    """A quiet start, then a crowd of peaks on the hump of all that the column did not resolve."""
+    start, count = rng.uniform(0.05, 0.35), log_count(rng, 25, 200)
+    end = rng.uniform(start + 0.25, 0.95)
+    places, width = rng.uniform(start, end, count), (end - start) / count * log_uniform(rng, 0.12, 0.6)
+    signal = tallest_is_one(lines(len(t), places, heights(rng, count, rng.uniform(0.7, 1.3)), width, 1.3, 0))
+    rise, fall = (end - start) * log_uniform(rng, 0.025, 0.15), (end - start) * log_uniform(rng, 0.06, 0.2)
+    rising = 1 + np.tanh((t - start - rng.uniform(1, 4) * rise) / (2 * rise))
+    hump = rising * (1 - np.tanh((t - end + rng.uniform(1, 3) * fall) / (2 * fall)))
+    baseline = log_uniform(rng, 0.03, 1.2) * unit_range(hump) + _nearly_level(rng, t, 0.1) * chance(rng, 0.6)
+    return Scene(signal, baseline, log_uniform(rng, 2e-5, 0.005), counting=0.05)
+
+
+def few_points(rng: Rng, t: Floats) -> Scene:
+    """A few dozen points from a plate reader or a filter wheel: one to three peaks on a simple curve."""
+    count = log_count(rng, 1, 3)
+    widths = log_uniform(rng, 1.5 / len(t), 0.22 / count**0.6) * np.exp(rng.normal(0, 0.2, count))
+    signal = bands(t, rng.uniform(0.12, 0.88, count), widths, heights(rng, count, 0.6), rng.random() ** 3)
+    curve = shapes.blend(rng, t, (shapes.gentle, shapes.gentle, shapes.swell, shapes.glow), most=1)
+    curve = curve[:: int(either_sign(rng))]
+    return Scene(tallest_is_one(signal), log_uniform(rng, 0.05, 4) * curve, log_uniform(rng, 1e-3, 0.07), 0.1)
+
+
+def short_scan(rng: Rng, t: Floats) -> Scene:
+    """A counter's quick scan across one line or a few, on level ground."""
+    count = log_count(rng, 1, 4)
+    widths = log_uniform(rng, 0.012, 0.09) * np.exp(rng.normal(0, 0.2, count))
+    signal = bands(t, rng.uniform(0.1, 0.9, count), widths, heights(rng, count, 0.8), rng.random() / 2)
+    baseline = 0.1 * shapes.gentle(rng, t)[:: int(either_sign(rng))]
+    return Scene(tallest_is_one(signal), baseline, log_uniform(rng, 0.01, 0.1), counting=ALWAYS_COUNTED)
 
 
 def injections(rng: Rng, t: Floats) -> Scene:

@@ -53,14 +53,31 @@ def _with_faults(rng: Rng, y: Floats, noise: float) -> Floats:
     return y
 
 
+def _coarsely_rounded(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
+    """Twins in whole steps that are larger than the noise, so that a sloping baseline becomes a staircase."""
+    step = 1 / log_uniform(rng, 3, 60)
+    baseline = scene.baseline * min(1.0, step * log_uniform(rng, 1, 60) / (np.ptp(scene.baseline) + 1e-9))
+    baseline = baseline + step * rng.random()
+    noise = step * log_uniform(rng, 0.03, 0.5) * rng.standard_normal((2, len(baseline)))
+    first, second = np.round((scene.signal + baseline + noise) / step) * step
+    return Sample(first, baseline), Sample(second, baseline)
+
+
 def _counted(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
     """Twins with so few counts that the noise is whole numbers, and lopsided."""
     floor = scene.baseline - scene.baseline.min()
     floor = floor + log_uniform(rng, 0.05, 3) * floor.mean() + 1e-4
-    background = log_uniform(rng, 0.015, 20)  # mean counts a point
+    points = len(floor)
+    background = log_uniform(rng, max(0.015, 15 / points), 20)  # mean counts a point
     floor = floor * (background / floor.mean())
     tallest = max(5.0, 8 * background**0.5) * log_uniform(rng, 1, 30)
-    first, second = rng.poisson(floor + tallest * np.maximum(scene.signal, 0), (2, len(floor))).astype(float)
+    counts = rng.poisson(floor + tallest * np.maximum(scene.signal, 0), (2, points)).astype(float)
+    if chance(rng, 0.25):  # divided by a monitor's counts or by each pixel's efficiency
+        counts *= 1 + rng.uniform(0, 0.25) * rng.uniform(-1, 1, counts.shape)
+    if background < 1.5 and chance(rng, 0.25):  # the detector did not reach the ends of the scan
+        counts[:, : int(rng.uniform(0, 0.08) * points)] = 0
+        counts[:, points - int(rng.uniform(0, 0.08) * points) :] = 0
+    first, second = counts
     return Sample(first, floor), Sample(second, floor)
 
 
@@ -103,8 +120,10 @@ def measure_twins(rng: Rng, scene: Scene) -> tuple[Sample, Sample]:
     if points > 300 and chance(rng, 0.025):  # steps too small or too soft to be found point by point
         steps = log_uniform(rng, 0.01, 0.3) * detector_steps(rng, np.linspace(0, 1, points))
         scene = scene._replace(baseline=scene.baseline + steps)
-    if points > 300 and scene.signal.min() > -0.01 and chance(rng, 0.01 + 0.12 * scene.counting**2):
+    if points > 80 and scene.signal.min() > -0.01 and chance(rng, 0.01 + 0.12 * scene.counting**2):
         return _counted(rng, scene)
+    if points > 100 and scene.noise < 0.03 and chance(rng, 0.025):
+        return _coarsely_rounded(rng, scene)
     return measure(rng, scene), measure(rng, _like(rng, scene))
 
 

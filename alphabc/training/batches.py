@@ -15,6 +15,7 @@ from alphabc.neural.standard.bins import BINS, split, to_bins
 from alphabc.neural.standard.features import Evidence, bins_per_point, context_of, gather_evidence, high_pass
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
 from alphabc.synthetic.framing import PEAKS_PART, Framed, draw_framing, draw_scene
+from alphabc.synthetic.mix import Mix
 from alphabc.synthetic.paper import PaperRanges, draw_windows
 from alphabc.synthetic.readings import humps_kept, humps_removed
 from alphabc.synthetic.scene import Scene
@@ -26,8 +27,6 @@ Batch: TypeAlias = dict[str, Floats]
 
 SAME_LENGTH = 8  # traces that are binned together
 POOL = 16384
-HUMP_SHARES = (0.84, 0.06, 0.10)  # of the traces, for each of `HUMPS`
-BOTH_SIGNS = 0.075
 
 
 def joined(parts: list[Batch]) -> Batch:
@@ -129,21 +128,22 @@ def _told(rng: Rng, framed: Framed, humps: str, with_span: bool) -> Told:
     return Told(wrong if wrong != "region" or framed.sharp else "auto", humps)
 
 
-def _signed(rng: Rng, framed: Framed, framing: str, untold: bool) -> tuple[Scene, bool, bool]:
+def _signed(rng: Rng, framed: Framed, framing: str, mix: Mix, untold: bool) -> tuple[Scene, bool, bool]:
     """The scene, whether its peaks plainly point both ways, and whether the networks are told that they do."""
     scene, by_nature = framed.scene, framed.family in ("derivative", "dichroism")
     if not by_nature:
-        if not chance(rng, BOTH_SIGNS):
+        if not chance(rng, mix.both_signs):
             return scene, False, chance(rng, 0.007)  # a user says "both" of a whole file
-        scene = with_both_signs(rng, scene, draw_scene(rng, framing, len(scene.signal)).scene)
+        scene = with_both_signs(rng, scene, draw_scene(rng, framing, len(scene.signal), mix.families).scene)
     # Wide bands of both signs look like bands of one sign on a lower baseline: only a user can know.
     plain = (by_nature or framed.family in PEAKS_PART) and minor_sign(scene) > 1
     return scene, plain, not (untold and plain and chance(rng, 0.55))
 
 
-def _read(rng: Rng, framed: Framed, both_signs: bool) -> tuple[Framed, str]:
+def _read(rng: Rng, framed: Framed, mix: Mix, both_signs: bool) -> tuple[Framed, str]:
     """Most scenes as they are, and some as a user has asked for them."""
-    scene, word = framed.scene, rng.choice(HUMPS, p=HUMP_SHARES)
+    chances = (1 - mix.humps_kept - mix.humps_removed, mix.humps_kept, mix.humps_removed)
+    scene, word = framed.scene, rng.choice(HUMPS, p=chances)
     if word == "keep":
         return framed._replace(scene=humps_kept(scene, both_signs), spectra=1.0), word
     if word == "remove":
@@ -161,16 +161,16 @@ def _gaps(rng: Rng, points: int) -> Bools:
     return valid
 
 
-def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
+def _twins(rng: Rng, scenes: int, mix: Mix, told: bool) -> Batch:
     """Scenes of one framing and length, each measured twice, in neighbouring rows."""
-    framing, points = draw_framing(rng)
+    framing, points = draw_framing(rng, mix.framings)
     samples, facts, valid = list[Sample](), [], np.ones((2 * scenes, points), bool)
     for number in range(scenes):
-        framed = draw_scene(rng, framing, points)
-        scene, both_signs, told_both = _signed(rng, framed, framing, untold=told)
+        framed = draw_scene(rng, framing, points, mix.families)
+        scene, both_signs, told_both = _signed(rng, framed, framing, mix, untold=told)
         framed, humps = framed._replace(scene=scene), "auto"
         if told:
-            framed, humps = _read(rng, framed, both_signs or told_both)
+            framed, humps = _read(rng, framed, mix, both_signs or told_both)
         samples += measure_twins(rng, framed.scene)
         upright = both_signs or told_both or chance(rng, 0.93)
         facts += [(_told(rng, framed, humps, told), both_signs, told_both, upright, framed.spectra)] * 2
@@ -183,7 +183,7 @@ def _twins(rng: Rng, scenes: int, told: bool) -> Batch:
     return standard_batch(lesson if valid.all() else lesson._replace(valid=valid))
 
 
-def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iterator[Batch]:
+def standard_batches(rng: Rng, size: int, reuse: int, mix: Mix, told: bool = True) -> Iterator[Batch]:
     """Draw batches from a pool that is renewed as it goes, each trace serving about `reuse` times.
 
     A trace costs more to make than to learn from, and a few repeats teach nearly as well as new ones.
@@ -193,7 +193,7 @@ def standard_batches(rng: Rng, size: int, reuse: int, told: bool = True) -> Iter
     pool, made, served, pairs = dict[str, Floats](), 0, 0, size // 4
     while True:
         while made < 2 * size + served / reuse:
-            fresh = _twins(rng, SAME_LENGTH // 2, told)
+            fresh = _twins(rng, SAME_LENGTH // 2, mix, told)
             pool = pool or {
                 name: np.empty((POOL, *rows.shape[1:]), np.float32) for name, rows in fresh.items()
             }

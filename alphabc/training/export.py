@@ -34,7 +34,8 @@ def validate(module: BaselineModule, batches: list[Batch] | None = None) -> dict
     with torch.no_grad():
         for batch in batches or module.validation_set():
             for name, value in module.assess(as_tensors(batch, module.device))[1].items():
-                figures[name].append(value.item())
+                if not name.startswith("loss/"):
+                    figures[name].append(value.item())
     module.train(training)
     return {name: round(float(np.mean(values)), 6) for name, values in figures.items()}
 

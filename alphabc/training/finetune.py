@@ -116,7 +116,7 @@ def finetune(
     count, measurable = steps or usual, len(labels) >= FEWEST_TO_HOLD_OUT
     inherited = base.card.get("config", {}).get("model", {}).get("init_args", {})
     settings = {
-        **{key: inherited[key] for key in inherited.keys() & {"ranges"}},
+        **{key: inherited[key] for key in inherited.keys() & {"ranges", "widths"}},
         **recipe,
         "validation_size": 512,
     }

@@ -2,38 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import lightning
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
 from alphabc.neural.folder import FIRST_STANDARD, SECOND_STANDARD, STANDARD
 from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
+from alphabc.synthetic.mix import Mix
 from alphabc.synthetic.paper import PaperRanges
 from alphabc.training import batches
 from alphabc.training.batches import Batch
+from alphabc.training.losses import LossWeights, Prediction, Tensors, mean_over, terms_and_figures
 from alphabc.training.optimizer import MuonAdam
 from alphabc.training.paper_network import PaperNetwork
 from alphabc.training.spline_layer import fit_spline
-from alphabc.training.standard_network import StandardNetwork
+from alphabc.training.standard_network import StandardNetwork, Widths
 from alphabc.training.upgrade import upgraded
 
-Tensors = dict[str, Tensor]
 Graphs = dict[str, tuple[nn.Module, Tensors]]
-
-#: The share of synthetic points that the band is taught to cover. Measured traces hold surprises that the
-#: generator does not, so it takes more than 90% here to come near 90% there.
-BAND_SHARE = 0.95
-TWIN_WEIGHT = 0.55
-SIGNS_WEIGHT = 2.0
-#: Twins' errors that differ by less than this share of the signal's area count for little: removing such
-#: differences takes a stiffness that costs accuracy.
-TWINS_APART = 0.08
 
 
 def as_tensors(batch: Batch, device: torch.device | None = None) -> Tensors:
@@ -95,8 +86,11 @@ class BaselineModule(lightning.LightningModule):
         """A picklable maker of batches, for worker processes."""
         raise NotImplementedError
 
+    def validation_source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
+        return self.source(size)
+
     def assess(self, batch: Tensors) -> tuple[Tensor, Tensors]:
-        """Return the loss, and figures that include "error"."""
+        """Return the loss, and figures that include "error". The loss's terms are among them, as "loss/NAME"."""
         raise NotImplementedError
 
     def curves(self, batch: Tensors) -> tuple[Tensor, Tensor]:
@@ -105,7 +99,7 @@ class BaselineModule(lightning.LightningModule):
 
     def validation_set(self) -> list[Batch]:
         rng, size = np.random.default_rng([0]), min(128, self.validation_size)
-        return [next(self.source(size)(rng)) for _ in range(self.validation_size // size)]
+        return [next(self.validation_source(size)(rng)) for _ in range(self.validation_size // size)]
 
     def train_dataloader(self) -> DataLoader[Batch]:
         stream = Stream(self.source(self.batch_size), self.seed, self.global_rank, self.global_step)
@@ -117,7 +111,9 @@ class BaselineModule(lightning.LightningModule):
     def training_step(self, batch: Tensors) -> Tensor:
         loss, figures = self.assess(batch)
         self.samples_seen += len(batch["truth"]) * self.trainer.world_size
-        self.log_dict({"train/loss": loss, "train/error": figures["error"]}, prog_bar=True)
+        self.log_dict({"train/loss": loss, "train/error": figures.pop("error")}, prog_bar=True)
+        if (self.global_step + 1) % self.trainer.log_every_n_steps == 0:  # each costs time, written or not
+            self.log_dict({f"train/{name}": value for name, value in figures.items()})
         return loss
 
     def validation_step(self, batch: Tensors) -> None:
@@ -132,10 +128,6 @@ class BaselineModule(lightning.LightningModule):
             optimizer, lambda step: max(0.0, min((step + 1) / (0.02 * steps + 1), 1 - step / steps))
         )
         return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
-
-
-def _mean_over(values: Tensor, weights: Tensor, dim: int = 0) -> Tensor:
-    return (values * weights).sum(dim) / weights.sum(dim).clamp(min=1e-6)
 
 
 class PaperModule(BaselineModule):
@@ -166,7 +158,7 @@ class PaperModule(BaselineModule):
         return batch["windows"], self.network(batch["windows"])
 
     def assess(self, batch: Tensors) -> tuple[Tensor, Tensors]:
-        error = _mean_over((self.curves(batch)[1] - batch["truth"]).abs(), batch["trusted"], 1)
+        error = mean_over((self.curves(batch)[1] - batch["truth"]).abs(), batch["trusted"], 1)
         # The log makes easy windows count: most of a real trace is easy, and must be nearly exact.
         return torch.log(error + 0.005).mean(), {"error": error.mean()}
 
@@ -180,78 +172,38 @@ def _evidence(batch: Tensors) -> Evidence:
     return seen._replace(inputs=seen.inputs.transpose(0, 1), context=seen.context.transpose(0, 1))
 
 
-class Answer(NamedTuple):
-    """What the standard networks make of a batch. Curves are (rows, BINS)."""
-
-    draft: Tensor
-    final: Tensor
-    log_band: Tensor  # (rows, SEGMENTS)
-    gate: Tensor  # logits
-    upright: Tensor  # (rows,) logits
-    zoom: Tensor  # (rows, ZOOMS) logits
-    both_signs: Tensor  # (rows, 1) logits; (rows, 0) in standard-2
-
-
-def _baseline_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tensor, Tensor]:
-    """Return the loss, and each trace's error as a share of its signal's area."""
-    trusted, area = batch["trusted"], batch["area"][:, None]
-    miss = (answer.final - batch["truth"]) / area
-
-    def penalty(misses: Tensor) -> Tensor:
-        # The log asks for the same relative gain on every trace; the second term holds down bad misses,
-        # and the third says that erasing a band is worse than leaving a hump.
-        error, erased = _mean_over(misses.abs(), trusted, 1), _mean_over(misses.clamp(0, 8), trusted, 1)
-        return _mean_over(
-            torch.log(error + 0.01) + torch.log1p(2 * error) + torch.log1p(2 * erased**2), taught
-        )
-
-    # A calibration wants like spectra treated alike, even where both are wrong.
-    apart = _mean_over((miss - miss.roll(-1, 0)).abs(), trusted, 1)
-    unlike = _mean_over(torch.log1p((apart / TWINS_APART) ** 2), taught * batch["twin_of_next"])
-    loss = penalty(miss) + 0.3 * penalty((answer.draft - batch["truth"]) / area) + TWIN_WEIGHT * unlike
-    return loss, _mean_over(miss.abs(), trusted, 1)
-
-
-def _band_loss(answer: Answer, batch: Tensors, taught: Tensor) -> tuple[Tensor, Tensor]:
-    """Return the pinball loss, and the share of points that the band covers."""
-    miss = torch.log((answer.final.detach() - batch["truth"]).abs() + 1e-3 * batch["area"][:, None])
-    miss = miss - answer.log_band.repeat_interleave(miss.shape[1] // answer.log_band.shape[1], dim=1)
-    pinball = torch.maximum(BAND_SHARE * miss, (BAND_SHARE - 1) * miss)
-    loss, covered = (
-        _mean_over(_mean_over(v, batch["trusted"], 1), taught) for v in (pinball, (miss < 0).float())
-    )
-    return loss, covered
-
-
-def _zoom_loss(answer: Answer, batch: Tensors) -> Tensor:
-    levels = torch.arange(ZOOMS, device=answer.zoom.device)
-    wanted = (1 - (batch["zoom"].clamp(max=ZOOMS - 1)[:, None] - levels).abs()).clamp(min=0)
-    return functional.cross_entropy(answer.zoom, wanted)
-
-
-def _signs_loss(answer: Answer, batch: Tensors) -> Tensor:
-    logits = answer.both_signs
-    wanted = batch["both_signs"][:, None].expand_as(logits)
-    losses = functional.binary_cross_entropy_with_logits(logits, wanted, reduction="none").sum(1)
-    return SIGNS_WEIGHT * _mean_over(losses, 1 - batch["told_both"])
-
-
 class StandardModule(BaselineModule):
     """The whole-trace model: two networks that pose a spline fit.
 
     Args:
         reuse: How many times a generated trace is learned from, on average.
         bfloat16: Run the convolutions in bfloat16, which is quicker on hardware that has it and slower elsewhere.
+        widths: Of the networks.
+        loss: The weight of each term of the loss.
+        mix: How often the generator draws each sort of trace. The validation set keeps to the usual mix.
     """
 
     architecture = STANDARD
     network: StandardNetwork
 
-    def __init__(self, reuse: int = 4, bfloat16: bool = False, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        reuse: int = 4,
+        bfloat16: bool = False,
+        widths: Widths = Widths(),  # noqa: B008 (so that --print_config lists the defaults)
+        loss: LossWeights = LossWeights(),  # noqa: B008
+        mix: Mix = Mix(),  # noqa: B008
+        **kwargs: Any,
+    ) -> None:
         super().__init__(**kwargs)
-        self.reuse, self.reduced_precision = reuse, bfloat16
-        self.network = StandardNetwork(self.architecture)
+        self.reuse, self.reduced_precision, self.loss_weights, self.mix = reuse, bfloat16, loss, mix
+        self.network = StandardNetwork(self.architecture, widths)
         self.network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+    @classmethod
+    def from_settings(cls, settings: dict[str, Any]) -> BaselineModule:
+        records = {"widths": Widths, "loss": LossWeights, "mix": Mix}
+        return cls(**settings | {name: record(**settings.get(name, {})) for name, record in records.items()})
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         """A run begun with an older architecture goes on with this one, and a fresh optimiser."""
@@ -264,9 +216,11 @@ class StandardModule(BaselineModule):
             checkpoint["optimizer_states"] = []
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        return partial(
-            batches.standard_batches, size=size, reuse=self.reuse, told=self.architecture == STANDARD
-        )
+        told = self.architecture == STANDARD
+        return partial(batches.standard_batches, size=size, reuse=self.reuse, mix=self.mix, told=told)
+
+    def validation_source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
+        return partial(self.source(size), mix=Mix())  # type: ignore[call-arg]
 
     def graphs(self, batch: Tensors) -> Graphs:
         seen = _evidence(batch)
@@ -275,7 +229,7 @@ class StandardModule(BaselineModule):
         second["state"] = self.network.draft(*first.values())[-1].contiguous()
         return {"draft.onnx": (self.network.draft, first), "model.onnx": (self.network.refine, second)}
 
-    def forward(self, batch: Tensors) -> Answer:
+    def forward(self, batch: Tensors) -> Prediction:
         seen = _evidence(batch)
         context = _picture(seen.context)
         reduced = partial(
@@ -292,7 +246,7 @@ class StandardModule(BaselineModule):
         final = final + gate(torch, per_bin) * seen.cover * (seen.mean - final)
         band = log_band(torch, per_knot, size)
         logits = verdicts[:, :, 0].T
-        return Answer(
+        return Prediction(
             draft, final, band, per_bin[4], logits[:, 0], logits[:, 1 : 1 + ZOOMS], logits[:, 1 + ZOOMS :]
         )
 
@@ -300,24 +254,9 @@ class StandardModule(BaselineModule):
         return batch["mean"], self(batch).final
 
     def assess(self, batch: Tensors) -> tuple[Tensor, Tensors]:
-        answer, upright = self(batch), batch["upright"]
-        # A trace of more than two or three spectra's worth is not fitted whole.
-        taught = upright * (1.7 - batch["zoom"]).clamp(0, 1)
-        # Nor is one with peaks of both signs, until the networks are told of them.
-        taught = taught * (1 - batch["both_signs"] * (1 - batch["told_both"]))
-        loss, error = _baseline_loss(answer, batch, taught)
-        pinball, covered = _band_loss(answer, batch, upright)  # a view too wide must at least say so
-        edges = functional.binary_cross_entropy_with_logits(answer.gate, batch["edges"], reduction="none")
-        # Upside-down traces are few, and weighted up so that a logit of 0 means no evidence.
-        balance = (1 - batch["both_signs"]) * (1 - batch["told_both"]) * (1 + 12 * (1 - upright))
-        turned = functional.binary_cross_entropy_with_logits(answer.upright, upright, reduction="none")
-        loss = loss + 0.8 * pinball + 0.5 * _mean_over(turned, balance) + 0.5 * _zoom_loss(answer, batch)
-        loss = loss + _signs_loss(answer, batch)
-        return loss + 4 * _mean_over(_mean_over(edges, batch["trusted"], 1), taught), {
-            "error": _mean_over(error.clamp(min=0.005).log(), taught).exp(),
-            "coverage": covered,
-            "polarity": _mean_over(((answer.upright > 0) == (upright > 0)).float(), balance),
-        }
+        terms, figures = terms_and_figures(self(batch), batch)
+        loss = torch.stack([getattr(self.loss_weights, name) * term for name, term in terms.items()]).sum()
+        return loss, figures | {f"loss/{name}": term.detach() for name, term in terms.items()}
 
 
 class SecondStandardModule(StandardModule):

@@ -4,19 +4,36 @@ Tensors are (1, channels, rows, length): a batch is one picture whose lines neve
 ONNX Runtime both have much faster kernels for that than for batches of 1-D convolutions.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from alphabc.errors import InputError
 from alphabc.neural.folder import STANDARD
 from alphabc.neural.standard.features import CONTEXT, DRAFT_INPUTS, REFINE_INPUTS, ZOOMS
 
-DRAFT_WIDTHS = (32, 48, 64, 64)  # at lengths 64, 32, 16, 8
-REFINE_WIDTHS = (32, 48, 48, 64, 64)  # at lengths 128 to 8
 #: Knots over which the uncertainty is averaged. Left to itself it is lumpy, which a spline's error never is.
 SMOOTHING = 7
+
+
+@dataclass
+class Widths:
+    """How many channels each level of the two U-Nets has.
+
+    Args:
+        draft: Four levels, of lengths 64, 32, 16 and 8.
+        refine: Five levels, of lengths 128 to 8.
+    """
+
+    draft: tuple[int, int, int, int] = (32, 48, 64, 64)
+    refine: tuple[int, int, int, int, int] = (32, 48, 48, 64, 64)
+
+    def __post_init__(self) -> None:
+        if min(*self.draft, *self.refine) < 1:
+            raise InputError("every width must be at least 1")
 
 
 def _conv(inputs: int, outputs: int, kernel: int, stride: int = 1, gain: float = 1.0) -> nn.Conv2d:
@@ -95,12 +112,12 @@ class UNet(nn.Module):
 class Draft(nn.Module):
     """First pass: a coarse fit, which way the peaks point, and whether the trace needs a closer look."""
 
-    def __init__(self, verdicts: int) -> None:
+    def __init__(self, widths: Widths, verdicts: int) -> None:
         super().__init__()
-        self.stem = _conv(DRAFT_INPUTS, DRAFT_WIDTHS[0], 12, 8, 1.4)
-        self.body = UNet(DRAFT_WIDTHS)
-        self.head = _conv(DRAFT_WIDTHS[0], 3 * 8 + 2 * 2, 1, gain=0.02)
-        self.upright_head = _conv(DRAFT_WIDTHS[-1], verdicts, 1, gain=0.1)
+        self.stem = _conv(DRAFT_INPUTS, widths.draft[0], 12, 8, 1.4)
+        self.body = UNet(widths.draft)
+        self.head = _conv(widths.draft[0], 3 * 8 + 2 * 2, 1, gain=0.02)
+        self.upright_head = _conv(widths.draft[-1], verdicts, 1, gain=0.1)
 
     def forward(self, inputs: Tensor, context: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         state, overview = self.body(self.stem(inputs), context)  # (1, 32, rows, 64)
@@ -112,14 +129,14 @@ class Draft(nn.Module):
 class Refine(nn.Module):
     """Second pass: the final fit and its uncertainty, from the draft's residual and features."""
 
-    def __init__(self, smooth: bool) -> None:
+    def __init__(self, widths: Widths, smooth: bool) -> None:
         super().__init__()
         self.smooth = smooth
-        self.stem = _conv(REFINE_INPUTS, REFINE_WIDTHS[0], 8, 4, 1.4)
-        self.hint = _conv(DRAFT_WIDTHS[0], REFINE_WIDTHS[1], 1, gain=0.3)
-        self.body = UNet(REFINE_WIDTHS)
-        self.last = Residual(REFINE_WIDTHS[0])
-        self.head = _conv(REFINE_WIDTHS[0], 5 * 4 + 3, 1, gain=0.02)
+        self.stem = _conv(REFINE_INPUTS, widths.refine[0], 8, 4, 1.4)
+        self.hint = _conv(widths.draft[0], widths.refine[1], 1, gain=0.3)
+        self.body = UNet(widths.refine)
+        self.last = Residual(widths.refine[0])
+        self.head = _conv(widths.refine[0], 5 * 4 + 3, 1, gain=0.02)
 
     def forward(self, inputs: Tensor, context: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
         features, _ = self.body(self.stem(inputs), context, self.hint(state))  # (1, 32, rows, 128)
@@ -131,8 +148,9 @@ class Refine(nn.Module):
 class StandardNetwork(nn.Module):
     """`standard-3`; or `standard-2`, which has no verdict on both signs and leaves the uncertainty rough."""
 
-    def __init__(self, architecture: str = STANDARD) -> None:
+    def __init__(self, architecture: str = STANDARD, widths: Widths | None = None) -> None:
         super().__init__()
+        widths = widths or Widths()
         newest = architecture == STANDARD
-        self.draft = Draft(verdicts=1 + ZOOMS + newest)
-        self.refine = Refine(smooth=newest)
+        self.draft = Draft(widths, verdicts=1 + ZOOMS + newest)
+        self.refine = Refine(widths, smooth=newest)
