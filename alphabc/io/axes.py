@@ -43,17 +43,37 @@ def is_steady(values: Floats) -> bool:
         return bool(alike.mean() > 0.9 and np.median(np.abs(np.diff(steps))) <= 0.25 * abs(usual))
 
 
+def runs_one_way(values: Floats) -> bool:
+    """Monotonic but for a few lone steps back, as where two points have changed places."""
+    steps = steps_of(values)
+    if not len(steps) or is_monotonic(values):
+        return is_monotonic(values)
+    steps = steps * np.sign(steps.sum())
+    back = steps < 0
+    # Intensities that turn round do so for several points, or fall far.
+    are_lone = not (back[1:] & back[:-1]).any() and back.sum() <= max(2, len(steps) // 20)
+    return bool(are_lone and (steps > 0).mean() > 1 / 3 and -steps[back].sum() < 0.1 * steps.sum())
+
+
+def overlap(several: list[Floats]) -> bool:
+    """Whether half of the range of each lies within that of the first."""
+    low, high = np.transpose([(np.nanmin(values), np.nanmax(values)) for values in several])
+    shared = np.minimum(high, high[0]) - np.maximum(low, low[0])
+    return bool((shared > 0.5 * np.maximum(high - low, 0.5 * (high[0] - low[0]))).all())
+
+
 def is_axis(values: Floats) -> bool:
     """Monotonic, or steady apart from a few jumps back."""
     if is_monotonic(values):
         return True
+    if not is_steady(values):
+        return False
     steps = steps_of(values)
-    # Smooth intensities turn round gently, through steps smaller than usual; an axis jumps back.
-    return (
-        is_steady(values)
-        and bool((steps / np.median(steps) < 0).sum() <= max(2, len(steps) // 50))
-        and (bool((steps / np.median(steps)).min() < -0.9))
-    )
+    paces = steps / np.median(steps)
+    # Smooth intensities turn round gently, through steps smaller than usual. An axis jumps back, or makes
+    # up for a short step back with the next.
+    is_abrupt = paces.min() < -0.9 or ((paces[:-1] < 0) & (paces[1:] > 1)).any()
+    return bool((paces < 0).sum() <= max(2, len(steps) // 50) and is_abrupt)
 
 
 def is_counter(values: Floats) -> bool:

@@ -25,7 +25,7 @@ _X_AXES = {
     "diffraction": pattern(r"(2|two).?(theta|th\b|\u03b8)"),
     "nmr": pattern(r"chemical.?shift|\bppm\b"),
     "lines": pattern(r"\bm/z\b|^mz$"),
-    "region": pattern(r"binding.?energy"),
+    "region": pattern(r"binding.?energy|(?-i:\bB\.? ?E\b)|^(b\.?e|e.?b)\b.*\bev\b"),
 }
 _TIME_OR_VOLUME = pattern(r"time|zeit|\b(min|minutes|ml)\b")
 _NEAR_INFRARED = pattern(r"near.?(infra|ir\b)")

@@ -180,28 +180,47 @@ def read(
 ) -> list[Trace]:
     """Read every trace in a file, in the file's own order. The format is told from the content.
 
-    `path` may also be the folder of a Bruker NMR experiment, or either file of an ENVI cube.
     The options are needed only where a file is ambiguous, and the error then names the one to give.
 
     Parameters
     ----------
-    x_column, y_columns
-        Names, or numbers from 1. ``x_column="none"`` says that there is no x.
-    orientation : {"columns", "rows"}
+    path : str or path
+        A file, the folder of a Bruker NMR experiment, or either file of an ENVI cube.
+    x_column : str or int, optional
+        The column of x: its name, or its number from 1. "none" says that there is no x.
+    y_columns : list of str or int, optional
+        The columns to read as traces.
+    orientation : {"columns", "rows"}, optional
         Which way the traces run.
-    separator, decimal, encoding
-        Of a text file. The separator is one character, or "tab", "space", "comma" or "semicolon".
-    sheet
-        Of a workbook: a name, or a number from 1.
-    x_range
+    separator : str, optional
+        Between the cells of a text file: one character, or "tab", "space", "comma" or "semicolon".
+    decimal : {".", ","}, optional
+        The decimal mark of a text file.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1251".
+    sheet : str or int, optional
+        The sheet of a workbook: its name, or its number from 1.
+    x_range : (float, float), optional
         Keep only the points between these two values of x.
-    ppm
+    ppm : bool
         Give the x of an NMR spectrum in JCAMP-DX as referenced ppm, where the file has it in Hz.
+
+    Returns
+    -------
+    list of Trace
+        Each has its x, its name, and the kind and polarity that the file states.
 
     Raises
     ------
     ReadError
         With the file's name and the cause. Anything passed over gives an `AlphaBCWarning`.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (trace,) = alphabc.read("examples/raman.csv")
+    >>> trace.kind, len(trace.y)
+    ('raman', 1024)
     """
     ys = (y_columns,) if isinstance(y_columns, str | int) else tuple(y_columns)
     options = ReadOptions(x_column, ys, orientation, separator, decimal, encoding, sheet, x_range, ppm)

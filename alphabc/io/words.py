@@ -28,6 +28,8 @@ COUNTER = len(_AXES) - 1
 _SPECTRAL = pattern(rf"{_WAVENUMBER}|wave|wellen|raman.?shift|\bnm\b|theta|\u03b8|m/z|ppm")
 #: Swept in some experiments and measured in others, so these never choose x where another column can be it.
 _SWEPT = pattern(r"potential|voltage|\bfield\b|^e(we)? ?[(\[/] ?m?V\b")
+#: Other things that are measured in nm.
+_LENGTH = pattern(r"thick|size|diam|radius|depth|distance|position|length|height|width")
 
 _LOGARITHM = pattern(r"\blog(10)?\b")
 _THOUSANDTHS = pattern(r"\bm(AU|Abs|OD)\b")
@@ -64,6 +66,9 @@ SETTING = pattern(
 EVENTS = pattern(
     r"(.*[\W_])?(fractions?( (number|no|volume|mark)\b.*)?|inject(ion)?s?|log ?book|run log|set ?marks?)\W*"
 )
+#: The measured pattern of a refinement, and the weights of its points. Elsewhere a weight may be the trace.
+OBSERVED = pattern(r"([yi]?[_ (]?obs(erved)?\)?|yo)( ?[(\[].*)?")
+WEIGHTS = pattern(r"([yi][_ ]?)?(w|wt|wgt|weights?)")
 #: Where a spectrometer lists each stage of its processing by pixel: the stage wanted, best first.
 STAGES = (pattern("processed|dark.?subtracted"), pattern("raw"))
 #: Two of these among a table's names make it a list of peaks or particles.
@@ -98,6 +103,17 @@ def axis_rank(name: str) -> int | None:
     if names_intensity(name):
         return None
     return next((rank for rank, words in enumerate(_AXES) if words.search(name)), None)
+
+
+def axis_word(name: str) -> str:
+    """The part of a name that makes it an axis's; empty if none does."""
+    found = _AXES[axis_rank(name) or 0].search(name) if may_name_axis(name.rstrip("0123456789")) else None
+    return found[0].lower() if found else ""
+
+
+def is_title_over_unit(text: str, unit: str) -> bool:
+    """Whether the words above an axis's unit, such as "Saved dataset" above "cm-1", are no part of its name."""
+    return names_spectral_axis(unit) and " " in text and not names_axis(text) and not _LENGTH.search(text)
 
 
 def names_axis(name: str) -> bool:
@@ -135,5 +151,5 @@ def names_label(name: str) -> bool:
 def names_no_trace(name: str) -> bool:
     """Whether a column of this name could be left out. A writer marks such a column as a trace."""
     return name.lower() == "e" or any(
-        words.fullmatch(name) for words in (ERRORS, SHORT_ERRORS, LOGGED, EVENTS)
+        words.fullmatch(name) for words in (ERRORS, SHORT_ERRORS, LOGGED, EVENTS, WEIGHTS)
     )

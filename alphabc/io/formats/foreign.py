@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from alphabc.errors import ReadError
 from alphabc.io.formats.xml_elements import is_xml
 from alphabc.io.source import COMPOUND_MAGIC, HEAD_BYTES, ZIP_MAGIC, Source
@@ -114,6 +116,7 @@ FOREIGN = (
     ),
 )
 _SIGNATURES = [(foreign, re.compile(foreign.signature)) for foreign in FOREIGN if foreign.signature]
+_JSON_START = re.compile(r'\s*(\[\s*)*(\{\s*"[^"]*"\s*:|\[\s*("[^"]*"|[-+.\deE]+)\s*,)')
 _BY_NAME = {
     "fid": Foreign("an NMR FID", _TRANSFORM),
     "ser": Foreign("a series of NMR FIDs", _TRANSFORM),
@@ -141,6 +144,16 @@ def _container(source: Source) -> Foreign | None:
     return None
 
 
+def _is_json(source: Source) -> bool:
+    """Also JSON lines and a file that was cut, but not a table under a header of JSON."""
+    lines = source.lines
+    if not _JSON_START.match(" ".join(lines.head(line, 200) for line in range(min(5, len(lines))))):
+        return False
+    filled = np.flatnonzero(lines.sizes() > 2)
+    ending = "".join(lines[int(filled[-1]) :]).rstrip() if len(filled) else ""
+    return len(filled) == 1 or ending.endswith(("}", "]")) or source.suffix == ".json"
+
+
 def refuse_unless_text(source: Source) -> None:
     """For a file that no format claims, and that would otherwise be read as a table."""
     named = _BY_NAME.get(source.name.name)
@@ -152,3 +165,5 @@ def refuse_unless_text(source: Source) -> None:
             source.lines  # noqa: B018 (decoding is the test)
         except ReadError:
             raise named.refusal() from None
+    if _is_json(source):
+        raise Foreign("JSON", "save the traces as CSV").refusal()

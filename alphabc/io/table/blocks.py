@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from alphabc.io.table.sheet import BLANK, TEXT, WIDE, Sheet
 from alphabc.types import Floats, Ints
 
 _TOTALS = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
+#: Fewer like lines in a row show no table.
+_SHORTEST_RUN = 5
+#: An axis is looked for in so many leading columns.
+_AXIS_WITHIN = 32
 
 
 class NoTableError(ReadError):
@@ -77,6 +82,11 @@ class Block:
         first = int(self.lines[0])
         above = (self.sheet.lines.head(line, 200) for line in range(first - 1, max(-1, first - 21), -1))
         return next((line.strip() for line in above if line.startswith("[")), "")
+
+    def rows_above(self) -> list[list[str]]:
+        """The cells of the few lines that could be its names, units and titles, the nearest first."""
+        near = [line for line in self.preamble.numbered[:-7:-1] if self.sheet.kinds[line] != BLANK]
+        return [self.sheet.cells(line, self.values.shape[1]) for line in near[:4]]
 
 
 def _usual_width(widths: Ints) -> int:
@@ -158,7 +168,7 @@ def _continues(sheet: Sheet, before: Ints, after: Ints) -> bool:
 
 
 def _check_ends(block: Block) -> None:
-    """Refuse a first or last row that fell outside the block only through a bad cell, as it carries on an axis."""
+    """Refuse a first or last row that fell outside the block only through a bad cell, as it carries on x."""
     sheet, width = block.sheet, block.values.shape[1]
     for line, near in (
         (int(block.lines[0]) - 1, slice(19, None, -1)),
@@ -166,22 +176,50 @@ def _check_ends(block: Block) -> None:
     ):
         if line not in sheet.text_cells or width < 2:
             continue
-        edge, beside, axis = block.values[near], sheet.matrix(np.array([line]), width)[0], block.leading[near]
+        first_value, axis = sheet.values[sheet.starts[line]], block.leading[near]
         x = number_within(sheet.cells(line, 1)[0])
         # A header's first name may hold a number too, but hardly the very next x. (0.5) may be -0.5.
-        reach, is_new = 20 if np.isfinite(beside[0]) else 1.01, sheet.kinds[line] > 0 and x != axis[-1]
+        reach, is_new = 20 if np.isfinite(first_value) else 1.01, sheet.kinds[line] > 0 and x != axis[-1]
         if x is not None and is_new and (follows(axis, x, reach) or follows(axis, -x, 1.01)):
             _check_between(sheet, range(line, line + 1), width)
-        if len(edge) < MIN_POINTS or sheet.kinds[block.lines[0]] == WIDE or len(sheet.cells(line)) != width:
-            continue
-        carried_on = any(
-            follows(column, value, 1.5) and not follows(column, value, 0.5) and is_even_axis(column)
-            for column, value in zip(edge.T, beside, strict=True)
-        )
-        texts = [column for column in sheet.text_cells[line] if column not in block.label_columns()]
-        # Numbered names can carry on one column by chance, but then the name above x is text.
-        if texts and carried_on and not any(is_even_axis(edge[:, column]) for column in texts):
-            raise sheet.refuse_cell(line, texts[0])
+
+
+def carries_on(sheet: Sheet, before: Ints, line: int) -> bool:
+    """Whether a line has the very next value of an axis that runs through the lines before it."""
+    width = min(int(sheet.widths(before).min()), _AXIS_WITHIN)
+    *edge, beside = sheet.matrix(np.append(before, line), width)
+    columns = np.transpose(edge)
+    # Numbered names can carry on one column by chance, but then the name above x is text.
+    if any(is_even_axis(columns[column]) for column in sheet.text_cells.get(line, ()) if column < width):
+        return False
+    return width > 1 and any(
+        follows(column, value, 1.5) and not follows(column, value, 0.5) and is_even_axis(column)
+        for column, value in zip(columns, beside, strict=True)
+    )
+
+
+def with_marked_rows(sheet: Sheet) -> Sheet:
+    """Give a row that differs from its neighbours by some text, but carries on their axis, their kind.
+
+    The text may be a mark, or part of a table at the side. It is refused later if it lies in a trace or in x.
+    """
+    kinds, numbers = sheet.kinds.copy(), np.arange(len(sheet.kinds))
+    for way in (slice(None, None, -1), slice(None)):  # upwards first: a table at the side starts at the top
+        seen, lines = kinds[way], numbers[way]
+        start = 0  # of the run of like lines that ends here
+        for first, end in pairwise([*(np.flatnonzero(np.diff(seen)) + 1).tolist(), len(seen)]):
+            is_open = first - start >= _SHORTEST_RUN and not {seen[start], seen[first]} & {BLANK, TEXT}
+            if seen[first] == seen[start] or (
+                is_open
+                and all(
+                    carries_on(sheet, lines[max(start, place - 20) : place], int(lines[place]))
+                    for place in range(first, end)
+                )
+            ):
+                seen[first:end] = seen[start]
+            else:
+                start = first
+    return replace(sheet, kinds=kinds)
 
 
 def without_stray_ends(block: Block) -> Block:
@@ -232,7 +270,7 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[str]]:
     for kind in names[np.argsort(-np.bincount(member, widths[numeric]))[:4]]:
         places = np.flatnonzero(kinds == kind)
         runs = np.split(filled[places], np.flatnonzero(np.diff(places) > 1) + 1)
-        if kind != WIDE and max(map(len, runs)) < 5:
+        if kind != WIDE and max(map(len, runs)) < _SHORTEST_RUN:
             continue
         groups = [[runs[0]]]
         for run in runs[1:]:

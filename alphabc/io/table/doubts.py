@@ -53,7 +53,7 @@ def _is_like_its_neighbour(table: Table, x: int, ys: list[int]) -> bool:
 
 
 def about_gaps_in_x(table: Table, x: int) -> list[str]:
-    lost = int((~np.isfinite(table[x])).sum())
+    lost = int(np.isfinite(table.block.values[~np.isfinite(table[x])]).any(axis=1).sum())
     return [f"{lost:,} {'row' if lost == 1 else 'rows'} with no x left out"] if lost else []
 
 

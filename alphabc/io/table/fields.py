@@ -1,7 +1,9 @@
 """A block as named columns, and the traces made from them."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from alphabc.io.document import Declared
 from alphabc.io.meaning import declared_by
 from alphabc.io.table.blocks import Block, NoTableError
 from alphabc.io.table.cells import lenient_number
-from alphabc.io.table.header import NO_LABEL, Header
+from alphabc.io.table.header import NO_LABEL, Header, titles_over_columns
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints, Trace
 
@@ -65,6 +67,19 @@ class Table:
 
     def has_headings(self, xs: list[int]) -> bool:
         return all(map(self.heading, xs)) and len({self.name(x) for x in xs}) == 1
+
+    @cached_property
+    def group_titles(self) -> dict[int, str]:
+        return titles_over_columns(self.block)
+
+    def trace_names(self, ys: list[int]) -> list[str]:
+        """The columns' names; where those are missing or repeated, after the titles of their groups."""
+        names = [self.name(y) for y in ys]
+        if len(set(names)) == len(names) or not self.group_titles or min(self.group_titles) > ys[0]:
+            return names
+        starts = sorted(self.group_titles)
+        titles = [self.group_titles[starts[bisect(starts, y) - 1]] for y in ys]
+        return [f"{title} {name}".strip() for title, name in zip(titles, names, strict=True)]
 
     def title(self, column: int) -> str:
         return repr(self.name(column)) if self.name(column) else f"column {column + 1}"

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
-from alphabc.io.table.blocks import Block
+from alphabc.io.table.blocks import Block, carries_on
 from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.io.table.times import seconds_of
 
@@ -116,6 +117,8 @@ def header_of(block: Block) -> Header | None:
         mostly_known = 2 * sum(map(bool, map(words.UNIT.fullmatch, nearest))) > sum(map(bool, nearest))
         if all((mostly_known or is_short(unit)) and (name or not unit) for name, unit in pairs):
             names = [f"{name} {unit}".strip() if is_short(unit) else name for name, unit in pairs]
+            if words.is_title_over_unit(*pairs[x := block.used_columns[0]]):
+                names[x] = nearest[x]
             plain = [c for c, name in enumerate(upper) if name == names[c] or not words.names_quantity(name)]
             return Header(names, {c: nearest[c] for c in plain if c != block.used_columns[0]})
     if nearest and upper:
@@ -136,6 +139,28 @@ def header_of(block: Block) -> Header | None:
     return Header(nearest) if nearest else None
 
 
+def titles_over_columns(block: Block) -> dict[int, str]:
+    """Titles that stand apart on one line above the block, each over a group of columns, by their columns."""
+    for cells in block.rows_above():
+        titles = {column: cell for column, cell in enumerate(cells) if cell}
+        if len(set(titles.values())) > 1 and not any(column + 1 in titles for column in titles):
+            return {} if cells == names_of(block) else titles
+    return {}
+
+
+def titles_over_blocks(blocks: list[Block]) -> list[str]:
+    """For blocks one below another: the nearest line above each that is one cell, and not the same for all."""
+    lone = []
+    for block in blocks:
+        rows = [[cell for cell in cells if cell] for cells in block.rows_above() if cells != names_of(block)]
+        lone.append([cells[0].lstrip("# ") for cells in rows if len(cells) == 1])
+    common = set(lone[0]).intersection(*lone)
+    titles = [next((title for title in own if title not in common), "") for own in lone]
+    # What stands only above the first block is the file's title, and equal titles tell nothing apart.
+    given = list(filter(None, titles))
+    return titles if any(titles[1:]) and len(set(given)) == len(given) else [""] * len(blocks)
+
+
 def names_of(block: Block) -> list[str]:
     """Each column's name; empty where it has none."""
     header = header_of(block)
@@ -147,6 +172,10 @@ def without_header_rows(block: Block) -> Block:
     while len(block.lines) > 1 and np.isnan(block.leading[0]):
         if seconds_of(block.sheet.cells(block.lines[0], 1)) is not None:
             break  # a time at which nothing was measured
+        if len(block.lines) > MIN_POINTS and carries_on(
+            block.sheet, block.lines[20:0:-1], int(block.lines[0])
+        ):
+            break  # x is in a later column
         has_text = int(block.lines[0]) in block.sheet.text_cells
         has_text |= len(cells := block.sheet.cells(block.lines[0])) > 1 and set(cells) <= set(_NO_UNIT)
         unheaded = block.values.shape[1] > 1 and axes.is_monotonic(block.leading) and not header_of(block)

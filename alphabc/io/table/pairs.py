@@ -33,13 +33,34 @@ def _named_xs(table: Table) -> list[int]:
     return xs if all(axes.is_axis(table[x]) for x in xs if table.counts[x] >= MIN_POINTS) else []
 
 
+def _start_groups(table: Table, xs: list[int]) -> bool:
+    """Whether there are several, from the first column on, each with more columns after it."""
+    ends = pairwise([*xs, table.numeric[-1] + 1])
+    return len(xs) > 1 and xs[0] == table.numeric[0] and all(end - x > 1 for x, end in ends)
+
+
+def _xs_by_word(table: Table) -> list[int]:
+    """The columns whose names have the first one's word for an axis, as "X a" and "X b" do."""
+    word = words.axis_word(table.role_name(table.numeric[0]))
+    xs = [column for column in table.numeric if word and words.axis_word(table.role_name(column)) == word]
+    return xs if _start_groups(table, xs) and all(axes.runs_one_way(table[x]) for x in xs) else []
+
+
 def xs_by_values(table: Table) -> list[int]:
     xs, ys = table.numeric[::2], table.numeric[1::2]
     if len(xs) < 2 or len(xs) != len(ys) or len({words.axis_rank(table.name(x)) for x in xs}) > 1:
         return []
-    if any(map(table.is_marked, xs)) or not all(axes.is_even_axis(table[x]) for x in xs):
+    if any(map(table.is_marked, xs)) or not all(axes.runs_one_way(table[x]) for x in xs):
+        return []
+    # Points read off a plot are uneven, but their axes cover about the same range.
+    if not all(axes.is_steady(table[x]) for x in xs) and not axes.overlap([table[x] for x in xs]):
         return []
     return [] if any(axes.is_monotonic(table[y]) for y in ys) else xs
+
+
+def _titled_xs(table: Table) -> list[int]:
+    xs = sorted(table.group_titles)
+    return xs if _start_groups(table, xs) and all(axes.is_even_axis(table[x]) for x in xs) else []
 
 
 def _is_curve(table: Table, x: int, y: int) -> bool:
@@ -48,7 +69,9 @@ def _is_curve(table: Table, x: int, y: int) -> bool:
 
 
 def propose(table: Table, options: ReadOptions) -> Reading | None:
-    xs = (_named_xs(table) or xs_by_values(table)) if options.x_column is None else []
+    if options.x_column is not None:
+        return None
+    xs = _named_xs(table) or xs_by_values(table) or _xs_by_word(table) or _titled_xs(table)
     picked = {table.find(column) for column in options.y_columns}
     if not xs or picked.intersection(xs):
         return None
@@ -66,8 +89,10 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
     def build() -> Document:
         options.check_size(len(ys_of), int(table.counts[columns_of(given, "trace")].sum()))
         headed, traces = table.has_headings(xs), []
+        every_y = columns_of(given, "trace")
+        named = dict(zip(every_y, table.trace_names(every_y), strict=True))
         for x, ys in ys_of.items():
-            names = [f"{table.heading(x) if headed else ''} {table.name(y)}".strip() for y in ys]
+            names = [f"{table.heading(x)} {table.name(y)}".strip() if headed else named[y] for y in ys]
             traces += table.traces(x, ys, names, table.declared(x, ys, names_are_units=headed))
         layout = Layout(has_header=table.header is not None, x_name=table.name(xs[0]) or "x")
         return Document(traces, "pairs of x and y columns", layout)

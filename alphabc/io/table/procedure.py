@@ -7,11 +7,11 @@ from alphabc.io import words
 from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, Layout, ReadOptions, TooLargeError
 from alphabc.io.table import columns, doubts, long, pairs, rows, shapes, wrapped
-from alphabc.io.table.blocks import Block, find_blocks, without_stray_ends
+from alphabc.io.table.blocks import Block, find_blocks, with_marked_rows, without_stray_ends
 from alphabc.io.table.cells import check_commas_only_separate, choose_dialect
 from alphabc.io.table.fields import Table
 from alphabc.io.table.habits import Habits
-from alphabc.io.table.header import header_of, without_header_rows
+from alphabc.io.table.header import header_of, titles_over_blocks, without_header_rows
 from alphabc.io.table.reading import Grounds, Reading, columns_of
 from alphabc.io.table.sheet import Sheet
 
@@ -133,11 +133,11 @@ def _document(reading: Reading, options: ReadOptions) -> Document:
 
 
 def _joined(blocks: list[Block], parts: list[Document], options: ReadOptions) -> Document:
-    traces = [
-        replace(trace, name=block.section().strip("[],;\t") or f"{trace.name} {number}".strip())
-        for number, (block, part) in enumerate(zip(blocks, parts, strict=True), 1)
-        for trace in part.traces
-    ]
+    titles, traces = titles_over_blocks(blocks), []
+    for number, (block, title, part) in enumerate(zip(blocks, titles, parts, strict=True), 1):
+        for trace in part.traces:
+            name = f"{title} {trace.name}" if title else f"{trace.name} {number}"
+            traces.append(replace(trace, name=block.section().strip("[],;\t") or name.strip()))
     without_x = [part for part in parts if not part.layout.has_x]
     lengths = {len(part.traces[0].y) for part in without_x}
     if without_x and not options.no_x and (len(without_x) < len(parts) or len(lengths) > 1):
@@ -154,7 +154,7 @@ def _joined(blocks: list[Block], parts: list[Document], options: ReadOptions) ->
 def read_table(lines: TextLines, options: ReadOptions, habits: Habits, progress: Progress) -> Document:
     progress.lines = lines
     dialect = choose_dialect(lines, options.separator, options.decimal)
-    progress.sheet = Sheet.parse(lines, dialect, habits, options)
+    progress.sheet = with_marked_rows(Sheet.parse(lines, dialect, habits, options))
     try:
         readings, notes = _readings(progress.sheet, options, progress)
         progress.readings = tuple(readings)

@@ -40,18 +40,31 @@ def _logged(table: Table, x: int, ys: list[int]) -> Roles:
 
 def _scraps(table: Table, x: int, ys: list[int]) -> Roles:
     """Marks beside a few points, a short table set apart at the side, or flags before x."""
-    roles = {}
-    for y in ys[:_JUDGED]:
-        filled = table.counts[y]
-        is_short = 0 < filled < table.counts[x] / 2
-        is_apart = y > x and not table.counts[x:y].all()
-        if table.is_marked(y):
+    roles, counts = {}, table.counts
+    for place, y in enumerate(ys):
+        has_text, is_judged = y in table.block.text_columns, place < _JUDGED
+        if table.is_marked(y) or not (is_judged or has_text or 0 < counts[y] < counts[x] / 2):
             continue
-        if is_short and (filled < MIN_POINTS or is_apart or words.EVENTS.fullmatch(table.name(y))):
+        name, is_apart = table.name(y), not counts[min(x, y) : max(x, y)].all()
+        is_short = 0 < counts[y] < (counts[x] - 1 if has_text and is_apart else counts[x] / 2)
+        is_named = words.EVENTS.fullmatch(name) or (has_text and words.SETTING.fullmatch(name))
+        is_few = counts[y] < MIN_POINTS and (is_judged or is_apart)
+        if (is_short and (is_few or (is_apart and (y > x or has_text)) or is_named)) or (
+            has_text and is_named
+        ):
             roles[y] = MARKS
-        elif y < x < table.numeric[-1] and shapes.is_flag(table[y]):
+        elif (has_text or is_named or y < x < table.numeric[-1]) and shapes.is_flag(table[y]):
             roles[y] = Role("unused", "status flags", doubtful=True)
     return roles
+
+
+def _refinement(table: Table, x: int, ys: list[int]) -> Roles:
+    """Beside an observed pattern stand the weights of its points, and short lists of reflections."""
+    if not any(words.OBSERVED.fullmatch(table.role_name(y)) for y in ys[:_JUDGED]):
+        return {}
+    weights = [y for y in ys if words.WEIGHTS.fullmatch(table.role_name(y))]
+    lists = [y for y in ys if table.counts[y] < table.counts[x] / 2 and not table.is_marked(y)]
+    return _unused(weights, "weights") | dict.fromkeys(lists, MARKS)
 
 
 def _earlier_stages(table: Table, x: int, ys: list[int]) -> Roles:
@@ -112,7 +125,7 @@ def _by_values(table: Table, x: int, ys: list[int]) -> Roles:
 def beside(table: Table, x: int, columns: list[int]) -> Roles:
     """Each rule judges the columns that are still traces. One that would leave none only casts doubt."""
     roles = dict.fromkeys(columns, TRACE)
-    for rule in (_other_axes, _logged, _scraps, _earlier_stages, _errors, _by_values):
+    for rule in (_other_axes, _logged, _scraps, _refinement, _earlier_stages, _errors, _by_values):
         if len(ys := columns_of(roles, "trace")) < 2:
             break
         found = rule(table, x, ys)

@@ -313,8 +313,7 @@ def test_a_gap_or_a_bad_cell_beside_a_time():
 
 
 def test_rows_are_not_lost_above_a_word_in_the_first_column():
-    with pytest.raises(ReadError, match="line 5: 'Waste'"):
-        read(["tube,y,ml", *columns([1, 2, 3, "Waste"], A, X)])
+    check(read(["tube,y,ml", *columns([1, 2, 3, "Waste"], A, X)]), [A], note="'tube' looks like marks")
 
 
 def test_thousands_along_a_row():
