@@ -19,13 +19,14 @@ from alphabc.engine.job import (
     Totals,
     correct_array,
     correction_of,
+    warn,
     warn_of_mismatch,
     warn_of_sweeps,
 )
 from alphabc.engine.results import mapped, origin_of
 from alphabc.errors import InputError
 from alphabc.scale.allocator import keeping_memory
-from alphabc.scale.dimensions import Dimension, spectral_axis
+from alphabc.scale.dimensions import Dimension, trace_axis
 from alphabc.types import Correction, Floats
 
 #: The most bytes in a block that had to be rechunked to hold whole traces.
@@ -144,7 +145,10 @@ def _as_it_is(value: Any, name: str) -> Any:
 def _xarray_axis(y: Any, axis: int | str | None) -> int:
     if axis is None and y.ndim:
         dimensions = [Dimension(str(name), y.sizes[name], y[name].attrs) for name in y.dims]
-        return spectral_axis(dimensions, "pass axis")
+        found = trace_axis(dimensions, lambda region: y[region].values, "pass axis to choose")
+        if message := found.warning or found.note:
+            warn(message)
+        return found.number
     if isinstance(axis, str) and axis not in y.dims:
         raise InputError(f"y has no dimension {axis!r}; its dimensions are {', '.join(map(str, y.dims))}")
     return y.dims.index(axis) if isinstance(axis, str) else prepare.checked_axis(axis or 0, y.ndim)
@@ -173,6 +177,8 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, setting
 
     if not isinstance(y, xarray.DataArray):
         raise InputError("pass one variable of the dataset, as a DataArray")
+    if axis is None and x is not None and y.shape.count(np.size(x)) == 1 and y.shape[-1] == np.size(x):
+        axis = -1  # x fits no other
     number = _xarray_axis(y, axis)
     dimension = y.dims[number]
     if x is None and dimension in y.coords:

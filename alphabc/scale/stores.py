@@ -14,7 +14,7 @@ from alphabc.io.document import UNDECLARED, Declared, ReadOptions
 from alphabc.io.formats import envi
 from alphabc.io.formats.arrays import arrangement
 from alphabc.scale.coding import Coding
-from alphabc.scale.dimensions import Dimension, spectral_axis
+from alphabc.scale.dimensions import Dimension, TraceAxis, trace_axis
 from alphabc.scale.lazy import axis_from_labels
 from alphabc.types import Floats
 
@@ -86,6 +86,7 @@ class Contents:
     along: str = ""  # the name of the traces' dimension
     x_label: str = ""
     cautions: tuple[str, ...] = ()
+    axis_note: str = ""  # why the traces were not taken along the last axis
 
     @property
     def stored_shape(self) -> tuple[int, ...]:
@@ -101,7 +102,7 @@ class Contents:
             words[-1] = f"x in the first {'column' if source.in_columns else 'row'}"
         if source.coding.gaps:
             words.append("gaps marked by " + " or ".join(f"{gap:g}" for gap in source.coding.gaps))
-        return ", ".join(words)
+        return "; ".join(filter(None, [", ".join(words), self.axis_note]))
 
 
 def is_streamable(path: Path) -> bool:
@@ -188,28 +189,29 @@ def _zarr_x(array: Any, members: dict[str, Any], axis: int) -> Floats | None:
     return np.asarray(array.attrs["x"], float) if "x" in array.attrs else None
 
 
-def _trace_axis(array: Any, members: dict[str, Any], asked: str | None) -> int:
-    """The axis that was asked for, or that the dimensions' names and units give; -1 for the last."""
+def _trace_axis(array: Any, members: dict[str, Any], asked: str | None) -> TraceAxis:
+    """The axis that was asked for, or that the dimensions' names and the data give; -1 for the last."""
     names = [name or "" for name in dimensions_of(array)] if hasattr(array, "attrs") else []
     numbers = {str(number): number % array.ndim for number in range(-array.ndim, array.ndim)}
     if asked is None and any(names):
         attributes = [dict(members[name].attrs) if name in members else {} for name in names]
-        axis = spectral_axis(list(map(Dimension, names, array.shape, attributes)), "choose one with --axis")
+        dimensions, coding = list(map(Dimension, names, array.shape, attributes)), Coding.of_zarr(array)
+        axis = trace_axis(dimensions, lambda region: coding.decode(array[region]), "choose one with --axis")
     elif asked is None:
-        return -1
+        return TraceAxis(-1)
     elif asked and asked in names:
-        axis = names.index(asked)
+        axis = TraceAxis(names.index(asked))
     elif asked in numbers:
-        axis = numbers[asked]
+        axis = TraceAxis(numbers[asked])
     else:
         choices = ", ".join([*filter(None, names), f"a number from 0 to {array.ndim - 1}"])
         raise InputError(f"has no axis {asked!r}; --axis takes {choices}")
-    return -1 if axis == array.ndim - 1 else axis
+    return axis._replace(number=-1) if axis.number == array.ndim - 1 else axis
 
 
 def _open_bare(source: Source, reading: ReadOptions, asked: str | None) -> Contents:
     array = source.open()
-    axis = _trace_axis(array, {}, asked)
+    axis = _trace_axis(array, {}, asked).number
     if asked is not None and reading.orientation:
         raise InputError("give either --axis or --orientation")
     if asked is not None and array.ndim == 2:  # a table, whose first row or column may be x
@@ -225,12 +227,18 @@ def _open_zarr(path: Path, reading: ReadOptions, asked: str | None) -> Contents:
     if members is None and "x" not in array.attrs and not names:
         return _open_bare(source, reading, asked)
     _refuse_reading_flags(reading)
-    axis = _trace_axis(array, members or {}, asked)
+    axis, note, warning = _trace_axis(array, members or {}, asked)
     contents = _contents(replace(source, axis=axis), _zarr_x(array, members or {}, axis))
     along = (names[axis] or "") if names else ""
     said = members[along].attrs if members and along in members else {}
     x_label = f"{said.get('long_name', along)} ({said.get('units', '')})"
-    return replace(contents, along=along, x_label=str(array.attrs.get("x_label", x_label)))
+    return replace(
+        contents,
+        along=along,
+        x_label=str(array.attrs.get("x_label", x_label)),
+        cautions=(*filter(None, [warning]), *contents.cautions),
+        axis_note=note,
+    )
 
 
 def _open_envi(path: Path, reading: ReadOptions) -> Contents:
@@ -270,5 +278,5 @@ def open_source(path: Path, reading: ReadOptions, axis: str | None = None) -> Co
         return _open_bare(Source(path.resolve(), "npy"), reading, axis)
     except (ReadError, InputError) as problem:
         raise type(problem)(f"{path}: {problem}") from None
-    except (ValueError, OSError, KeyError, TypeError, EOFError) as problem:
+    except (ValueError, OSError, KeyError, TypeError, EOFError, RuntimeError) as problem:
         raise ReadError(f"{path}: is not a readable array ({' '.join(str(problem).split())[:80]})") from None
