@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from alphabc.classical import detectors, libraries
+from alphabc.classical import detectors, ends, libraries
 from alphabc.classical.libraries import pybaselines, pybaselines_options, stiffness
 from alphabc.classical.segments import segmented_baseline
 from alphabc.classical.sparse import sparse_baseline
@@ -43,6 +43,7 @@ class Entry:
     two_sided: bool = False
     longest: int = LONGEST
     library_name: str | None = None  # in pybaselines, whose other options it then takes too
+    on_own_x: bool = False  # it is given the true x, and the trace is neither resampled nor averaged down
 
     def option_names(self) -> list[str]:
         inherited = pybaselines_options()[self.library_name] if self.library_name else {}
@@ -98,6 +99,19 @@ CATALOGUE: dict[str, Entry] = {
         "modpoly",
         "Iterative polynomial with automatic threshold (Gan)",
         lambda n: {"poly_order": 6, "tol": 1e-4},
+    ),
+    "ends": Entry(
+        "A straight line between the two ends",
+        lambda n: {"points": None},
+        ends.straight_line,
+        two_sided=True,
+        on_own_x=True,
+    ),
+    "shirley": Entry(
+        "A step under the peaks of a photoelectron spectrum (Shirley)",
+        lambda n: {"points": None},
+        ends.shirley,
+        on_own_x=True,
     ),
     "wavelet": Entry(f"Wavelet approximation ({YU})", _wavelet, libraries.wavelet, two_sided=True),
     "emd": Entry(
@@ -168,7 +182,7 @@ class Classical:
 
     name: str
     options: Options
-    x: Floats | None = None  # of the rows, for pybaselines' options that refer to it
+    x: Floats | None = None  # of the rows, for the methods and options that refer to it
 
     @property
     def entry(self) -> Entry:
@@ -193,7 +207,7 @@ class Classical:
         options = {**entry.defaults(y.shape[1]), **self.options}
         self._warn_if_slow(y.shape[1])
         try:
-            if entry.library_name:
+            if entry.library_name or entry.on_own_x:
                 return entry.run(y, self.x, **options)
             if not entry.detector:
                 return entry.run(y, **options)
@@ -214,6 +228,8 @@ class Classical:
         return self.run(y, regions=True)
 
     def _fitted_length(self, points: int) -> int:
+        if self.entry.on_own_x:
+            return points
         if not self.options:
             return min(points, self.entry.longest)
         if self.options.keys() <= SCALE_FREE.get(self.name, set()):

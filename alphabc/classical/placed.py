@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from alphabc.classical.catalogue import Classical, Options
+from alphabc.classical.catalogue import Classical, Options, entry_for
 from alphabc.core import prepare
 from alphabc.core.grid import Grid
 from alphabc.errors import AlphaBCWarning, InputError
@@ -39,6 +39,10 @@ def _is_place(name: str, value: object) -> bool:
 
 def has_places(options: Mapping[str, Any]) -> bool:
     return any(_is_place(name, value) for name, value in options.items())
+
+
+def needs_own_x(name: str, options: Mapping[str, Any]) -> bool:
+    return entry_for(name).on_own_x or has_places(options)
 
 
 def _on_grid(options: Mapping[str, Any], grid: Grid) -> Options:

@@ -52,10 +52,10 @@ class _Drawn(Upright):
 
 def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tuple[Method, Grid]:
     method = choose(settings)
-    if settings.method != "neural" and settings.options:
-        from alphabc.classical.placed import has_places, on_axis
+    if settings.method != "neural":
+        from alphabc.classical.placed import needs_own_x, on_axis
 
-        if has_places(settings.options):
+        if needs_own_x(settings.method, settings.options):
             grid = prepare.grid_for(x, points, resample=False)
             placed = on_axis(settings.method, settings.options, grid)
             if "baseline_points" in settings.options:
