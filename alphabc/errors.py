@@ -33,6 +33,18 @@ class AlphaBCWarning(UserWarning):
     """A result was produced, with a reservation."""
 
 
+#: Failures that are the input's or the machine's, and so get a line in place of a traceback.
+FAILURES = (AlphaBCError, OSError, MemoryError)
+
+
+def blame(problem: BaseException, about: str = "") -> tuple[str, str]:
+    """The file that a failure concerns, which is `about` unless it names another, and its cause."""
+    if isinstance(problem, OSError) and problem.filename:
+        return str(problem.filename), str(problem.strerror)
+    cause = "not enough memory" if isinstance(problem, MemoryError) else str(problem)
+    return about, cause.removeprefix(f"{about}: ")
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Word a mistyped name, with the nearest right one or else all of them."""
     choices = sorted(known)

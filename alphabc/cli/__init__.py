@@ -9,8 +9,9 @@ import typer
 
 from alphabc._version import __version__
 from alphabc.cli import bench, correct, explore, inspect, peaks, teach
-from alphabc.cli.messages import FAILURES, complain, show_warning
+from alphabc.cli.messages import complain, show_warning
 from alphabc.cli.options import with_option_groups
+from alphabc.errors import FAILURES
 from alphabc.io.files import orderly_termination
 
 app = typer.Typer(

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphabc.batch.applying import Applied
-from alphabc.cli.messages import counted
-from alphabc.cli.report import WORTH_A_LOOK
+from alphabc.core.wording import counted
 from alphabc.engine.methods import choose
 from alphabc.engine.traces import doubt
 from alphabc.results.cautions import blank_note, polarity_notes
@@ -16,6 +15,8 @@ from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace
 
 MOST_AMOUNTS = 12
+#: So many of the least certain traces are named at the end of a run that had more.
+WORTH_A_LOOK = 3
 
 
 def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> bool:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from alphabc.cli.messages import say
+from alphabc.cli.messages import announce, say
 from alphabc.cli.options import Humps, Kind, Reading
 from alphabc.core.settings import Settings
 from alphabc.errors import InputError
@@ -33,8 +33,7 @@ def compare(
     Example:
       alphabc compare spectrum.csv
     """
-    from alphabc.batch import paths
-    from alphabc.cli import inputs
+    from alphabc.batch import inputs, paths
     from alphabc.core.kinds import check_humps, check_kind
     from alphabc.engine.job import warn_of_unused
     from alphabc.engine.methods import choose
@@ -46,11 +45,11 @@ def compare(
     check_kind(kind)
     check_humps(humps)
     warn_of_unused(Settings(humps=humps))
-    place = paths.plan([inputs.InputFile(file)], output, "compare", PICTURES).places[file]
+    place = paths.plan([paths.InputFile(file)], output, "compare", PICTURES).places[file]
     target = place.main if place.main.suffix.lower() in PICTURES else place.beside("compare", ".png")
     inputs.Inputs([file]).spare(target)
     document = inputs.load(file, reading.options())
-    inputs.announce(file, document)
+    announce(file, document)
     if trace > len(document.traces):
         raise InputError(f"{file}: has no trace {trace}")
     chosen = document.traces[trace - 1 : trace]

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from alphabc.cli.messages import FAILURES, complain, say
+from alphabc.cli.messages import complain, say
 from alphabc.cli.options import Files, Reading
+from alphabc.errors import FAILURES
 
 if TYPE_CHECKING:
     from alphabc.io.document import ReadOptions
@@ -71,8 +72,8 @@ def _show(name: str, seen: "Preview") -> None:
 
 
 def _preview(path: Path, options: "ReadOptions") -> "Preview":
+    from alphabc.batch.inputs import standard_input
     from alphabc.batch.paths import STDIO
-    from alphabc.cli.inputs import standard_input
     from alphabc.errors import InputError
     from alphabc.io.preview import preview, preview_file
 
@@ -93,10 +94,10 @@ def inspect(files: Files, reading: Reading) -> None:
       alphabc inspect export.txt
       alphabc inspect export.txt --x-column 2 --y-column Signal
     """
-    from alphabc.cli.inputs import expand, name_of
+    from alphabc.batch.inputs import expand, name_of
 
     options, failed = reading.options(), False
-    for number, source in enumerate(expand(files)):
+    for number, source in enumerate(expand(files, False, say)):
         if number:
             say("")
         try:

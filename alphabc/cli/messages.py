@@ -1,16 +1,15 @@
 """What commands tell the user, a line at a time."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from alphabc.errors import AlphaBCError
+from alphabc.errors import blame
 
-#: Failures that are the input's or the machine's, and so get a line in place of a traceback.
-FAILURES = (AlphaBCError, OSError, MemoryError)
-#: Of a list of files, so many are named.
-MOST_NAMED = 3
+if TYPE_CHECKING:
+    from alphabc.io.document import Document
 
 
 def say(text: str, aside: bool = False) -> None:
@@ -26,22 +25,10 @@ def warn(about: object, text: str) -> None:
     say(f"warning: {about}: {text}", aside=True)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def some(names: Sequence[str], noun: str) -> str:
-    """How many there are, and the first few."""
-    shown = [*names[:MOST_NAMED], "..."] if len(names) > MOST_NAMED else names
-    return f"{counted(len(names), noun)} ({', '.join(shown)})"
-
-
-def blame(problem: BaseException, about: str = "") -> tuple[str, str]:
-    """The file that a failure concerns, which is `about` unless it names another, and its cause."""
-    if isinstance(problem, OSError) and problem.filename:
-        return str(problem.filename), str(problem.strerror)
-    cause = "not enough memory" if isinstance(problem, MemoryError) else str(problem)
-    return about, cause.removeprefix(f"{about}: ")
+def announce(path: Path, document: "Document", aside: bool = False) -> None:
+    say(f"{path}: {document.summary()}", aside)
+    for caution in document.cautions:
+        warn(path, caution)
 
 
 def complain(problem: BaseException, about: object = "") -> None:

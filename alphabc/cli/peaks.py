@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from alphabc.cli.messages import counted, say, warn
+from alphabc.cli.messages import say
 from alphabc.cli.options import (
     Files,
     Fitting,
@@ -19,12 +19,14 @@ from alphabc.cli.options import (
     pairs,
     recipe_of,
 )
+from alphabc.core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from alphabc.batch.applying import Applied
     from alphabc.batch.paths import Destination
+    from alphabc.batch.run import Run
     from alphabc.io.document import TextDialect
     from alphabc.peaks import Peak
 
@@ -86,7 +88,7 @@ def _why_no_image(applied: "Applied") -> str:
 
 def _figure(name: str, applied: "Applied", found: "list[list[Peak]]") -> "Figure":
     """An image of each window's area if the file is a map, and else its traces with their peaks."""
-    from alphabc.cli.outputs import traces_figure
+    from alphabc.batch.outputs import traces_figure
     from alphabc.results.maps import map_of
     from alphabc.results.plot import map_figure
 
@@ -98,6 +100,48 @@ def _figure(name: str, applied: "Applied", found: "list[list[Peak]]") -> "Figure
         for number, (start, end) in enumerate(applied.recipe.windows)
     }
     return map_figure(images, name)
+
+
+def _list_peaks(run: "Run", plot: bool) -> None:
+    from alphabc.batch.combined import common_dialect, short_names
+    from alphabc.batch.inputs import title_of
+    from alphabc.peaks.table import FilePeaks, peak_table, unit_cautions
+    from alphabc.results.peaks import file_peaks
+
+    outputs, whole, inputs = run.outputs, run.plan.combined, list(run.plan.places)
+    names = dict(zip(inputs, short_names([title_of(path) for path in inputs]), strict=True))
+    tables: list[FilePeaks] = []
+    dialects: list[TextDialect | None] = []
+
+    def finish(path: Path, applied: "Applied", place: "Destination") -> None:
+        found, cautions = applied.peaks()
+        for caution in cautions:
+            run.warn(path, caution)
+        run.note(_summary(applied, found))
+        if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
+            for line in _listing(found[0]):
+                outputs.say(line)
+        table, dialect = file_peaks(applied.corrected(), found, names[path]), applied.document.layout.dialect
+        if not whole:
+            outputs.table(place.main, peak_table([table]), dialect)
+        picture = place.beside("peaks", ".png")
+        if plot:
+            if reason := _why_no_image(applied):
+                run.note(reason)
+            outputs.figure(picture, _figure(Path(title_of(path)).name, applied, found))
+        else:
+            outputs.point_out_stale(place, [picture])
+        if whole:
+            tables.append(table)
+            dialects.append(dialect)
+
+    run.each(inputs, finish)
+    if whole and tables:
+        outputs.say(f"One table from {len(tables):,} of {len(inputs):,} files")
+        for caution in unit_cautions(tables):
+            run.warn(whole.main, caution)
+        outputs.table(whole.main, peak_table(tables, file_column=True), common_dialect(dialects))
+        outputs.point_out_stale(whole, [whole.beside("peaks", ".png")])
 
 
 def peaks(
@@ -120,50 +164,12 @@ def peaks(
       alphabc peaks map.wdf --window 990:1010 --plot
     """
     from alphabc.batch import paths
-    from alphabc.batch.combined import common_dialect, short_names
-    from alphabc.cli.inputs import expand, title_of
-    from alphabc.cli.run import Run
+    from alphabc.cli.run import found_inputs, running
     from alphabc.io.write.writing import TABLE_SUFFIXES
-    from alphabc.peaks.table import FilePeaks, peak_table, unit_cautions
-    from alphabc.results.peaks import file_peaks
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())
-    sources = expand(files, recursive, aside=output == "-" or Path("-") in files)
-    run = Run(paths.plan(sources, output, "peaks", TABLE_SUFFIXES), recipe, keeping, making=("peaks", plot))
+    plan = paths.plan(found_inputs(files, recursive, output), output, "peaks", TABLE_SUFFIXES)
     if recipe.windows and (measuring.threshold is not None or measuring.min_area is not None):
         say("warning: --threshold and --min-area do not apply to windows, which are all listed", aside=True)
-    outputs, whole, inputs = run.outputs, run.plan.combined, list(run.plan.places)
-    names = dict(zip(inputs, short_names([title_of(path) for path in inputs]), strict=True))
-    tables: list[FilePeaks] = []
-    dialects: list[TextDialect | None] = []
-
-    def finish(path: Path, applied: "Applied", place: "Destination") -> None:
-        found, cautions = applied.peaks()
-        for caution in cautions:
-            run.report.warn(path, caution)
-        run.report.note(_summary(applied, found))
-        if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
-            for line in _listing(found[0]):
-                outputs.say(line)
-        table, dialect = file_peaks(applied.corrected(), found, names[path]), applied.document.layout.dialect
-        if not whole:
-            outputs.table(place.main, peak_table([table]), dialect)
-        picture = place.beside("peaks", ".png")
-        if plot:
-            if reason := _why_no_image(applied):
-                run.report.note(reason)
-            outputs.figure(picture, _figure(Path(title_of(path)).name, applied, found))
-        else:
-            outputs.point_out_stale(place, [picture])
-        if whole:
-            tables.append(table)
-            dialects.append(dialect)
-
-    run.each(inputs, finish)
-    if whole and tables:
-        outputs.say(f"One table from {len(tables):,} of {len(inputs):,} files")
-        for caution in unit_cautions(tables):
-            warn(whole.main, caution)
-        outputs.table(whole.main, peak_table(tables, file_column=True), common_dialect(dialects))
-        outputs.point_out_stale(whole, [whole.beside("peaks", ".png")])
-    run.close()
+    with running(plan, recipe, keeping, ("peaks", plot), output) as run:
+        _list_peaks(run, plot)

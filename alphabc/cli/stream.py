@@ -5,10 +5,10 @@ from pathlib import Path
 
 from alphabc.batch import paths
 from alphabc.batch.marks import streamed_settings
+from alphabc.batch.outputs import STREAMED_SUFFIXES, other_baselines
 from alphabc.batch.paths import InputFile
+from alphabc.batch.run import Run
 from alphabc.cli.messages import progress_bar
-from alphabc.cli.outputs import STREAMED_SUFFIXES, other_baselines
-from alphabc.cli.run import Run
 from alphabc.errors import InputError, ReadError
 from alphabc.io.formats import envi
 from alphabc.io.write.writing import SUFFIXES
@@ -85,7 +85,7 @@ def correct(
                 baseline,
                 scheduler,
                 advance,
-                run.report.note,
+                run.note,
                 record=outputs.record,
                 reading=recipe.reading,
                 axis=axis,

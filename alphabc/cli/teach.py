@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from alphabc.cli.messages import counted, progress_bar, say
+from alphabc.cli.messages import progress_bar, say
 from alphabc.cli.options import Humps, Kind, Reading
+from alphabc.core.wording import counted
 from alphabc.errors import InputError, require_extra
 
 ModelOutput = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model folder to write.")]
@@ -64,7 +65,8 @@ def label(
     Example:
       alphabc label raw.csv --corrected processed.csv -o labels
     """
-    from alphabc.cli.inputs import announce, load
+    from alphabc.batch.inputs import load
+    from alphabc.cli.messages import announce
     from alphabc.core.kinds import check_humps, check_kind
     from alphabc.labels.imported import imported_labels
     from alphabc.labels.store import LabelStore

@@ -5,7 +5,7 @@ A sentence names no flag, argument or control. Its remedies are data, which `Adv
 
 import heapq
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
@@ -81,6 +81,16 @@ def _wording(code: str, level: Level) -> Callable[[Adviser], Adviser]:
         return advise
 
     return register
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def some(names: Sequence[str], noun: str) -> str:
+    """How many there are, and the first few."""
+    shown = [*names[:MOST_NAMED], "..."] if len(names) > MOST_NAMED else names
+    return f"{counted(len(names), noun)} ({', '.join(shown)})"
 
 
 def share(found: "Diagnostic") -> str:

@@ -9,8 +9,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
-from alphabc.cli import batches, run
-from alphabc.cli.report import Report
+from alphabc.batch import read_ahead, run
+from alphabc.batch.listener import Account
+from alphabc.cli import terminal
 from alphabc.engine.job import warn
 
 QUICK = ("--method", "poly", "--polarity", "up")
@@ -19,7 +20,8 @@ QUICK = ("--method", "poly", "--polarity", "up")
 @pytest.fixture
 def files(cli, make_known, monkeypatch, tmp_path_factory):
     """Four files in the folder `in`, which here are more than a screenful."""
-    monkeypatch.setattr(run, "SCREENFUL", 3)
+    monkeypatch.setattr("alphabc.cli.run.SCREENFUL", 3)
+    monkeypatch.setattr(run, "MOST_FITTED_SINGLY", 3)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
     Path("in").mkdir()
     for seed in range(4):
@@ -53,14 +55,14 @@ def test_a_failure_or_warning_among_files_fitted_together_names_its_own_file(cli
     ran = cli("correct", "in", "-o", "out", "--anchor", "420")
     assert (ran.status, len(list(Path("out").iterdir()))) == (1, 4)
     assert f"error: {Path('in/far.txt')}: anchor 420 is outside" in ran.err
-    real = batches.correct_traces
+    real = read_ahead.correct_traces
 
     def mock(traces, *others, **keywords):
         if any(trace.x[0] > 5000 for trace in traces):
             warn("mock warning")
         return real(traces, *others, **keywords)
 
-    monkeypatch.setattr(batches, "correct_traces", mock)
+    monkeypatch.setattr(read_ahead, "correct_traces", mock)
     monkeypatch.setattr("alphabc.batch.fitting.correct_traces", mock)
     said = [line for line in cli("correct", "in", "-o", "out").err.splitlines() if "mock" in line]
     assert said == [f"warning: {Path('in/far.txt')}: mock warning"]
@@ -80,9 +82,9 @@ def test_a_long_run_is_summed_up_unless_it_is_verbose(cli, files):
 
 
 def test_a_summary_counts_what_it_has_no_room_for(capsys):
-    report = Report(piped=False, brief=True)
+    report = terminal.Terminal(piped=False, brief=True)
     for letter in "abcdefghijkl":
-        with report.turn(Path(letter)):
+        with report.turn(Path(letter), Account()):
             report.warn(Path(letter), f"unlike {letter}")
             report.warn(Path(letter), f"{ord(letter)}% in {letter!r}")
     report.sum_up()
@@ -94,10 +96,10 @@ def test_a_summary_counts_what_it_has_no_room_for(capsys):
 def test_ctrl_c_says_how_far_it_got_and_resume_goes_on(cli, files, monkeypatch):
     real = run.apply_recipe
 
-    def interrupted(document, *others):
+    def interrupted(document, *others, **keywords):
         if document.traces[0].name.startswith("2"):
             raise KeyboardInterrupt
-        return real(document, *others)
+        return real(document, *others, **keywords)
 
     with monkeypatch.context() as patched:
         patched.setattr(run, "apply_recipe", interrupted)
@@ -170,7 +172,7 @@ def test_resume_sees_a_change_in_the_header_of_a_library(cli, files, make_known)
 
 def test_a_skipped_file_keeps_its_cautions_and_a_damaged_journal_costs_only_time(cli, files, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(run, "cautions", lambda *_, **__: ["mock caution"])
+        patched.setattr(terminal, "cautions", lambda *_, **__: ["mock caution"])
         cli("correct", "in", "-o", "out", *QUICK)
     assert cli("correct", "in", "-o", "out", "--resume", *QUICK).err.count("mock caution") == 4
     (journal,) = Path(os.environ["XDG_CACHE_HOME"]).glob("alphabc/*/*")

@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 
 import alphabc
-from alphabc.batch import paths
+from alphabc.batch import inputs, paths
+from alphabc.batch.inputs import expand
 from alphabc.batch.paths import InputFile
-from alphabc.cli import inputs
-from alphabc.cli.inputs import expand
 
 SUFFIXES = (".csv",)
 
@@ -31,7 +30,7 @@ def test_wildcards_that_the_shell_left_are_expanded(cli, copy):
 def test_a_file_whose_name_holds_a_star_is_only_itself(tmp_path):
     for name in ("a*.csv", "ab.csv"):
         (tmp_path / name).touch()
-    assert expand([tmp_path / "a*.csv"]) == [InputFile(tmp_path / "a*.csv")]
+    assert expand([tmp_path / "a*.csv"], False, print) == [InputFile(tmp_path / "a*.csv")]
 
 
 @pytest.fixture
@@ -147,4 +146,4 @@ def test_numbered_nmr_experiments_are_named_by_their_samples(cli, known):
 def test_a_store_in_a_folder_is_named_with_what_to_do(tmp_path):
     (tmp_path / "map.zarr").mkdir()
     with pytest.raises(alphabc.ReadError, match=r"1 Zarr store \(map.zarr\), which .* takes by name$"):
-        expand([tmp_path], recursive=True)
+        expand([tmp_path], True, print)

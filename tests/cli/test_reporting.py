@@ -168,7 +168,7 @@ def test_spikes_are_removed_and_counted(cli, known):
 def test_a_lone_trace_gets_its_cautions(cli, copy, monkeypatch):
     copy("a.csv")
     monkeypatch.setattr(
-        "alphabc.cli.run.cautions", lambda traces, *_, **__: [f"mock caution on {len(traces)} trace"]
+        "alphabc.cli.terminal.cautions", lambda traces, *_, **__: [f"mock caution on {len(traces)} trace"]
     )
     assert cli("correct", "a.csv").err == "warning: a.csv: mock caution on 1 trace\n"
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from alphabc.cli.messages import FAILURES
-from alphabc.cli.report import Account
+from alphabc.batch.listener import Account
 from alphabc.core.settings import Settings
 from alphabc.engine.job import CHUNK_POINTS, CHUNK_ROWS, usable_cores
 from alphabc.engine.traces import References, correct_traces
+from alphabc.errors import FAILURES
 from alphabc.io.document import Document
 from alphabc.results.readings import OtherReading, other_readings
 from alphabc.types import Correction, Trace

@@ -2,51 +2,48 @@
 
 import heapq
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from alphabc.cli.messages import counted, say, some, warn
-from alphabc.errors import AlphaBCWarning
-from alphabc.results.cautions import blank_note
+from alphabc.batch.applying import Applied
+from alphabc.batch.listener import Account
+from alphabc.cli import describing
+from alphabc.cli.describing import WORTH_A_LOOK
+from alphabc.cli.messages import progress_bar, say, show_warning, warn
+from alphabc.core.wording import counted, some
+from alphabc.results.cautions import blank_note, cautions, extremes
+from alphabc.results.readings import OtherReading
 
-#: So many of the least certain traces are named at the end of a run that had more.
-WORTH_A_LOOK = 3
 #: The most entries in each part of a summary: its notes, its cautions and its failures.
 MOST_LISTED = 8
 #: Like messages differ only in their numbers and quoted names.
 _PARTICULARS = re.compile(r"(?:'[^']*'(?:, )?)+|-?\d[\d.,]*(?:e[-+]?\d+)?")
 
-Line = tuple[str, str]  # a file, and what is said of it
 
-
-@dataclass
-class Account:
-    """What a run found in one input. It is plain data, so that --resume can repeat it."""
-
-    cautions: list[str] = field(default_factory=list)
-    traces: int = 0
-    amounts: list[float] = field(default_factory=list)  # of the blank: the least and the greatest
-    doubts: list[tuple[float, str]] = field(
-        default_factory=list
-    )  # of its least certain traces, with their names
+class Line(NamedTuple):
+    file: str
+    text: str
+    x_unit: str = ""  # files are not called alike unless they share it
 
 
 def _alike(lines: list[Line]) -> list[list[Line]]:
     groups = defaultdict(list)
     for line in lines:
-        groups[_PARTICULARS.sub("#", line[1])].append(line)
+        groups[_PARTICULARS.sub("#", line.text), line.x_unit].append(line)
     return list(groups.values())
 
 
-class Report:
-    def __init__(self, piped: bool, brief: bool) -> None:
+class Terminal:
+    """The command's `Listener`."""
+
+    progress = staticmethod(progress_bar)
+
+    def __init__(self, piped: bool, brief: bool, verbose: bool = False) -> None:
         """`piped` keeps standard output for the results. `brief` holds back each input's lines, to sum them up."""
-        self.piped, self.brief = piped, brief
-        self.failed = 0
+        self.piped, self.brief, self._verbose = piped, brief, verbose
         self._path: Path | None = None  # the input whose turn it is
         self._account, self._headed = Account(), False
         self._notes: list[Line] = []
@@ -61,22 +58,30 @@ class Report:
         return self.brief and self._path is not None
 
     @contextmanager
-    def turn(self, path: Path) -> Iterator[Account]:
-        """Within the block, all that is said is about `path`, Python's warnings included."""
-        self._path, self._account, self._headed = path, Account(), False
+    def turn(self, path: Path, account: Account) -> Iterator[None]:
+        self._path, self._account, self._headed = path, account, False
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("always", AlphaBCWarning)  # or only the first file would get it
-                warnings.showwarning = lambda message, *_: self.warn(
-                    path, str(message).removeprefix(f"{path}: ")
-                )
-                yield self._account
+            yield
         finally:
             self._path = None
-        self._traces += self._account.traces
-        self._amounts += self._account.amounts
-        named = [(share, f"{path}, {name}" if name else str(path)) for share, name in self._account.doubts]
+        self._traces += account.traces
+        self._amounts += account.amounts
+        named = [(share, f"{path}, {name}" if name else str(path)) for share, name in account.doubts]
         self._doubts = heapq.nlargest(WORTH_A_LOOK, [*self._doubts, *named])
+
+    def describe(self, applied: Applied, others: list[OtherReading | None] | None) -> None:
+        traces, settings, account = applied.document.traces, applied.recipe.settings, self._account
+        for line in describing.notes(applied):
+            self.note(line)
+        if settings.blank is not None:
+            account.amounts = extremes([fit.blank_amount for fit in applied.fits])
+            for line in describing.blank_lines(applied, self._verbose):
+                self.say(line)
+        doubts = cautions(traces, applied.fits, settings, other=others.__getitem__ if others else None)
+        account.fit_warnings = [*describing.emptiness(traces), *doubts]
+        account.doubts = describing.least_certain(applied)
+        for text in account.fit_warnings:
+            self.warn(self._path, text)
 
     def say(self, text: str) -> None:
         """A line that no summary needs."""
@@ -86,34 +91,24 @@ class Report:
     def note(self, text: str) -> None:
         """How the input was taken. Its first note heads its lines."""
         if self._holding:
-            self._notes.append((str(self._path), text))
+            self._notes.append(Line(str(self._path), text, self._account.x_unit))
         else:
             self.say(f"  {text}" if self._headed else f"{self._path}: {text}")
         self._headed = True
 
-    def warn(self, about: Path, text: str) -> None:
-        if about == self._path:
-            if text in self._account.cautions:
-                return
-            self._account.cautions.append(text)
-        if self._holding:
-            self._cautions.append((str(about), text))
+    def warn(self, about: Path | None, text: str) -> None:
+        if about is None:
+            show_warning(text)
+        elif self._holding:
+            self._cautions.append(Line(str(about), text))
         else:
             warn(about, text)
 
     def fail(self, about: str, cause: str) -> None:
-        self.failed += 1
         if self.brief:
-            self._failures.append((about, cause))
+            self._failures.append(Line(about, cause))
         else:
             say(f"error: {about}: {cause}", aside=True)
-
-    def repeat(self, earlier: Account) -> None:
-        """Say again what an earlier run said of this input: its reservations still hold."""
-        assert self._path is not None
-        for text in earlier.cautions:
-            self.warn(self._path, text)
-        vars(self._account).update(vars(earlier))
 
     def sum_up(self) -> None:
         """All that was held back, with like lines together, and the traces to look at."""
@@ -134,16 +129,16 @@ class Report:
         """`named` lines are ones whose files the user will want to find. Returns whether any went unsaid."""
         groups = [[line] for line in lines] if len(lines) <= MOST_LISTED else _alike(lines)
         groups.sort(key=len, reverse=True)
-        for (first, text), *others in groups[:MOST_LISTED]:
+        for (first, text, _), *others in groups[:MOST_LISTED]:
             if not others:
                 say(f"{start}{first}: {text}", aside)
             elif named:
                 say(f"{start}{first}: {text}", aside)
-                say(f"  and likewise {some([file for file, _ in others], 'more file')}", aside)
+                say(f"  and likewise {some([other.file for other in others], 'more file')}", aside)
             else:
-                example = "" if all(other == text for _, other in others) else f" like {first}"
+                example = "" if all(other.text == text for other in others) else f" like {first}"
                 say(f"{start}{len(others) + 1:,} files{example}: {text}", aside)
-        if rest := [file for group in groups[MOST_LISTED:] for file, _ in group]:
+        if rest := [line.file for group in groups[MOST_LISTED:] for line in group]:
             say(
                 f"{start}{counted(len(rest), 'other line')}, on {some(list(dict.fromkeys(rest)), 'file')}",
                 aside,

@@ -1,16 +1,15 @@
 """Writing what a run makes: never over an input, with its record, and saying so."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from alphabc.batch.applying import Applied
+from alphabc.batch.inputs import Inputs
 from alphabc.batch.paths import STDIO, Destination
 from alphabc.batch.recipe_format import holds_recipe
-from alphabc.cli.inputs import Inputs
-from alphabc.cli.report import Report
 from alphabc.engine.traces import doubt
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
@@ -27,14 +26,19 @@ STREAMED_SUFFIXES = (".zarr", ".npy")
 
 
 class Outputs:
-    def __init__(self, inputs: Inputs, record: str, report: Report, keep_dialect: bool) -> None:
+    def __init__(
+        self,
+        inputs: Inputs,
+        record: str,
+        say: Callable[[str], None],
+        warn: Callable[[Path, str], None],
+        piped: bool,
+        keep_dialect: bool,
+    ) -> None:
         self.inputs, self.record, self.keep_dialect = inputs, record, keep_dialect
-        self._report, self.piped = report, report.piped
+        self.say, self._warn, self.piped = say, warn, piped
         self.written: list[Path] = []  # for the input in hand
         self._warned_of_dialect = False
-
-    def say(self, text: str) -> None:
-        self._report.say(text)
 
     def wrote(self, target: Path) -> None:
         self.written.append(target)
@@ -68,7 +72,7 @@ class Outputs:
             return None
         if dialect is None and not self._warned_of_dialect:
             self._warned_of_dialect = True
-            self._report.warn(
+            self._warn(
                 target, "is in the usual dialect, as is any table whose inputs are not text in one dialect"
             )
         return dialect
@@ -96,7 +100,7 @@ class Outputs:
             return
         for path in others:
             if path != place.main and path.exists() and not self.inputs.holds(path):
-                self._report.warn(path, f"is from an earlier run, and may not match {place.main.name}")
+                self._warn(path, f"is from an earlier run, and may not match {place.main.name}")
 
 
 def suffix_of(target: Path) -> str:

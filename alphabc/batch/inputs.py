@@ -3,14 +3,14 @@
 import glob
 import io
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
 from alphabc.batch import exceptions
 from alphabc.batch.hashes import sha256_of_input
 from alphabc.batch.paths import STDIO, InputFile
-from alphabc.cli.messages import counted, say, some, warn
+from alphabc.core.wording import counted, some
 from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document, ReadOptions
 from alphabc.io.folders import find_files, stem_of
@@ -31,7 +31,7 @@ def _some(paths: Sequence[Path], noun: str) -> str:
     return some([path.name for path in paths], noun)
 
 
-def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[InputFile]:
+def _in_folder(folder: Path, recursive: bool, say: Callable[[str], None]) -> list[InputFile]:
     found, skipped = find_files(folder, recursive), []
     if found.passed_over:
         skipped.append(_some(found.passed_over, "other file"))
@@ -45,17 +45,17 @@ def _in_folder(folder: Path, recursive: bool, aside: bool) -> list[InputFile]:
         problem = f"{folder}: holds no file of a kind that AlphaBC reads"
         raise ReadError(f"{problem}; {note}" if skipped else problem)
     if skipped:
-        say(f"{folder}: {counted(len(found.files), 'file')} to read; {note}", aside)
+        say(f"{folder}: {counted(len(found.files), 'file')} to read; {note}")
     return [InputFile(file, file.relative_to(folder).parent) for file in found.files]
 
 
-def expand(paths: Sequence[Path], recursive: bool = False, aside: bool = False) -> list[InputFile]:
-    """The files named, and the data files in the folders named, each once."""
+def expand(paths: Sequence[Path], recursive: bool, say: Callable[[str], None]) -> list[InputFile]:
+    """The files named, and the data files in the folders named, each once. `say` is told what is passed over."""
     sources: dict[Path, InputFile] = {}
     for pattern in paths:
         for path in _matches(pattern):
             is_folder = path.is_dir() and path.suffix.lower() != ".zarr"
-            for source in _in_folder(path, recursive, aside) if is_folder else [InputFile(path)]:
+            for source in _in_folder(path, recursive, say) if is_folder else [InputFile(path)]:
                 either_half = envi.header_of(source.path) or source.path  # of an ENVI cube
                 sources.setdefault(either_half.resolve(), source)
     return list(sources.values())
@@ -94,12 +94,6 @@ def load(path: Path, options: ReadOptions) -> Document:
     if path.suffix.lower() == ".zarr" and path.is_dir():
         raise InputError(f"{path}: only `alphabc correct` takes a Zarr store")
     return read_document(path, options)
-
-
-def announce(path: Path, document: Document, aside: bool = False) -> None:
-    say(f"{path}: {document.summary()}", aside)
-    for caution in document.cautions:
-        warn(path, caution)
 
 
 class Inputs:

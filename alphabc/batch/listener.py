@@ -1,0 +1,43 @@
+"""What a run tells its front end, which puts it into words on a screen."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from alphabc.batch.applying import Applied
+from alphabc.results.readings import OtherReading
+
+
+@dataclass
+class Account:
+    """What a run found in one input. It is plain data, so that --resume can repeat it."""
+
+    warnings: list[str] = field(default_factory=list)  # of reading, converting, measuring and writing it
+    fit_warnings: list[str] = field(default_factory=list)  # of its baselines, in the front end's words
+    traces: int = 0
+    x_unit: str = ""
+    amounts: list[float] = field(default_factory=list)  # of the blank: the least and the greatest
+    doubts: list[tuple[float, str]] = field(default_factory=list)  # its least certain traces, with names
+
+
+class Listener(Protocol):
+    def turn(self, path: Path, account: Account) -> AbstractContextManager[None]:
+        """Within the block, all that is said is about this input."""
+
+    def say(self, text: str) -> None:
+        """A line that no summary needs."""
+
+    def note(self, text: str) -> None:
+        """How the input in hand was taken."""
+
+    def warn(self, about: Path | None, text: str) -> None: ...
+
+    def fail(self, about: str, cause: str) -> None: ...
+
+    def describe(self, applied: Applied, others: list[OtherReading | None] | None) -> None:
+        """Say how the input in hand was corrected, and keep in its account what a resumed run must repeat."""
+
+    def progress(self, words: str, wanted: bool = True) -> AbstractContextManager[Callable[..., None]]:
+        """Yield a function to call with the work done, the total and any remark."""

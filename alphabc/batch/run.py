@@ -1,0 +1,239 @@
+"""The loop that the commands share: read each file, correct it, and carry on past a bad one."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+
+from alphabc.batch.applying import Applied, apply_recipe, references_of
+from alphabc.batch.inputs import Inputs, load, name_of, sha256_of
+from alphabc.batch.journal import Journal
+from alphabc.batch.listener import Account, Listener
+from alphabc.batch.outputs import Outputs, check_record_path
+from alphabc.batch.paths import STDIO, Destination, Plan
+from alphabc.batch.read_ahead import Pending, in_batches
+from alphabc.batch.recipe import Recipe
+from alphabc.batch.units import mixed_units_warning, x_units_of
+from alphabc.core.wording import some
+from alphabc.engine.traces import References
+from alphabc.errors import FAILURES, AlphaBCWarning, InputError, ReadError, blame
+from alphabc.io.document import Document
+from alphabc.types import Trace
+
+#: With more files than this, those of one trace are fitted together.
+MOST_FITTED_SINGLY = 15
+#: The traces that are kept, to judge at the end whether they would make a series.
+SAMPLE = 64
+
+Finish = Callable[[Path, Applied, Destination], None]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """What a run is asked to do beyond its recipe."""
+
+    making: tuple[object, ...] = ()  # the command, and its own flags that decide what is written
+    keep_dialect: bool = False
+    resume: bool = False
+    record: Path | None = None  # where to save the recipe
+    other_inputs: tuple[Path, ...] = ()  # such as the blank, which must not be written over either
+
+
+def is_piped(plan: Plan) -> bool:
+    return any(place.main == STDIO for place in plan.places.values())
+
+
+class Run:
+    """One command's pass over its inputs. It ends with `close`."""
+
+    def __init__(self, plan: Plan, recipe: Recipe, options: RunOptions, listener: Listener) -> None:
+        self.plan, self.recipe, self.options, self._listener = plan, recipe, options, listener
+        self.made: list[Path] = []
+        self.skipped = self.failed = 0
+        self.sample: list[Trace] = []
+        self.refused: Path | None = None  # the first file whose content could not be read
+        self.can_resume = not (is_piped(plan) or plan.combined)
+        self._sha256, self._record = cache(sha256_of), recipe.to_json()
+        self._path: Path | None = None  # the input whose turn it is
+        self._account = Account()
+        self._x_units: dict[str, str] = {}  # by file
+        inputs = Inputs([*plan.places, *options.other_inputs])
+        self.outputs = Outputs(
+            inputs, self._record, self.say, self.warn, is_piped(plan), options.keep_dialect
+        )
+        # One file is soon done again. It is noted only in a folder that its namesakes' results may share.
+        moved = any(
+            not place.named and place.main.parent != path.parent for path, place in plan.places.items()
+        )
+        self._journaled = self.can_resume and (len(plan.places) > 1 or options.resume or moved)
+        flags = options.keep_dialect, options.making
+        self._journal = Journal(recipe, flags, options.resume, partial(listener.warn, None), self.recipe_for)
+        if options.record:
+            check_record_path(options.record)
+        if options.resume and not self.can_resume:
+            raise InputError("--resume needs a result file for each input; give -o a folder")
+        if plan.combined and inputs.holds(plan.combined.main):
+            raise InputError(
+                f"{plan.combined.main}: is an input, and would be overwritten; choose another -o, "
+                "and move this file away if it is an earlier result"
+            )
+
+    def recipe_for(self, path: Path) -> Recipe:
+        """With the exceptions that apply to this input."""
+        return self.recipe.for_file(*self._identity(path))
+
+    def say(self, text: str) -> None:
+        self._listener.say(text)
+
+    def note(self, text: str) -> None:
+        """How the input in hand was taken."""
+        self._listener.note(text)
+
+    def warn(self, about: Path | None, text: str) -> None:
+        """`about` is the input in hand, another file, or None for the whole run."""
+        if about is not None and about == self._path:
+            if text in self._account.warnings:
+                return
+            self._account.warnings.append(text)
+        self._listener.warn(about, text)
+
+    def each(self, paths: Sequence[Path], finish: Finish) -> None:
+        """Correct each of `paths`, and hand it to `finish`."""
+        settings = self.recipe.settings
+        references = self._series(paths) if settings.series and len(paths) > 1 else None
+        files: Iterator[Pending] = map(self._read, paths)
+        if len(paths) > MOST_FITTED_SINGLY and settings.method == "neural":
+            files = in_batches(files, settings, references)
+        with self._listener.progress("Correcting", len(paths) > 1) as advance:
+            for done, each in enumerate(files):
+                failures = f", {self.failed:,} failed" if self.failed else ""
+                advance(done, len(paths), f"{done:,} of {len(paths):,} files{failures}")
+                with self._turn(each.path):
+                    self._take(each, references, finish)
+
+    def stream(self, path: Path, work: Callable[[], None]) -> None:
+        """Do the `work` on an input that is not read whole."""
+        with self._turn(path):
+            origin = self._journal.origin(path, streamed=True) if self.can_resume else ""
+            if earlier := self._journal.earlier(self.plan.places[path].main, origin, Account):
+                self._skip(path, earlier)
+            else:
+                with self._making(path, origin):
+                    work()
+
+    def close(self) -> None:
+        """Say what concerns the whole run, and write what belongs to it."""
+        if self.options.record and self.failed < len(self.plan.places):
+            self.recipe.save(self.options.record)
+            self.say(f"  wrote {self.options.record}")
+        unused = self.recipe.unused_exceptions(map(self._identity, self.plan.places))
+        for each in unused:
+            if each.cause == "changed":
+                self.warn(Path(each.file), each.message)
+        if lost := [each for each in unused if each.cause == "no file"]:
+            files = [each.rule.file for each in lost]
+            several = f"the recipe has {some(files, 'exception')} that match no input"
+            self.warn(None, lost[0].message if len(lost) == 1 else several)
+        if mixed := mixed_units_warning(self._x_units, self.recipe):
+            self.warn(None, mixed)
+
+    def _identity(self, path: Path) -> tuple[str | Path, Callable[[], str]]:
+        """What exceptions know an input by."""
+        return "stdin" if path == STDIO else path, partial(self._sha256, path)
+
+    @contextmanager
+    def _turn(self, path: Path) -> Iterator[None]:
+        """Within the block, Python's warnings are about this input, and its failure does not end the run."""
+        self._path, self._account = path, Account()
+        self.outputs.written.clear()
+        try:
+            with self._listener.turn(path, self._account), warnings.catch_warnings():
+                warnings.simplefilter("always", AlphaBCWarning)  # or only the first file would get it
+                warnings.showwarning = lambda text, *_: self.warn(path, str(text).removeprefix(f"{path}: "))
+                if self.recipe.exceptions:
+                    self.outputs.record = self.recipe_for(path).to_json()
+                yield
+            self._x_units[name_of(path)] = self._account.x_unit
+        except BrokenPipeError:
+            raise
+        except FAILURES as problem:
+            self.failed += 1
+            self._listener.fail(*blame(problem, name_of(path)))
+        finally:
+            self._path, self.outputs.record = None, self._record
+
+    def _skip(self, path: Path, earlier: Account) -> None:
+        """What an earlier run warned of still holds."""
+        self.say(f"{path}: its results are up to date")
+        vars(self._account).update(vars(earlier))
+        for text in (*earlier.warnings, *earlier.fit_warnings):
+            self._listener.warn(path, text)
+        self.skipped += 1
+
+    @contextmanager
+    def _making(self, path: Path, origin: str) -> Iterator[None]:
+        """The block writes the results of `path`."""
+        place = self.plan.places[path]
+        loss = origin and self._journal.loss(place.main, path, place.named)
+        yield
+        if loss:
+            self.warn(place.main, loss)
+        self.made.append(place.main)
+        self._journal.add(place.main, path, origin, self.outputs.written, self._account)
+
+    def _series(self, paths: Sequence[Path]) -> References:
+        def readable(advance: Callable[[float, float], None]) -> Iterator[tuple[Document, Recipe]]:
+            for done, path in enumerate(paths):
+                advance(done, len(paths))
+                with suppress(*FAILURES):  # reported when the file's turn comes
+                    own = self.recipe_for(path)
+                    yield load(path, own.reading), own
+
+        if self._journaled:
+            self._journal.depend_on(paths)
+        with self._listener.progress("Reading the series") as advance:
+            references = references_of(readable(advance), self.recipe.settings)
+        if len(references) > 1:
+            self.warn(
+                None,
+                f"the traces make {len(references)} separate series, as they have different axes, "
+                "or declare different kinds or polarities",
+            )
+        return references
+
+    def _read(self, path: Path) -> Pending:
+        result, origin = self.plan.places[path].main, self._journal.origin(path) if self._journaled else ""
+        try:
+            self.outputs.inputs.spare(result)
+            own = self.recipe_for(path)
+            found = self._journal.earlier(result, origin, Account) or load(path, own.reading)
+            return Pending(path, origin, found, has_exceptions=bool(own.exceptions))
+        except FAILURES as problem:
+            if isinstance(problem, ReadError) and not self.refused and path.is_file():
+                self.refused = path
+            return Pending(path, origin, problem)
+
+    def _take(self, each: Pending, references: References | None, finish: Finish) -> None:
+        path, document, recipe = each.path, each.found, self.recipe_for(each.path)
+        if isinstance(document, Exception):
+            raise document
+        if isinstance(document, Account):
+            self._skip(path, document)
+            return
+        self._account.traces, self._account.x_unit = len(document.traces), x_units_of(document)
+        self.note(document.summary())
+        for text in document.cautions:
+            self.warn(path, text)
+        applied = apply_recipe(document, recipe, references, plain=[each.fit] if each.fit else None)
+        for rule in recipe.exceptions:
+            self.note(f"exception for {rule.subject}: {rule.describe()}")
+        self._listener.describe(applied, [each.other] if each.fit else None)
+        for text in applied.cautions:
+            self.warn(path, text)
+        with self._making(path, each.origin):
+            finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
+        if len(self.sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
+            spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]
+            self.sample += [replace(trace, y=trace.y.copy()) for trace in spread]
