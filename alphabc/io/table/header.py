@@ -8,6 +8,7 @@ import numpy as np
 from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.table.blocks import Block, carries_on
+from alphabc.io.table.cells import number_within
 from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.io.table.times import seconds_of
 
@@ -176,6 +177,14 @@ def without_header_rows(block: Block) -> Block:
             block.sheet, block.lines[20:0:-1], int(block.lines[0])
         ):
             break  # x is in a later column
+        first_cell = block.sheet.cells(block.lines[0], 1)[0]
+        x = (
+            None
+            if words.names_axis(first_cell) or words.names_label(first_cell)
+            else number_within(first_cell)
+        )
+        if x is not None and x != block.leading[1] and axes.follows(block.leading[20:0:-1], x, 1.01):
+            break  # the very next x, in a damaged cell
         has_text = int(block.lines[0]) in block.sheet.text_cells
         has_text |= len(cells := block.sheet.cells(block.lines[0])) > 1 and set(cells) <= set(_NO_UNIT)
         unheaded = block.values.shape[1] > 1 and axes.is_monotonic(block.leading) and not header_of(block)

@@ -26,6 +26,9 @@ def _other_axes(table: Table, x: int, ys: list[int]) -> Roles:
     rivals = [
         y for y in named if table.name(y) == table.name(x) and np.nanmax(np.abs(table[y] - table[x])) > 0
     ]
+    if word := words.axis_word(table.role_name(x)):
+        alike = [y for y in ys[:_JUDGED] if y not in named and words.axis_word(table.role_name(y)) == word]
+        rivals += [y for y in alike if axes.runs_one_way(table[y])]
     roles = _unused(named, "another axis") | _unused(index, "row numbers")
     return roles | dict.fromkeys(rivals, Role("unused", "the x of other traces", doubtful=True))
 

@@ -57,6 +57,21 @@ def test_a_table_of_fits_at_the_side(width, padded, options):
     check(document, [A], note=None if options else "left out")
 
 
+def test_a_damaged_first_x_beside_a_wide_table_is_refused():
+    lines = [
+        row("BE", "raw", "", "Label", ["limit"] * 15),
+        *columns(["ca. 10", *X[1:]], A, [], *fit_table(15)),
+    ]
+    with pytest.raises(ReadError, match=r"line 2: 'ca\. 10'"):
+        read(lines)
+
+
+def test_an_x_with_no_trace_after_it_is_not_taken_for_one():
+    xs = [picked_off_a_plot(seed, N, 0.6) for seed in range(3)]
+    document = read(["X a,Y a,X b,Y b,X c", *columns(xs[0], A, xs[1], B, xs[2])])
+    check(document, [A, B], xs[0], note="'X b', 'X c' look like the x of other traces")
+
+
 def test_a_table_of_fits_to_the_left():
     check(read(["Label,a,b,,nm,raw", *columns(*fit_table(2), [], X, A)]), [A], note="left out")
 
