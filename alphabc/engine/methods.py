@@ -9,10 +9,10 @@ import numpy as np
 from alphabc.core.kinds import check_humps, check_kind
 from alphabc.core.settings import Settings
 from alphabc.errors import InputError, unknown
-from alphabc.neural.folder import FIRST_STANDARD, open_model
+from alphabc.legacy.first_standard import FirstModel
+from alphabc.neural.folder import open_model
 from alphabc.neural.paper.model import PaperModel
 from alphabc.neural.runtime import check_device
-from alphabc.neural.standard.first import FirstModel
 from alphabc.neural.standard.model import StandardModel
 from alphabc.types import SIGNS, Abilities, Fit, Floats, Ints, Rows
 
@@ -57,7 +57,7 @@ class Upright:
 
 def _neural(settings: Settings, span: float | None) -> Method:
     folder, options = open_model(settings.model), settings.options
-    standard = folder.architecture != "paper"
+    standard = folder.architecture.design != "paper"
     known = ("device",) if standard else ("device", "resample")
     if strange := [option for option in options if option not in known]:
         noun = "standard model option" if standard else "paper model option"
@@ -67,7 +67,7 @@ def _neural(settings: Settings, span: float | None) -> Method:
     check_device(device := options.get("device", "cpu"))
     if not standard:
         return Upright(PaperModel(folder, **options))
-    if folder.architecture == FIRST_STANDARD:
+    if folder.architecture.design == "first standard":
         return FirstModel(folder, device)
     return StandardModel(folder, device, settings.kind, settings.humps, span)
 

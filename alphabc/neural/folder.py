@@ -10,18 +10,11 @@ from typing import Any
 
 from alphabc.errors import ModelError, unknown
 from alphabc.io.files import atomic_folder, bundled
+from alphabc.neural.architectures import ARCHITECTURES, Architecture
 
 FORMAT_VERSION = 1
 CARD = "card.json"
 WEIGHTS = "weights.safetensors"
-FIRST_STANDARD, SECOND_STANDARD, STANDARD = "standard", "standard-2", "standard-3"
-#: Each architecture's graphs, in the order in which they run.
-GRAPHS = {
-    STANDARD: ("draft.onnx", "model.onnx"),
-    SECOND_STANDARD: ("draft.onnx", "model.onnx"),
-    FIRST_STANDARD: ("draft.onnx", "model.onnx"),
-    "paper": ("model.onnx",),
-}
 #: The models to choose from, and those that stay in the package because stored recipes name them by hash.
 CURRENT, RETIRED = ("standard", "paper"), ("standard-3", "standard-2")
 SHIPPED = (*CURRENT, *RETIRED)
@@ -37,16 +30,14 @@ class ModelFolder:
     files: dict[str, bytes] = field(repr=False)
 
     @property
-    def architecture(self) -> str:
-        return self.card["architecture"]
+    def architecture(self) -> Architecture:
+        return ARCHITECTURES[self.card["architecture"]]
 
     @property
     def fingerprint(self) -> str:
         """A SHA-256 that names the model. Labels and recipes store it."""
-        hashes = self.card["files"]
-        if self.architecture in (FIRST_STANDARD, "paper"):
-            return hashes["model.onnx"]
-        return digest(" ".join(hashes[name] for name in GRAPHS[self.architecture]).encode())
+        hashes = [self.card["files"][name] for name in self.architecture.hashed]
+        return hashes[0] if len(hashes) == 1 else digest(" ".join(hashes).encode())
 
 
 def digest(content: bytes) -> str:
@@ -65,7 +56,7 @@ def _read_card(path: Path) -> dict[str, Any]:
         raise ModelError(f"{path}: damaged model: {CARD} has no format_version")
     if version > FORMAT_VERSION:
         raise ModelError(f"{path}: model format {version} is newer than this AlphaBC reads; upgrade AlphaBC")
-    if str(card.get("architecture")) not in GRAPHS:
+    if str(card.get("architecture")) not in ARCHITECTURES:
         raise ModelError(
             f"{path}: unknown architecture {card.get('architecture')!r}; a newer AlphaBC may have it"
         )
@@ -76,7 +67,7 @@ def _read_card(path: Path) -> dict[str, Any]:
 
 def _read(path: Path) -> ModelFolder:
     card, files = _read_card(path), {}
-    for name in (*GRAPHS[card["architecture"]], WEIGHTS):
+    for name in (*ARCHITECTURES[card["architecture"]].graphs, WEIGHTS):
         try:
             files[name] = (path / name).read_bytes()
         except OSError as problem:
@@ -116,7 +107,7 @@ def open_model(model: "str | os.PathLike[str] | ModelFolder | None") -> ModelFol
 
 def check_replaceable(path: Path) -> None:
     """Refuse to put a model where it would destroy anything but an earlier model."""
-    own = {CARD, WEIGHTS, *(name for names in GRAPHS.values() for name in names)}
+    own = {CARD, WEIGHTS, *(name for each in ARCHITECTURES.values() for name in each.graphs)}
     if path.exists() and (not path.is_dir() or {file.name for file in path.iterdir()} - own):
         raise ModelError(f"{path}: exists and holds more than a model; choose a new folder")
 

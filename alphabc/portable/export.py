@@ -74,14 +74,14 @@ def _verdicts(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
 
 
 def _check_exportable(model: folder.ModelFolder) -> None:
-    if model.architecture not in (folder.STANDARD, folder.SECOND_STANDARD):
-        design = "paper's" if model.architecture == "paper" else "first standard"
+    if model.architecture.design != "standard":
+        design = "paper's" if model.architecture.design == "paper" else "first standard"
         raise ModelError(
             f"{model.name}: a model of the {design} architecture has no portable form; "
             "export the standard model, or one fine-tuned from it"
         )
     StandardModel(model).fit(Rows(np.zeros((1, 16))), "up")  # says so if a graph is damaged
-    for name in folder.GRAPHS[model.architecture]:
+    for name in model.architecture.graphs:
         opsets = onnx.load_from_string(model.files[name]).opset_import
         if {(used.domain, used.version) for used in opsets} != {("", OPSET)}:
             raise ModelError(

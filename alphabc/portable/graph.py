@@ -10,7 +10,7 @@ from alphabc._version import __version__
 from alphabc.core.grid import MIN_POINTS
 from alphabc.core.kinds import HUMPS, NAMES
 from alphabc.core.numerics.resampling import sample
-from alphabc.neural.folder import STANDARD, ModelFolder
+from alphabc.neural.folder import ModelFolder
 from alphabc.neural.standard import features, parts, zoom
 from alphabc.neural.standard.draft import Networks
 from alphabc.neural.standard.features import Array
@@ -118,7 +118,7 @@ def _corrected(view: OneView, may_zoom: Array, y: Array) -> list[Array]:
     return [
         *curves,
         viewed.polarity,
-        (zooms & may_zoom) | screening.needs_more(rows, view.model.architecture == STANDARD),
+        (zooms & may_zoom) | screening.needs_more(rows, view.model.architecture),
     ]
 
 
@@ -154,7 +154,7 @@ def build(model: ModelFolder) -> onnx.ModelProto:
         producer_version=__version__,
         doc_string="Finds the baselines of 1-D spectra. The corrected traces are y - baseline.",
     )
-    about = {"model": model.name, "sha256": model.fingerprint, "architecture": model.architecture}
+    about = {"model": model.name, "sha256": model.fingerprint, "architecture": model.architecture.name}
     described = {each.name: each.doc_string for each in (*graph.input, *graph.output)}
     helper.set_model_props(portable, {"format_version": str(FORMAT_VERSION), **about, **described})
     return portable

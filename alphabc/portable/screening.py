@@ -1,12 +1,14 @@
-"""Which traced rows may have steps or padding, which the package takes out and the graph does not.
+"""Which traced rows may have steps, padding or zero filling, which the package allows for and the graph does not.
 
 Each screen stops short of the package's last tests, so it flags a few rows too many and none too few.
 """
 
 import numpy as np
 
+from alphabc.neural.architectures import Architecture
 from alphabc.neural.standard import padding, steps
 from alphabc.neural.standard.features import Array
+from alphabc.neural.standard.zero_filling import may_be_zero_filled
 from alphabc.portable.tracing.flow import either
 from alphabc.types import Rows
 
@@ -54,17 +56,17 @@ def _beside(y: Array, rows: Array, edges: Array, outwards: int) -> Array:
     return y[rows[:, None], places.clip(0, y.shape[1] - 1)]
 
 
-def _breaks_off(y: Array, rows: Array, edges: Array, outwards: int, spare_digits: bool) -> Array:
+def _breaks_off(y: Array, rows: Array, edges: Array, outwards: int, allow_for_rounding: bool) -> Array:
     value, beside = y[rows, edges], _beside(y, rows, edges, outwards)
     breaks_off = padding.breaks_off(value[:, None], beside)
-    if not spare_digits:
+    if not allow_for_rounding:
         return breaks_off
     changes = np.abs(np.diff(y))
     digit = np.where(changes > 0, changes, np.inf).min(axis=1)
     return breaks_off & (abs(beside[:, 1] - value) >= padding.FEW_DIGITS * digit[rows])
 
 
-def _padded(y: Array, valid: Array, inwards: int, spare_digits: bool) -> Array:
+def _padded(y: Array, valid: Array, inwards: int, allow_for_rounding: bool) -> Array:
     end = 0 if inwards > 0 else y.shape[1] - 1
     is_level = (y[:, end] == y[:, end + inwards * (padding.SHORTEST_RUN - 1)]) & valid[:, end]
 
@@ -74,18 +76,18 @@ def _padded(y: Array, valid: Array, inwards: int, spare_digits: bool) -> Array:
         edges = order[np.maximum(run - 1, 0)]
         may_be_noise = (np.diff(_beside(y, rows, edges, inwards)) != 0).all(axis=1)
         stops_dead = (run >= padding.WITNESSES) & may_be_noise
-        breaks_off = (run >= padding.SHORTEST_RUN) & _breaks_off(y, rows, edges, inwards, spare_digits)
+        breaks_off = (run >= padding.SHORTEST_RUN) & _breaks_off(y, rows, edges, inwards, allow_for_rounding)
         return [is_level & (breaks_off | stops_dead)]
 
     return either(is_level.any(), judged, lambda: _none(y))[0]
 
 
-def _dropouts(y: Array, spare_digits: bool) -> Array:
+def _dropouts(y: Array, allow_for_rounding: bool) -> Array:
     zero, shortest = y == 0, padding.SHORTEST_RUN
 
-    def has_break(edges: Array, offset: int, outwards: int, spare_digits: bool) -> Array:
+    def has_break(edges: Array, offset: int, outwards: int, allow_for_rounding: bool) -> Array:
         def judged() -> list[Array]:
-            return [_flags(y, rows[_breaks_off(y, rows, places + offset, outwards, spare_digits)])]
+            return [_flags(y, rows[_breaks_off(y, rows, places + offset, outwards, allow_for_rounding)])]
 
         rows, places = np.divmod(np.flatnonzero(edges), edges.shape[1])
         return either(rows.shape[0] > 0, judged, lambda: _none(y))[0]
@@ -95,13 +97,16 @@ def _dropouts(y: Array, spare_digits: bool) -> Array:
         for _ in range(shortest - 1):
             run = run[:, 1:] & run[:, :-1]
         starts, ends = ~zero[:, :-shortest] & run[:, 1:], run[:, :-1] & ~zero[:, shortest:]
-        return [has_break(starts, 1, -1, False) & has_break(ends, shortest - 1, 1, spare_digits)]
+        return [has_break(starts, 1, -1, False) & has_break(ends, shortest - 1, 1, allow_for_rounding)]
 
     return either(zero.any(), judged, lambda: _none(y))[0]
 
 
-def needs_more(rows: Rows, spare_digits: bool) -> Array:
-    y = rows.y
+def needs_more(rows: Rows, architecture: Architecture) -> Array:
+    y, allow_for_rounding = rows.y, architecture.allows_for_rounding
     (stepped,) = either(y.shape[1] >= steps.SHORTEST, lambda: [_steps(y)], lambda: _none(y))
-    padded = _padded(y, rows.valid, 1, spare_digits) | _padded(y, rows.valid, -1, spare_digits)
-    return stepped | padded | _dropouts(y, spare_digits)
+    padded = _padded(y, rows.valid, 1, allow_for_rounding) | _padded(y, rows.valid, -1, allow_for_rounding)
+    found = stepped | padded | _dropouts(y, allow_for_rounding)
+    if architecture.detects_zero_filling:
+        found = found | either((y == 0).any(), lambda: [may_be_zero_filled(y)], lambda: _none(y))[0]
+    return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.core.numerics.resampling import sample
-from alphabc.neural.folder import STANDARD, ModelFolder
+from alphabc.neural.folder import ModelFolder
 from alphabc.neural.standard import features, view
 from alphabc.neural.standard.bins import BINS, Bins, bin_position, to_bins
 from alphabc.neural.standard.draft import Draft, Networks, is_blank, skew_signs, weigh, zoom_odds
@@ -107,7 +107,7 @@ class OneView:
             [np.zeros_like(signs, bool), first.curve, *first],
         )
         both: Array = np.zeros_like(doubtful)
-        if self.model.architecture == STANDARD:
+        if self.model.architecture.detects_both_signs:
             both = Sketch(*fields).said().both_signs
             fields = for_rows(
                 both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields

@@ -16,7 +16,7 @@ class Provenance(lightning.Callback):
         self.record = record
 
     def on_save_checkpoint(self, trainer: lightning.Trainer, module: Any, checkpoint: dict[str, Any]) -> None:
-        checkpoint[PROVENANCE] = {"architecture": module.architecture, **self.record}
+        checkpoint[PROVENANCE] = {"architecture": module.architecture.name, **self.record}
 
 
 class ExamplePlots(lightning.Callback):

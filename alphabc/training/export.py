@@ -15,9 +15,10 @@ from torch import Tensor, nn
 from alphabc._version import __version__
 from alphabc.errors import ModelError
 from alphabc.neural import folder
+from alphabc.neural.architectures import ARCHITECTURES, PAPER
 from alphabc.neural.runtime import open_session
 from alphabc.training.batches import Batch
-from alphabc.training.modules import MODULES, BaselineModule, as_tensors
+from alphabc.training.modules import BaselineModule, as_tensors, module_for
 from alphabc.training.upgrade import upgraded
 
 #: Largest difference between torch and ONNX Runtime, over the outputs' size where that exceeds 1. Rounding in
@@ -78,7 +79,7 @@ def to_model(module: BaselineModule, provenance: dict[str, Any]) -> folder.Model
     figures = validate(module, validation)
     card = {
         "format_version": folder.FORMAT_VERSION,
-        "architecture": module.architecture,
+        "architecture": module.architecture.name,
         "alphabc_version": __version__,
         "torch_version": str(torch.__version__),
         "parameters": sum(value.numel() for value in weights.values()),
@@ -88,7 +89,7 @@ def to_model(module: BaselineModule, provenance: dict[str, Any]) -> folder.Model
         **provenance,
         "files": {name: folder.digest(content) for name, content in files.items()},
     }
-    return folder.ModelFolder(module.architecture, card, files)
+    return folder.ModelFolder(module.architecture.name, card, files)
 
 
 def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> dict[str, Any]:
@@ -99,15 +100,18 @@ def export(module: BaselineModule, path: Path, provenance: dict[str, Any]) -> di
 
 
 def load_weights(module: BaselineModule, model: folder.ModelFolder) -> None:
-    if (model.architecture == "paper") != (module.architecture == "paper"):
-        raise ModelError(f"{model.name}: is a {model.architecture} model, not a {module.architecture} one")
+    is_paper = model.architecture is PAPER
+    if is_paper != (module.architecture is PAPER):
+        raise ModelError(
+            f"{model.name}: is a {model.architecture.name} model, not a {module.architecture.name} one"
+        )
     try:
         weights = safetensors.torch.load(model.files[folder.WEIGHTS])
-        module.network.load_state_dict(
-            weights if model.architecture == "paper" else upgraded(weights, module.network)
-        )
+        module.network.load_state_dict(weights if is_paper else upgraded(weights, module.network))
     except (RuntimeError, LookupError, safetensors.SafetensorError):
-        raise ModelError(f"{model.name}: damaged model: {folder.WEIGHTS} does not fit the network") from None
+        raise ModelError(
+            f"{model.name}: {folder.WEIGHTS} does not fit the network: it is damaged, or has other widths"
+        ) from None
     module.samples_seen.fill_(model.card.get("samples_seen", 0))
 
 
@@ -125,7 +129,9 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
 def export_checkpoint(path: Path, output: Path) -> dict[str, Any]:
     checkpoint = read_checkpoint(path)
     provenance = dict(checkpoint[PROVENANCE])
-    module = MODULES[provenance.pop("architecture")].from_settings(provenance["config"]["model"]["init_args"])
+    module = module_for(
+        ARCHITECTURES[provenance.pop("architecture")], provenance["config"]["model"]["init_args"]
+    )
     module.on_load_checkpoint(checkpoint)
     module.load_state_dict(checkpoint["state_dict"])
     return export(module, output, provenance)

@@ -21,7 +21,7 @@ from alphabc.labels.store import LabelStore, cautions
 from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, save_model
 from alphabc.training.export import load_weights, to_model, validate
 from alphabc.training.label_batches import Example, mixed_batches
-from alphabc.training.modules import MODULES, BaselineModule, Stream
+from alphabc.training.modules import BaselineModule, Stream, module_for
 from alphabc.training.run import TRAINER_DEFAULTS, current_commit, quieten_lightning, usable_accelerator
 
 FEWEST_TO_HOLD_OUT = 4
@@ -64,7 +64,11 @@ def label_error(model: ModelFolder, labels: list[Label]) -> float:
     errors = []
     for label in labels:
         trusted = label.trusted()
-        polarity = "up" if label.polarity == "both" and model.architecture == "paper" else label.polarity
+        polarity = (
+            "up"
+            if label.polarity == "both" and not model.architecture.abilities.both_signs
+            else label.polarity
+        )
         settings = Settings(model=model, polarity=polarity, kind=label.kind, x_label=label.x_label)
         found = correct_array(label.y, label.x, -1, settings).baseline
         area = np.abs(label.y - label.baseline)[trusted].sum()
@@ -111,7 +115,7 @@ def finetune(
     check_replaceable(output)
     if output.resolve() in (Path(str(model)).resolve(), *bundled("checkpoints").iterdir()):
         raise InputError(f"{output}: is a base model, and would be overwritten; choose another folder")
-    recipe = dict(RECIPES["paper" if base.architecture == "paper" else "standard"])
+    recipe = dict(RECIPES["paper" if base.architecture.design == "paper" else "standard"])
     usual = recipe.pop("steps")
     count, measurable = steps or usual, len(labels) >= FEWEST_TO_HOLD_OUT
     inherited = base.card.get("config", {}).get("model", {}).get("init_args", {})
@@ -126,7 +130,7 @@ def finetune(
     torch.set_num_threads(max(1, min(4, usable_cores() - 1)))
 
     def from_base() -> BaselineModule:
-        module = MODULES[base.architecture].from_settings(settings)
+        module = module_for(base.architecture, settings)
         load_weights(module, base)
         return module
 

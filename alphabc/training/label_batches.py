@@ -11,7 +11,7 @@ from alphabc.core.numerics.noise import white_noise
 from alphabc.core.numerics.resampling import shrink, stretch
 from alphabc.core.wavenumbers import span_of
 from alphabc.labels.label import Label
-from alphabc.neural.folder import FIRST_STANDARD, STANDARD, ModelFolder
+from alphabc.neural.folder import ModelFolder
 from alphabc.neural.paper.model import seen_lengths
 from alphabc.neural.paper.windows import WINDOW
 from alphabc.neural.standard.model import StandardModel
@@ -47,13 +47,13 @@ class Example(NamedTuple):
         doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
         rows, window = np.concatenate([pair, doubted]), grid.size
         told = Told(label.kind)
-        if base.architecture == STANDARD:
+        if base.architecture.abilities.humps:
             told = Told(label.kind, label.humps, span_of(label.x, label.kind, label.x_label))
-        if base.architecture != "paper":
+        if base.architecture.design != "paper":
             start, end = measured_spans(Rows(rows[:1])).get(0, (0, grid.size))
             rows, window = rows[:, start:end], end - start
             rows[:2] -= staircase(rows[:1], find_steps(rows[:1]).get(0, []))
-        if base.architecture not in ("paper", FIRST_STANDARD):
+        if base.architecture.design == "standard":
             polarity = "both" if label.polarity == "both" else "up"
             window = StandardModel(base, "cpu", *told).window(Rows(rows[:1]), polarity)
         shrinking = min(1.0, LONGEST / window)
@@ -107,7 +107,7 @@ def _paper(rng: Rng, example: Example, rows: int) -> Batch:
 
 def mixed_batches(rng: Rng, module: BaselineModule, examples: list[Example]) -> Iterator[Batch]:
     synthetic = int(SYNTHETIC_SHARE * module.batch_size)
-    make, groups = (_paper if module.architecture == "paper" else _standard), 8
+    make, groups = (_paper if module.architecture.design == "paper" else _standard), 8
     for batch in module.source(synthetic)(rng):
         picked = rng.choice(len(examples), groups, replace=len(examples) < groups)
         yield joined(

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from alphabc.neural.folder import FIRST_STANDARD, SECOND_STANDARD, STANDARD
+from alphabc.neural.architectures import PAPER, SECOND_STANDARD, STANDARD, Architecture
 from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.mix import Mix
@@ -54,7 +54,7 @@ class BaselineModule(lightning.LightningModule):
         seed: Of the training data.
     """
 
-    architecture: ClassVar[str]
+    architecture: ClassVar[Architecture]
     network: nn.Module
     samples_seen: Tensor
     reduced_precision = False
@@ -137,7 +137,7 @@ class PaperModule(BaselineModule):
         ranges: The generator's ranges.
     """
 
-    architecture = "paper"
+    architecture = PAPER
 
     def __init__(self, ranges: PaperRanges | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -216,7 +216,7 @@ class StandardModule(BaselineModule):
             checkpoint["optimizer_states"] = []
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        told = self.architecture == STANDARD
+        told = self.architecture.abilities.humps
         return partial(batches.standard_batches, size=size, reuse=self.reuse, mix=self.mix, told=told)
 
     def validation_source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
@@ -265,9 +265,9 @@ class SecondStandardModule(StandardModule):
     architecture = SECOND_STANDARD
 
 
-MODULES: dict[str, type[BaselineModule]] = {
-    PaperModule.architecture: PaperModule,
-    StandardModule.architecture: StandardModule,
-    SECOND_STANDARD: SecondStandardModule,
-    FIRST_STANDARD: SecondStandardModule,  # its weights are upgraded as they load
-}
+def module_for(architecture: Architecture, settings: dict[str, Any]) -> BaselineModule:
+    """The module that goes on training a model of this architecture. Older weights are upgraded as they load."""
+    modules = {
+        module.architecture.name: module for module in (PaperModule, StandardModule, SecondStandardModule)
+    }
+    return modules[architecture.trained_as].from_settings(settings)

@@ -110,7 +110,7 @@ class TrainingCLI(LightningCLI):
         on_mps = trainer["accelerator"] == "mps" or (
             trainer["accelerator"] == "gpu" and MPSAccelerator.is_available()
         )
-        if on_mps and self.model.architecture != "paper":
+        if on_mps and self.model.architecture.design != "paper":
             raise InputError(
                 "train: Apple's GPUs have no float64, which this model needs; use the accelerator cpu"
             )

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from alphabc.errors import InputError
-from alphabc.neural.folder import STANDARD
+from alphabc.neural.architectures import STANDARD, Architecture
 from alphabc.neural.standard.features import CONTEXT, DRAFT_INPUTS, REFINE_INPUTS, ZOOMS
 
 #: Knots over which the uncertainty is averaged. Left to itself it is lumpy, which a spline's error never is.
@@ -146,11 +146,8 @@ class Refine(nn.Module):
 
 
 class StandardNetwork(nn.Module):
-    """`standard-3`; or `standard-2`, which has no verdict on both signs and leaves the uncertainty rough."""
-
-    def __init__(self, architecture: str = STANDARD, widths: Widths | None = None) -> None:
+    def __init__(self, architecture: Architecture = STANDARD, widths: Widths | None = None) -> None:
         super().__init__()
         widths = widths or Widths()
-        newest = architecture == STANDARD
-        self.draft = Draft(widths, verdicts=1 + ZOOMS + newest)
-        self.refine = Refine(widths, smooth=newest)
+        self.draft = Draft(widths, verdicts=1 + ZOOMS + architecture.detects_both_signs)
+        self.refine = Refine(widths, smooth=architecture.smooths_uncertainty)

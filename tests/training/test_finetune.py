@@ -78,7 +78,7 @@ def test_an_older_model_can_be_the_base_and_claims_no_new_abilities(
     assert cli("finetune", "labels", "-o", "mine", "--model", base, "--steps", 1).status == 0
     before, after = (alphabc.correct(known.y, model=model).baseline for model in (base, "mine"))
     assert 0 < np.abs(after - before).mean() < 0.05
-    assert open_model("mine").architecture == tuned
+    assert open_model("mine").architecture.name == tuned
     with pytest.warns(alphabc.AlphaBCWarning, match="no use of humps"):
         alphabc.correct(known.y, model="mine", humps="keep")
 

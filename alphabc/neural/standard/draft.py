@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphabc.neural.folder import STANDARD, ModelFolder
+from alphabc.neural.folder import ModelFolder
 from alphabc.neural.runtime import run
 from alphabc.neural.standard import parts, spline
 from alphabc.neural.standard.bins import BINS, Bins, Frame, at_least, quantile, to_bins
@@ -161,7 +161,7 @@ class Networks:
         else:
             signs, both = np.full((count, 1), SIGNS[polarity] or 1.0), np.full(count, polarity == "both")
             lean, rivals = -np.inf * signs[:, 0], None
-            if polarity == "both" and self.model.architecture == STANDARD:
+            if polarity == "both" and self.model.architecture.detects_both_signs:
                 signs = skew_signs(fast)
             draft = self.draft(bins, fast, signs, points, polarity == "both")
         return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), both, lean, rivals)

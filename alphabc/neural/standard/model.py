@@ -1,36 +1,21 @@
-"""The standard model: leave out padding, take out steps, choose the view, and fit in it."""
+"""The standard model: a few stages that most traces pass through unchanged, then the fit, in windows if need be."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from alphabc.core.grid import bridge
-from alphabc.neural.folder import STANDARD, ModelFolder
-from alphabc.neural.standard import padding, parts, steps, view, zoom
+from alphabc.neural.folder import ModelFolder
+from alphabc.neural.standard import parts, stages, view, zoom
 from alphabc.neural.standard.draft import Look, Networks, is_blank
-from alphabc.types import Abilities, Anchors, Fit, Floats, Ints, Rows
+from alphabc.types import Abilities, Fit, Floats, Rows
 
-
-def _with_gaps(rows: Rows, gaps: Floats) -> Rows:
-    valid = ~np.broadcast_to(gaps, rows.y.shape) if rows.valid is None else rows.valid & ~gaps
-    y = rows.y.copy()
-    bridge(y, valid)
-    return Rows(y, valid, rows.anchors)
-
-
-def _lowered(rows: Rows, by: Floats) -> Rows:
-    anchors = rows.anchors and Anchors(
-        rows.anchors.at, rows.anchors.values - by[:, rows.anchors.at.round().astype(int)]
-    )
-    return Rows(rows.y - by, rows.valid, anchors)
+#: In order. Each hands what it leaves to the next, and the last to `_fit_in_windows`.
+STAGES = (stages.zero_filling, stages.padded_ends, stages.dropouts, stages.detector_steps)
 
 
 @dataclass(frozen=True)
 class StandardModel:
-    """In a series, every choice below is made on the `reference` and applied to all rows alike."""
-
     model: ModelFolder
     device: str = "cpu"
     kind: str = "auto"
@@ -38,69 +23,33 @@ class StandardModel:
     span: float | None = None  # of x, in cm-1, where that unit is plain
 
     @property
-    def _is_newest(self) -> bool:
-        """Folders of standard-2 must give the numbers that they always gave."""
-        return self.model.architecture == STANDARD
-
-    @property
     def abilities(self) -> Abilities:
-        new = self._is_newest
-        return Abilities(band=True, series=True, both_signs=True, kinds=True, humps=new, components=new)
+        return self.model.architecture.abilities
 
     @cached_property
     def _networks(self) -> Networks:
-        if not self._is_newest:  # it was never taught these places of its context
-            return Networks(self.model, self.device, self.kind)
-        return Networks(self.model, self.device, self.kind, self.humps, self.span)
+        """Older networks were never trained with `humps` or a span, so they are not given them."""
+        humps = self.humps if self.abilities.humps else "auto"
+        span = self.span if self.model.architecture.reads_span else None
+        return Networks(self.model, self.device, self.kind, humps, span)
+
+    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
+        rest: stages.Rest = self._fit_in_windows
+        for stage in reversed(STAGES):
+            rest = partial(stage, rest)
+        return rest(stages.Task(rows, reference, polarity, self.model.architecture))
 
     def lean(self, rows: Rows) -> Floats:
         """For each row, the logits by which its peaks are likelier to point down than is needed to turn it."""
         leans, both_ways = np.empty(len(rows.y)), replace(self._networks, certain=(np.inf, np.inf))
-        for (start, end), which in _by_span(rows, self._is_newest).items():
+        for (start, end), which in stages.rows_by_span(rows, self.model.architecture).items():
             small = parts.reduced(parts.between(parts.some(rows, which), start, end))
             look = both_ways.look(small, "auto")
             leans[which] = look.lean
-            if self._is_newest:  # noise alone can look strongly upright
+            if self.model.architecture.detects_blanks:  # noise alone can look strongly upright
                 rough, draft = both_ways.bin(small)[0].rough, look.draft
                 leans[which[is_blank(draft.seen, draft.curve(), rough, small.y.shape[1])]] = 0.0
         return leans
-
-    def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
-        """Padding is its own baseline."""
-        groups = _by_span(reference or rows, self._is_newest)
-        if list(groups) == [(0, rows.y.shape[1])]:
-            return self._fit_round_dropouts(rows, polarity, reference)
-        whole = Fit(rows.y.copy(), np.empty(len(rows.y), np.int8), np.zeros(rows.y.shape))
-        for (start, end), which in groups.items():
-            which = which if reference is None else np.arange(len(rows.y))
-            measured = parts.between(parts.some(rows, which), start, end)
-            fit = self._fit_round_dropouts(
-                measured, polarity, reference and parts.between(reference, start, end)
-            )
-            parts.place(whole, fit, which, slice(start, end))
-        return whole
-
-    def _fit_round_dropouts(self, rows: Rows, polarity: str, reference: Rows | None) -> Fit:
-        if (gaps := padding.dropouts((reference or rows).y, self._is_newest)) is None:
-            return self._fit_across_steps(rows, polarity, reference)
-        fit = self._fit_across_steps(
-            _with_gaps(rows, gaps), polarity, reference and _with_gaps(reference, gaps)
-        )
-        np.copyto(fit.baseline, rows.y, where=gaps)
-        return fit
-
-    def _fit_across_steps(self, rows: Rows, polarity: str, reference: Rows | None) -> Fit:
-        if not (found := steps.find_steps((reference or rows).y)):
-            return self._fit_zoomed(rows, polarity, reference)
-        if reference is None:
-            stairs = np.zeros(rows.y.shape)
-            for row, own in found.items():
-                stairs[row] = steps.staircase(rows.y[row : row + 1], own)
-        else:
-            stairs = steps.staircase(rows.y, found[0])
-            reference = _lowered(reference, steps.staircase(reference.y, found[0]))
-        fit = self._fit_zoomed(_lowered(rows, stairs), polarity, reference)
-        return fit._replace(baseline=fit.baseline + stairs)
 
     def window(self, row: Rows, polarity: str) -> int:
         """How many points of one row are fitted at once."""
@@ -117,8 +66,9 @@ class StandardModel:
                 choices[row] = choice
         return choices
 
-    def _fit_zoomed(self, rows: Rows, polarity: str, reference: Rows | None) -> Fit:
-        guide = reference or rows
+    def _fit_in_windows(self, task: stages.Task) -> Fit:
+        """Most rows need only one, the whole trace."""
+        rows, reference, polarity, guide = task.rows, task.reference, task.polarity, task.guide
         small = parts.reduced(guide)
         look, zoomed = self._networks.look(small, polarity), {}
         for row, choice in self._choose_windows(guide, look, polarity).items():
@@ -143,14 +93,3 @@ class StandardModel:
         else:
             fit = view.fit(self._networks, look, seen)
         return parts.enlarged(fit, rows.y.shape[1])
-
-
-def _by_span(rows: Rows, spare_digits: bool) -> dict[tuple[int, int], Ints]:
-    """The rows that share each measured stretch."""
-    (count, points), spans = rows.y.shape, padding.measured_spans(rows, spare_digits)
-    if not spans:
-        return {(0, points): np.arange(count)}
-    groups = defaultdict(list)
-    for row in range(count):
-        groups[spans.get(row, (0, points))].append(row)
-    return {span: np.array(which) for span, which in groups.items()}

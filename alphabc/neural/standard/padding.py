@@ -1,6 +1,6 @@
 """Stretches that software has filled with one value: they were never measured, and say nothing of the baseline.
 
-Without `spare_digits`, as in standard-2, a run of equal whole counts can pass for one.
+Without `allow_for_rounding`, as in standard-2, a run of equal whole counts can pass for one.
 """
 
 import numpy as np
@@ -36,33 +36,33 @@ def _is_noisy(beside: Floats) -> bool:
     return len(np.unique(beside)) == len(beside) and (bends[1:] * bends[:-1] < 0).mean() > 0.4
 
 
-def _padded_points(y: Floats, spare_digits: bool) -> int:
+def _padded_points(y: Floats, allow_for_rounding: bool) -> int:
     """At the start of one row."""
     run = int(np.argmax(y != y[0]))
     beside = y[run : run + WITNESSES]
     if run < SHORTEST_RUN or len(y) - run < MIN_POINTS:
         return 0
-    if breaks_off(y[0], beside) and not (spare_digits and _is_rounding(y, y[0], beside)):
+    if breaks_off(y[0], beside) and not (allow_for_rounding and _is_rounding(y, y[0], beside)):
         between = abs(beside[0] - y[0]) < 0.9 * abs(beside[1] - y[0])
         return run + int(between)
     return run if run >= WITNESSES and _is_noisy(beside) else 0
 
 
-def measured_spans(rows: Rows, spare_digits: bool = True) -> dict[int, tuple[int, int]]:
+def measured_spans(rows: Rows, allow_for_rounding: bool = True) -> dict[int, tuple[int, int]]:
     """The start and end of what was measured, for each row that is padded at an end."""
     y, spans = rows.y, {}
     starts, ends = y[:, 0] == y[:, SHORTEST_RUN - 1], y[:, -1] == y[:, -SHORTEST_RUN]
     if rows.valid is not None:  # a gap at an end is level too, and is dealt with as a gap
         starts, ends = starts & rows.valid[:, 0], ends & rows.valid[:, -1]
     for row in np.flatnonzero(starts | ends).tolist():
-        start = _padded_points(y[row], spare_digits) if starts[row] else 0
-        end = y.shape[1] - (_padded_points(y[row, ::-1], spare_digits) if ends[row] else 0)
+        start = _padded_points(y[row], allow_for_rounding) if starts[row] else 0
+        end = y.shape[1] - (_padded_points(y[row, ::-1], allow_for_rounding) if ends[row] else 0)
         if MIN_POINTS <= end - start < y.shape[1]:
             spans[row] = start, end
     return spans
 
 
-def dropouts(y: Floats, spare_digits: bool = True) -> Bools | None:
+def dropouts(y: Floats, allow_for_rounding: bool = True) -> Bools | None:
     """Runs of zeros inside rows that lie well away from zero on both sides, as between two detectors."""
     zero = y == 0
     if not zero.any():
@@ -73,7 +73,7 @@ def dropouts(y: Floats, spare_digits: bool = True) -> Bools | None:
     runs = runs[(ends - starts >= SHORTEST_RUN) & (starts >= WITNESSES) & (ends <= y.shape[1] - WITNESSES)]
     (rows, starts, ends), outwards = runs.T[..., None], np.arange(WITNESSES)
     runs = runs[breaks_off(0, y[rows, starts - 1 - outwards]) & breaks_off(0, y[rows, ends + outwards])]
-    if spare_digits:
+    if allow_for_rounding:
         runs = runs[[not _is_rounding(y[row], 0, y[row, end:]) for row, _, end in runs]]
     if not len(runs):
         return None

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alphabc.neural.architectures import FIRST_STANDARD
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.runtime import run
 from alphabc.neural.standard import view
 from alphabc.neural.standard.bins import Bins, Frame, to_bins
 from alphabc.neural.standard.draft import CERTAIN, Draft, Networks
 from alphabc.neural.standard.features import context_of, gather_evidence
-from alphabc.types import Abilities, Fit, Floats, Rows
+from alphabc.types import Fit, Floats, Rows
 
 DRAFT_INPUTS, REFINE_INPUTS = 12, 10
 
@@ -48,7 +49,7 @@ class _FirstNetworks(Networks):
 class FirstModel:
     model: ModelFolder
     device: str = "cpu"
-    abilities = Abilities(band=True, series=True, both_signs=True)
+    abilities = FIRST_STANDARD.abilities
 
     def lean(self, rows: Rows) -> Floats:
         return _FirstNetworks(self.model, self.device).look(rows, "auto").lean
