@@ -9,7 +9,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from alphabc._version import __version__
-from alphabc.errors import AlphaBCError, AlphaBCWarning, InputError, MissingExtraError, ModelError, ReadError
+from alphabc.errors import (
+    AlphaBCError,
+    AlphaBCWarning,
+    InputError,
+    MissingExtraError,
+    ModelError,
+    ReadError,
+    ReviewWarning,
+)
 from alphabc.legacy.moved import MovedModules
 
 if TYPE_CHECKING:
@@ -48,6 +56,7 @@ __all__ = [
     "Peak",
     "ReadError",
     "Recipe",
+    "ReviewWarning",
     "Trace",
     "__version__",
     "convert",

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc.core import prepare
 from alphabc.core.settings import Settings
 from alphabc.engine.blank import BlankLike
-from alphabc.engine.job import correct_array, warn_of_unused
+from alphabc.engine.job import correct_array, warn_of, warn_of_unused
 from alphabc.engine.methods import choose, signs_of
 from alphabc.engine.results import Corrections
 from alphabc.errors import InputError
@@ -42,7 +42,9 @@ def _correct_traces(traces: Sequence[Trace], x: object, axis: object, settings: 
         raise InputError("a Trace brings its own x; pass neither x nor axis with it")
     if strange := [each for each in traces if not isinstance(each, Trace)]:
         raise InputError(f"the list mixes Traces with a {type(strange[0]).__name__}; pass only Traces")
-    return Corrections(correct_traces([*map(_checked, traces)], settings))
+    results = Corrections(correct_traces([*map(_checked, traces)], settings))
+    warn_of(results.diagnostics)
+    return results
 
 
 # A type cannot tell one trace from many, and so leaves open whether `polarity` and `spikes` are arrays.
@@ -179,8 +181,12 @@ def correct(
     if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 
-        return correct_labelled(y, x, axis, settings)
-    return correct_array(y, x, -1 if axis is None else axis, settings)  # type: ignore[arg-type]
+        result = correct_labelled(y, x, axis, settings)
+    else:
+        result = correct_array(y, x, -1 if axis is None else axis, settings)  # type: ignore[arg-type]
+    if isinstance(result.diagnostics, tuple):  # and not those of a lazy array, which are yet to be computed
+        warn_of(result.diagnostics, related=False)
+    return result
 
 
 def detect_regions(

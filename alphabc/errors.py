@@ -30,7 +30,11 @@ class MissingExtraError(AlphaBCError, ImportError):
 
 
 class AlphaBCWarning(UserWarning):
-    """A result was produced, with a reservation."""
+    """A result was produced, but something about it should be known."""
+
+
+class ReviewWarning(AlphaBCWarning):
+    """Some baselines may well be wrong. The result's `needs_review` says which."""
 
 
 #: Failures that are the input's or the machine's, and so get a line in place of a traceback.

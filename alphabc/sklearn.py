@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphabc.core.diagnostics import found_in
 from alphabc.core.grid import MIN_POINTS, ROUNDING
 from alphabc.core.numerics.resampling import stretch
 from alphabc.core.settings import Settings
 from alphabc.engine import pickles
 from alphabc.engine.blank import Blank, BlankLike
-from alphabc.engine.job import Job, warn, warn_of_mismatch, warn_of_sweeps, warn_of_unused
+from alphabc.engine.job import Job, warn, warn_of, warn_of_unused
 from alphabc.errors import InputError, require_extra
 from alphabc.neural.folder import open_model
 from alphabc.scale.lazy import axis_from_labels, unlabelled_blank, with_label_of
@@ -109,7 +110,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             settings = with_label_of(columns, settings)
         warn_of_unused(settings)
         job = Job.of((1, rows.shape[1]), x, 1, settings)
-        warn_of_sweeps(job.grid)
+        warn_of(found_in("cyclic_sweep", [job.grid.comes_back]))
         if self.method == "neural":
             settings = replace(settings, model=open_model(self.model))
         reference = job.reference(job.totals(rows)) if self.series else None
@@ -127,7 +128,9 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         result = Job.of((1, points), fitted.x, 1, fitted.settings).run(
             stretch(rows, points), fitted.reference
         )
-        warn_of_mismatch(result)
+        warn_of(
+            (each for each in result.diagnostics if each.code != "cyclic_sweep"), related=False
+        )  # as `fit` did
         if points == rows.shape[1]:
             return result.corrected
         return rows - stretch(result.baseline, rows.shape[1])

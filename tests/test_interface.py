@@ -51,7 +51,7 @@ ADDED = {
 }
 #: Fields of results, which users read and never pass.
 UNLISTED = {"Converted": {"source"}}
-ERRORS = "AlphaBCError AlphaBCWarning InputError MissingExtraError ModelError ReadError"
+ERRORS = "AlphaBCError AlphaBCWarning InputError MissingExtraError ModelError ReadError ReviewWarning"
 TRANSFORMER = "x method model polarity kind mask anchors series despike options humps blank"
 #: Named by training configs and by the two scripts.
 PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli.main")

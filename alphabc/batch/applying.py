@@ -9,7 +9,9 @@ from alphabc.batch.exceptions import ExceptionRule, merged, rules_by_trace
 from alphabc.batch.fitting import mended_fits, plain_fits, series_of_files
 from alphabc.batch.marks import marks_outside
 from alphabc.batch.recipe_format import Ranges
+from alphabc.core.diagnostics import Diagnostic
 from alphabc.core.settings import Settings
+from alphabc.engine.results import diagnose
 from alphabc.engine.traces import References
 from alphabc.io.document import Document
 from alphabc.peaks import Peak
@@ -42,7 +44,7 @@ class Applied:
 
     document: Document  # as it was read
     recipe: Instructions
-    fits: list[Correction]  # in the input's units: for doubt and cautions
+    fits: list[Correction]  # in the input's units
     results: list[Correction]  # the same, or converted if the recipe says so
     cautions: list[str]  # of the conversion and the exceptions
 
@@ -59,6 +61,11 @@ class Applied:
         """Each trace's exceptions, as one."""
         names = [trace.name for trace in self.document.traces]
         return [merged(rules) for rules in rules_by_trace(self.recipe.exceptions, names)[0]]
+
+    @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Of all the file's traces together."""
+        return diagnose(self.fits)
 
     def corrected(self) -> Document:
         raw, layout = self.document.traces, self.document.layout

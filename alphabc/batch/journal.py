@@ -23,7 +23,7 @@ from alphabc.io.formats import bruker_nmr, envi
 from alphabc.io.states import file_states, fingerprint
 
 #: In the journals' folder's name, so that no release reads another's lines.
-VERSION = 2
+VERSION = 3
 KEPT_DAYS = 90
 
 Account = TypeVar("Account")

@@ -17,6 +17,8 @@ class Account:
     warnings: list[str] = field(default_factory=list)  # of reading, converting, measuring and writing it
     fit_warnings: list[str] = field(default_factory=list)  # of its baselines, in the front end's words
     traces: int = 0
+    reviewed: int = 0  # how many of them have a review score
+    flagged: int = 0  # and how many need review
     x_unit: str = ""
     amounts: list[float] = field(default_factory=list)  # of the blank: the least and the greatest
     doubts: list[tuple[float, str]] = field(default_factory=list)  # its least certain traces, with names
@@ -36,7 +38,7 @@ class Listener(Protocol):
 
     def fail(self, about: str, cause: str) -> None: ...
 
-    def describe(self, applied: Applied, others: list[OtherReading | None] | None) -> None:
+    def describe(self, applied: Applied) -> None:
         """Say how the input in hand was corrected, and keep in its account what a resumed run must repeat."""
 
     def progress(self, words: str, wanted: bool = True) -> AbstractContextManager[Callable[..., None]]:

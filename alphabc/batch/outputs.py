@@ -10,7 +10,6 @@ from alphabc.batch.applying import Applied
 from alphabc.batch.inputs import Inputs
 from alphabc.batch.paths import STDIO, Destination
 from alphabc.batch.recipe_format import holds_recipe
-from alphabc.engine.traces import doubt
 from alphabc.errors import InputError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.files import atomic_file
@@ -117,12 +116,12 @@ def traces_figure(name: str, applied: Applied, peaks: "Sequence[Sequence[Peak]] 
     """The file's traces, or the least certain of them if they are too many to draw."""
     from alphabc.results import plot
 
-    traces, doubts = applied.document.traces, [doubt(fit) for fit in applied.fits]
-    by_doubt = sorted(range(len(doubts)), key=lambda number: -(doubts[number] or 0))
-    shown = sorted(by_doubt[: plot.MOST_TRACES])
-    if len(doubts) > len(shown):
-        which = "first" if doubts[0] is None else "least certain"
-        name += f": the {len(shown)} {which} of {len(doubts):,} traces"
+    traces, scores = applied.document.traces, [fit.review_score for fit in applied.fits]
+    by_score = sorted(range(len(scores)), key=lambda number: -(scores[number] or 0))
+    shown = sorted(by_score[: plot.MOST_TRACES])
+    if len(scores) > len(shown):
+        which = "first" if scores[0] is None else "least certain"
+        name += f": the {len(shown)} {which} of {len(scores):,} traces"
     traces, fits = [traces[number] for number in shown], [applied.fits[number] for number in shown]
     return plot.correction_figure(
         traces,

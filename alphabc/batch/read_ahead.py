@@ -12,7 +12,6 @@ from alphabc.engine.job import CHUNK_POINTS, CHUNK_ROWS, usable_cores
 from alphabc.engine.traces import References, correct_traces
 from alphabc.errors import FAILURES
 from alphabc.io.document import Document
-from alphabc.results.readings import OtherReading, other_readings
 from alphabc.types import Correction, Trace
 
 
@@ -27,7 +26,6 @@ class Pending:
     )  # its content, why it has none, or the account of results that stand
     has_exceptions: bool = False
     fit: Correction | None = None  # if it was fitted with other files
-    other: OtherReading | None = None
 
     @property
     def traces(self) -> list[Trace]:
@@ -41,10 +39,9 @@ def _fit(batch: list[Pending], settings: Settings, references: References | None
         with suppress(*FAILURES), warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", UserWarning)
             fits = correct_traces(traces, settings, references, related=False)
-            others = other_readings(traces, fits, settings)
             if not heard:
-                for each, fit, other in zip(lone, fits, others, strict=True):
-                    each.fit, each.other = fit, other
+                for each, fit in zip(lone, fits, strict=True):
+                    each.fit = fit
     return batch
 
 

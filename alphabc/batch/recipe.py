@@ -19,7 +19,7 @@ from alphabc.batch.hashes import sha256_of_input
 from alphabc.batch.recipe_format import ENTRIES, Ranges, in_x_units
 from alphabc.core.settings import KEYWORDS, ModelName, Settings
 from alphabc.engine.blank import Blank
-from alphabc.engine.job import warn, warn_of_unused
+from alphabc.engine.job import warn, warn_of, warn_of_unused
 from alphabc.engine.methods import choose
 from alphabc.errors import InputError, ModelError, ReadError, unknown
 from alphabc.io.document import ReadOptions
@@ -27,7 +27,6 @@ from alphabc.io.files import atomic_file
 from alphabc.io.reading import read_document
 from alphabc.neural.folder import DEFAULT, SHIPPED, ModelFolder, open_model, shipped_with_hash
 from alphabc.peaks import Peak
-from alphabc.results.cautions import cautions
 from alphabc.results.transmittance import QUANTITIES, Quantity
 from alphabc.types import Trace
 
@@ -272,9 +271,9 @@ class Recipe:
         own = self.for_file(path, sha256)
         document = read_document(path, own.reading)
         applied = apply_recipe(document, own)
-        doubts = cautions(document.traces, applied.fits, self.settings)
-        for caution in (*document.cautions, *doubts, *applied.cautions):
+        for caution in (*document.cautions, *applied.cautions):
             warn(f"{path}: {caution}")
+        warn_of(applied.diagnostics, str(path))
         return applied
 
     def _model(self) -> ModelFolder | None:

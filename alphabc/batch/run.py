@@ -99,6 +99,10 @@ class Run:
             self._account.warnings.append(text)
         self._listener.warn(about, text)
 
+    def reviewed(self, flagged: int, traces: int) -> None:
+        """How many of the traces of the input in hand need review."""
+        self._account.flagged, self._account.reviewed = flagged, traces
+
     def each(self, paths: Sequence[Path], finish: Finish) -> None:
         """Correct each of `paths`, and hand it to `finish`."""
         settings = self.recipe.settings
@@ -229,7 +233,9 @@ class Run:
         applied = apply_recipe(document, recipe, references, plain=[each.fit] if each.fit else None)
         for rule in recipe.exceptions:
             self.note(f"exception for {rule.subject}: {rule.describe()}")
-        self._listener.describe(applied, [each.other] if each.fit else None)
+        flags = [fit.needs_review for fit in applied.fits if fit.needs_review is not None]
+        self.reviewed(sum(flags), len(flags))
+        self._listener.describe(applied)
         for text in applied.cautions:
             self.warn(path, text)
         with self._making(path, each.origin):

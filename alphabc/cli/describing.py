@@ -1,16 +1,11 @@
 """What the command says of how a file was corrected."""
 
 import heapq
-from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from alphabc.batch.applying import Applied
-from alphabc.core.wording import counted
-from alphabc.engine.methods import choose
-from alphabc.engine.traces import doubt
-from alphabc.results.cautions import blank_note, polarity_notes
+from alphabc.core.diagnostics import messages
+from alphabc.core.wording import blank_note
 from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace
 
@@ -28,13 +23,12 @@ def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> boo
 def notes(applied: Applied) -> list[str]:
     """What was decided for the user, and what the flags did."""
     traces, fits, recipe = applied.document.traces, applied.fits, applied.recipe
-    settings, lines = recipe.settings, []
-    declared = Counter(trace.kind for trace in traces if trace.kind != "auto")
-    if declared and settings.kind == "auto" and choose(settings).abilities.kinds:
-        lines.append(f"kind {' and '.join(declared)}, as the file declares; --kind overrides it")
-    lines += polarity_notes(Counter(fit.polarity for fit in fits), settings)
-    if settings.despike:
-        lines.append(f"removed {counted(sum(fit.spikes or 0 for fit in fits), 'spike')}")
+    # The blank has lines of its own.
+    lines = messages(
+        (each for each in applied.diagnostics if each.code != "blank_subtracted"), "command", "note"
+    )
+    if recipe.settings.despike and not any(fit.spikes for fit in fits):
+        lines.append("removed 0 spikes")
     if recipe.convert:
         lines.append(f"as {recipe.convert}")
     elif _holds_transmittance(traces, fits):
@@ -56,16 +50,8 @@ def blank_lines(applied: Applied, verbose: bool) -> list[str]:
     return lines
 
 
-def emptiness(traces: list[Trace]) -> list[str]:
-    empty = sum(not np.isfinite(trace.y).any() for trace in traces)
-    return [f"{empty:,} of the traces hold no numbers"] if empty else []
-
-
-def least_certain(applied: Applied) -> list[tuple[float, str]]:
-    """Each with its name, unless it is the file's only trace."""
-    traces = applied.document.traces
-    shares = (
-        (doubt(fit), trace.name if len(traces) > 1 else "")
-        for trace, fit in zip(traces, applied.fits, strict=True)
-    )
-    return heapq.nlargest(WORTH_A_LOOK, ((share, name) for share, name in shares if share))
+def worst_traces(applied: Applied) -> list[tuple[float, str]]:
+    """The highest scores among those that need review, each with its name unless it is the file's only trace."""
+    flagged = [fit for fit in applied.fits if fit.needs_review]
+    is_alone = len(applied.fits) == 1
+    return heapq.nlargest(WORTH_A_LOOK, ((fit.review_score, "" if is_alone else fit.name) for fit in flagged))

@@ -17,7 +17,7 @@ from alphabc.cli.options import Keeping
 from alphabc.cli.terminal import Terminal
 from alphabc.core.wording import counted, some
 from alphabc.engine.job import warn_of_unused
-from alphabc.results.cautions import series_hint
+from alphabc.engine.traces import series_hint
 
 #: The lines of more files than this fill a screen, so they are summed up.
 SCREENFUL = 15
@@ -48,7 +48,7 @@ def running(
         raise typer.Exit(INTERRUPTED) from None
     _sum_up(run, terminal)
     run.close()
-    if hint := series_hint(run.sample, recipe.settings):
+    if hint := series_hint(run.sample, recipe.settings, "command"):
         terminal.say(f"hint: {hint}")
     if run.refused:
         terminal.say(f"`alphabc inspect` shows what was found in {run.refused}, and the flags for reading it")

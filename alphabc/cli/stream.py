@@ -89,6 +89,7 @@ def correct(
                 record=outputs.record,
                 reading=recipe.reading,
                 axis=axis,
+                reviewed=run.reviewed,
             )
         for target in written:
             outputs.wrote(target)

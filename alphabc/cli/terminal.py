@@ -1,6 +1,7 @@
 """What a run says of its inputs: line by line, or in a long run as a summary at the end."""
 
 import heapq
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,9 +14,8 @@ from alphabc.batch.listener import Account
 from alphabc.cli import describing
 from alphabc.cli.describing import WORTH_A_LOOK
 from alphabc.cli.messages import progress_bar, say, show_warning, warn
-from alphabc.core.wording import counted, some
-from alphabc.results.cautions import blank_note, cautions, extremes
-from alphabc.results.readings import OtherReading
+from alphabc.core.diagnostics import messages
+from alphabc.core.wording import blank_note, counted, review_count, some
 
 #: The most entries in each part of a summary: its notes, its cautions and its failures.
 MOST_LISTED = 8
@@ -49,7 +49,7 @@ class Terminal:
         self._notes: list[Line] = []
         self._cautions: list[Line] = []
         self._failures: list[Line] = []
-        self._traces = 0
+        self._traces = self._flagged = 0
         self._amounts: list[float] = []
         self._doubts: list[tuple[float, str]] = []
 
@@ -64,22 +64,23 @@ class Terminal:
             yield
         finally:
             self._path = None
-        self._traces += account.traces
+        self._traces += account.reviewed
+        self._flagged += account.flagged
         self._amounts += account.amounts
         named = [(share, f"{path}, {name}" if name else str(path)) for share, name in account.doubts]
         self._doubts = heapq.nlargest(WORTH_A_LOOK, [*self._doubts, *named])
 
-    def describe(self, applied: Applied, others: list[OtherReading | None] | None) -> None:
-        traces, settings, account = applied.document.traces, applied.recipe.settings, self._account
+    def describe(self, applied: Applied) -> None:
+        settings, account = applied.recipe.settings, self._account
         for line in describing.notes(applied):
             self.note(line)
         if settings.blank is not None:
-            account.amounts = extremes([fit.blank_amount for fit in applied.fits])
+            amounts = [fit.blank_amount for fit in applied.fits if math.isfinite(fit.blank_amount)]
+            account.amounts = [min(amounts), max(amounts)] if amounts else []
             for line in describing.blank_lines(applied, self._verbose):
                 self.say(line)
-        doubts = cautions(traces, applied.fits, settings, other=others.__getitem__ if others else None)
-        account.fit_warnings = [*describing.emptiness(traces), *doubts]
-        account.doubts = describing.least_certain(applied)
+        account.fit_warnings = messages(applied.diagnostics, "command")
+        account.doubts = describing.worst_traces(applied)
         for text in account.fit_warnings:
             self.warn(self._path, text)
 
@@ -115,10 +116,12 @@ class Terminal:
         cut = self._list(self._notes, "  ", self.piped, named=False)
         if self.brief and self._amounts:
             self.say(f"  {blank_note(self._amounts)}")
+        if self._traces > 1:
+            self.say(review_count(self._flagged, self._traces))
         if self._traces > WORTH_A_LOOK and self._doubts:
-            self.say("Most worth a look (the uncertainty's area as a share of the signal's):")
-            for share, name in self._doubts:
-                self.say(f"  {share:6.1%}  {name}")
+            self.say("Most worth a look, by review score:")
+            for score, name in self._doubts:
+                self.say(f"  {score:6.1f}  {name}")
         cut_cautions = self._list(self._cautions, "warning: ", True)
         cut_failures = self._list(self._failures, "error: ", True)
         if cut or cut_cautions or cut_failures or (self.brief and self._amounts):

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from alphabc.core import wording
 from alphabc.core.wording import Advice, FrontEnd, Level
+
+#: Of a streamed array, a diagnostic lists so many traces from each end of its values.
+LISTED = 10
+
+Numbers: TypeAlias = Sequence[int] | NDArray[Any]
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,9 +108,21 @@ def subset(diagnostic: Diagnostic, places: Sequence[int]) -> Diagnostic:
     return replace(diagnostic, traces=taken(diagnostic.traces), values=values, names=taken(diagnostic.names))
 
 
-def merged(parts: Iterable[tuple[Iterable[Diagnostic], Sequence[int]]], total: int) -> tuple[Diagnostic, ...]:
+def shortened(diagnostic: Diagnostic) -> Diagnostic:
+    """With only a few of its traces listed, and the same message: those whose first value is least and greatest."""
+    count, column = len(diagnostic.traces), next(iter(diagnostic.values.values()), None)
+    if count <= 2 * LISTED or "spikes" in diagnostic.values:  # of which the message gives the sum
+        return diagnostic
+    order = np.arange(count) if column is None else np.argsort(column, kind="stable")
+    if column is not None and (known := np.array(column) == np.array(column)).any():
+        order = order[known[order]]
+    kept = np.union1d(order[:LISTED], order[-LISTED:]).tolist()
+    return replace(subset(diagnostic, kept), unlisted=diagnostic.count - len(kept))
+
+
+def merged(parts: Iterable[tuple[Iterable[Diagnostic], Numbers]], total: int) -> tuple[Diagnostic, ...]:
     """The diagnostics of a whole, from each part's and the numbers that the part's traces have in the whole."""
-    alike: dict[tuple[str, str], list[tuple[Diagnostic, Sequence[int]]]] = {}
+    alike: dict[tuple[str, str], list[tuple[Diagnostic, Numbers]]] = {}
     for diagnostics, numbers in parts:
         for each in diagnostics:
             alike.setdefault((each.code, repr(each.details)), []).append((each, numbers))
@@ -142,6 +159,8 @@ def by_trace(diagnostics: Iterable[Diagnostic], names: Sequence[str]) -> list[tu
 
 def named(diagnostics: Iterable[Diagnostic], names: Sequence[str]) -> tuple[Diagnostic, ...]:
     """`names` has an entry for every trace."""
+    if not any(names):
+        return tuple(diagnostics)
     return tuple(replace(each, names=tuple(names[trace] for trace in each.traces)) for each in diagnostics)
 
 

@@ -4,7 +4,7 @@ import inspect
 import operator
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -19,11 +19,12 @@ from alphabc.core.grid import Grid
 from alphabc.core.settings import Settings
 from alphabc.core.wavenumbers import span_of
 from alphabc.engine import series as components
-from alphabc.engine.blank import Blank, BlankFinder, Held, mismatch_caution
+from alphabc.engine.blank import Blank, BlankFinder, Held
 from alphabc.engine.methods import Method, Upright, choose, signs_of
-from alphabc.engine.results import POINT_FIELDS, mapped
+from alphabc.engine.polarity import in_agreement, some_rows
+from alphabc.engine.results import POINT_FIELDS, mapped, with_mixed_polarity
 from alphabc.engine.review import Context, Review
-from alphabc.errors import AlphaBCWarning, InputError
+from alphabc.errors import AlphaBCWarning, InputError, ReviewWarning
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Origin, Rows, RowsCorrection
 
 #: A chunk is small enough to stay in the processor's cache, and large enough to hide Python's overhead.
@@ -66,12 +67,20 @@ def _method_and_grid(settings: Settings, x: ArrayLike | None, points: int) -> tu
     return method if span is None else choose(settings, span), grid
 
 
-def warn(text: str) -> None:
-    """An `AlphaBCWarning` that points at the caller's own line, however deep in the package it arises."""
+def warn(text: str, category: type[AlphaBCWarning] = AlphaBCWarning) -> None:
+    """A warning that points at the caller's own line, however deep in the package it arises."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("alphabc."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, AlphaBCWarning, stacklevel=level)
+    warnings.warn(text, category, stacklevel=level)
+
+
+def warn_of(diagnostics: Iterable[Diagnostic], about: str = "", related: bool = True) -> None:
+    """How Python tells of diagnostics. An array's rows need not be `related`: they may differ, or be empty."""
+    for each in diagnostics:
+        if each.level == "warning" and (related or each.code not in ("no_data", "mixed_polarity")):
+            text = f"{about}: {each.message}" if about else each.message
+            warn(text, ReviewWarning if each.code == "needs_review" else AlphaBCWarning)
 
 
 def warn_of_unused(settings: Settings) -> None:
@@ -81,14 +90,6 @@ def warn_of_unused(settings: Settings) -> None:
         warn(f"{user} makes no use of the kind {settings.kind!r}")
     if settings.humps != "auto" and not choose(settings).abilities.humps:
         warn(f"{user} makes no use of humps {settings.humps!r}; the standard model does")
-
-
-def warn_of_sweeps(grid: Grid) -> None:
-    if grid.comes_back:
-        warn(
-            "x goes one way and comes back, and its sweeps are fitted as one trace; "
-            "if they differ, as in a cyclic voltammogram, correct each on its own"
-        )
 
 
 class _Chunk(NamedTuple):
@@ -112,6 +113,7 @@ class Job:
     blank: BlankFinder | None = None
     kind: str = "auto"
     humps: str = "auto"
+    common: str | None = None  # the polarity of most of the file, to which a trace yields if it is in doubt
 
     @classmethod
     def of(cls, shape: tuple[int, ...], x: ArrayLike | None, axis: int, settings: Settings) -> "Job":
@@ -223,6 +225,8 @@ class Job:
             fit = reference.fit(chunk.rows)
         else:
             fit = self.method.fit(chunk.rows, self.polarity, reference)
+        if self.common and reference is None:
+            fit = in_agreement(self.method, chunk.rows, fit, self.common)
         baseline = self.grid.leave(fit.baseline)
         uncertainty = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
         if self.anchors is not None and chunk.rows.anchors is not None:
@@ -251,7 +255,7 @@ class Job:
 
     def _context(self, rows: Rows) -> Context:
         def leans(which: Ints) -> Floats:
-            return self.method.lean(Rows(rows.y[which], None if rows.valid is None else rows.valid[which]))
+            return self.method.lean(some_rows(rows, which))
 
         abilities = self.method.abilities
         untried = tuple({"keep", "remove"} - {self.humps}) if abilities.humps else ()
@@ -311,12 +315,6 @@ def correction_of(fields: Mapping[str, Any]) -> Correction:
     return Correction(**{"uncertainty": None, **fields})
 
 
-def warn_of_mismatch(result: Correction) -> None:
-    matches = np.ravel([] if result.blank_matches is None else result.blank_matches)
-    if caution := mismatch_caution(len(matches) - int(matches.sum()), len(matches)):
-        warn(caution)
-
-
 def correct_array(
     y: ArrayLike, x: ArrayLike | None, axis: int, settings: Settings
 ) -> Correction[Floats, Any, Any]:
@@ -324,8 +322,9 @@ def correct_array(
     array = prepare.numbers(y, "y")
     axis = prepare.checked_axis(axis, array.ndim)
     job = Job.of(array.shape, x, axis, settings)
-    warn_of_sweeps(job.grid)
     reference = job.reference(job.totals(prepare.as_rows(array, axis))) if settings.series else None
     result = job.run_along(array, axis, reference)
-    warn_of_mismatch(result)
-    return replace(result, origin=job.origin(settings, axis))
+    diagnostics = result.diagnostics
+    if diagnostics and job.polarity == "auto" and array.ndim > 1:  # with none, all peaks point up
+        diagnostics = with_mixed_polarity(diagnostics, np.ravel(result.polarity).tolist())
+    return replace(result, diagnostics=diagnostics, origin=job.origin(settings, axis))

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, overload
 
@@ -81,32 +80,31 @@ def _of_single_traces(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     return [each for each in diagnostics if each.code != "mixed_polarity"]
 
 
-def mixed_polarity(ways: Sequence[str], counts: Mapping[str, int] | None = None) -> list[Diagnostic]:
-    """`ways` has each trace's polarity, or "" where it was given and not found. It concerns the minority."""
-    counts = Counter(filter(None, ways)) if counts is None else counts
-    if len(counts) < 2:
-        return []
-    common = max(SIGNS, key=lambda way: counts.get(way, 0))
+def mixed_polarity(counts: Mapping[str, int], total: int) -> list[Diagnostic]:
+    """From how many of `total` traces were found to point each way. It concerns the minority, and lists none."""
     details = {way: counts.get(way, 0) for way in SIGNS}
-    return found_in("mixed_polarity", [way not in ("", common) for way in ways], details, polarity=ways)
+    minority = sum(details.values()) - max(details.values())
+    return [Diagnostic("mixed_polarity", (), total, {}, details, (), minority)] if minority else []
+
+
+def with_mixed_polarity(diagnostics: Sequence[Diagnostic], ways: Sequence[str]) -> tuple[Diagnostic, ...]:
+    """`ways` has each trace's polarity, or "" where it was given and not found."""
+    empty = {trace for each in diagnostics if each.code == "no_data" for trace in each.traces}
+    ways = ["" if number in empty else way for number, way in enumerate(ways)]
+    for mixed in mixed_polarity(Counter(ways), len(ways)):
+        common = max(mixed.details, key=mixed.details.__getitem__)
+        odd = [way not in ("", common) for way in ways]
+        diagnostics = [*diagnostics, *found_in(mixed.code, odd, mixed.details, polarity=ways)]
+    return in_order(diagnostics)
 
 
 def diagnose(results: Sequence[TraceCorrection]) -> tuple[Diagnostic, ...]:
     """The diagnostics of several traces together, such as a file's, from the result for each."""
+    if len(results) == 1:
+        return tuple(results[0].diagnostics)
     parts = [(result.diagnostics, (number,)) for number, result in enumerate(results) if result.diagnostics]
-    ways = [result.polarity if origin_of(result).detected and has_data(result) else "" for result in results]
-    mixed = mixed_polarity(ways)
-    if mixed:
-        mixed = list(named(mixed, [result.name for result in results]))
-    return in_order([*merged(parts, len(results)), *mixed])
-
-
-def has_data(result: TraceCorrection) -> bool:
-    return all(each.code != "no_data" for each in result.diagnostics)
-
-
-def with_diagnostics(result: Correction, more: Iterable[Diagnostic]) -> Correction:
-    return replace(result, diagnostics=in_order([*result.diagnostics, *more]))
+    ways = [result.polarity if origin_of(result).detected else "" for result in results]
+    return named(with_mixed_polarity(merged(parts, len(results)), ways), [result.name for result in results])
 
 
 class Corrections(Sequence[TraceCorrection]):

@@ -7,24 +7,19 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from alphabc.core.diagnostics import found_in, in_order
+from alphabc.core.diagnostics import Diagnostic, found_in, in_order, worded
 from alphabc.core.grid import MIN_POINTS, bridge
-from alphabc.core.numerics.noise import white_noise
 from alphabc.core.numerics.resampling import shrink
 from alphabc.core.settings import Settings
+from alphabc.core.wording import FrontEnd
 from alphabc.engine.job import Job, Reference
+from alphabc.engine.methods import choose
+from alphabc.engine.polarity import majority, voters
 from alphabc.engine.results import origin_of, split
 from alphabc.io.document import same_axis
-from alphabc.types import Bools, Correction, Floats, Origin, Trace, TraceCorrection
+from alphabc.types import Bools, Floats, Origin, Trace, TraceCorrection
 
-#: A trace keeps a polarity of its own, against the rest of its file, only on evidence of this many logits.
-#: A plain spectrum typically has 25 or so.
-STRONG = 14.0
-#: A trace is doubtful when the uncertainty's area is more than this share of the corrected trace's. On measured
-#: traces that catches most of those that are wrong by 30%, and few of those that are right within 10%.
-DOUBTFUL = 0.6
 #: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
 ALIKE, FEW, COMPARED_POINTS = 0.75, 3, 50
 LEAST_ALIKE, MOST_COMPARED = 10, 64
@@ -109,24 +104,18 @@ def _only(group: _Group, chosen: Bools) -> _Group:
 def _in_agreement(
     traces: list[Trace], groups: list[_Group], results: dict[int, TraceCorrection]
 ) -> dict[int, TraceCorrection]:
-    """New results for the traces that point against the rest of their file on less than strong evidence.
-
-    A trace with peaks of both signs has no say, and is left as it is.
-    """
-
-    def ways(group: _Group) -> NDArray[np.str_]:
-        return np.array([results[number].polarity for number in group.numbers], str)
-
-    if not {"up", "down"} <= {way for group in groups for way in ways(group)}:
+    """New results for the traces that point against the rest of their file."""
+    numbers = np.sort([number for group in groups for number in group.numbers])
+    if not {"up", "down"} <= {results[number].polarity for number in numbers}:
         return {}
-    groups = [_only(group, ways(group) != "both") for group in groups]
-    leans = [group.job.leans(group.y).clip(-STRONG, STRONG) for group in groups]
-    common, against = ("down", -STRONG) if np.concatenate(leans).sum() > 0 else ("up", STRONG)
-    refitted: dict[int, TraceCorrection] = {}
-    for group, lean in zip(groups, leans, strict=True):
-        if (yielding := (ways(group) != common) & (lean != against)).any():
+    voting = numbers[voters(len(numbers))]
+    leans = [group.job.leans(group.y[np.isin(group.numbers, voting)]) for group in groups]
+    common, refitted = majority(np.concatenate(leans)), dict[int, TraceCorrection]()
+    for group in groups:
+        against = np.array([results[number].polarity not in (common, "both") for number in group.numbers])
+        if against.any():
             refitted |= _run(
-                traces, _only(group, yielding)._replace(job=replace(group.job, polarity=common)), None
+                traces, _only(group, against)._replace(job=replace(group.job, common=common)), None
             )
     return refitted
 
@@ -185,17 +174,8 @@ def look_alike(traces: list[Trace]) -> bool:
     return bool(energies[-FEW:].sum() > ALIKE * len(traces))
 
 
-def doubt(result: Correction) -> float | None:
-    """The uncertainty's area over the corrected trace's: the larger, the more a trace is worth a look."""
-    if result.uncertainty is None:
+def series_hint(traces: list[Trace], settings: Settings, front_end: FrontEnd) -> str | None:
+    """For many like traces that were each corrected on their own."""
+    if settings.series or not choose(settings).abilities.series or not look_alike(traces):
         return None
-    signal = np.nansum(np.abs(result.corrected))
-    return float(np.nansum(result.uncertainty) / signal) if signal else 0.0
-
-
-def is_doubtful(result: Correction) -> bool:
-    """Never for an uncertainty within the noise, which is most of a faint trace's area."""
-    if result.uncertainty is None or (doubt(result) or 0.0) <= DOUBTFUL:
-        return False
-    measured = result.corrected[np.isfinite(result.corrected)]
-    return len(measured) < 3 or bool(np.nanmean(result.uncertainty) > white_noise(measured).item())
+    return worded(Diagnostic("look_alike"), front_end)

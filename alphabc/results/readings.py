@@ -9,8 +9,9 @@ import numpy as np
 
 from alphabc.core.settings import Settings
 from alphabc.engine.methods import choose
-from alphabc.engine.traces import correct_traces, is_doubtful
-from alphabc.types import Correction, Floats, Trace
+from alphabc.engine.review import Review
+from alphabc.engine.traces import correct_traces
+from alphabc.types import SIGNS, Correction, Floats, Trace
 
 #: A reading is another only if it moves the baseline by this share of the corrected trace's area.
 LEAST_CHANGE = 0.2
@@ -23,6 +24,17 @@ class OtherReading(NamedTuple):
     baseline: Floats  # what that one gives, at the trace's x and in its units
 
 
+def _needs_review(trace: Trace, result: Correction) -> bool:
+    """Also for a result that was put together from its arrays."""
+    if result.needs_review is not None or result.uncertainty is None:
+        return bool(result.needs_review)
+    order = np.argsort(trace.x, kind="stable")
+    corrected, baseline, uncertainty = (
+        each[None, order] for each in (result.corrected, result.baseline, result.uncertainty)
+    )
+    return bool(Review(corrected, baseline, uncertainty, np.array([SIGNS[result.polarity]])).flags[0])
+
+
 def other_readings(
     traces: Sequence[Trace], results: Sequence[Correction], settings: Settings
 ) -> list[OtherReading | None]:
@@ -31,7 +43,7 @@ def other_readings(
     `results` are the traces' fits by `settings`, not converted. A trace of a series is read on its own here.
     """
     readings: list[OtherReading | None] = [None] * len(traces)
-    doubtful = [number for number, result in enumerate(results) if is_doubtful(result)]
+    doubtful = [number for number, result in enumerate(results) if _needs_review(traces[number], result)]
     if not doubtful or not choose(settings).abilities.humps:
         return readings
     farthest = {number: LEAST_CHANGE * np.nansum(np.abs(results[number].corrected)) for number in doubtful}

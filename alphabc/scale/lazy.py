@@ -1,16 +1,17 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
 import operator
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc.core import prepare
-from alphabc.core.diagnostics import named
+from alphabc.core.diagnostics import Diagnostic, found_in, merged, named
 from alphabc.core.grid import MIN_POINTS
 from alphabc.core.settings import Settings
 from alphabc.engine.job import (
@@ -20,10 +21,9 @@ from alphabc.engine.job import (
     correct_array,
     correction_of,
     warn,
-    warn_of_mismatch,
-    warn_of_sweeps,
+    warn_of,
 )
-from alphabc.engine.results import mapped, origin_of
+from alphabc.engine.results import mapped, origin_of, with_mixed_polarity
 from alphabc.errors import InputError
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.dimensions import Dimension, trace_axis
@@ -87,7 +87,7 @@ def _correct_block(block: Any, job: Job, reference: Reference | None) -> dict[st
     """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
     with keeping_memory():
         result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
-    warn_of_mismatch(result)
+    warn_of(each for each in result.diagnostics if each.code == "blank_mismatch")
     return vars(result)
 
 
@@ -99,6 +99,38 @@ def _first_field(blocks: list[dict[str, Any]], name: str, dtype: np.dtype[Any]) 
     return _field(blocks[0], name, dtype)
 
 
+def _findings(fitted: dict[str, Any]) -> tuple[Sequence[Diagnostic], Any]:
+    return fitted["diagnostics"], fitted["polarity"]
+
+
+class _LazyDiagnostics(Sequence[Diagnostic]):
+    """Those of a Dask array. The first look at them corrects the whole of it."""
+
+    def __init__(self, fitted: Any, detected: bool) -> None:
+        self._fitted, self._detected = fitted, detected
+
+    @cached_property
+    def _computed(self) -> tuple[Diagnostic, ...]:
+        import dask
+        from dask.array.core import slices_from_chunks
+
+        shape, blocks = self._fitted.shape[:-1], self._fitted.to_delayed().ravel()
+        numbers, ways = np.arange(np.prod(shape, dtype=int)).reshape(shape), np.empty(shape, "U4")
+        parts, found = [], dask.compute(*map(dask.delayed(_findings), blocks))
+        for region, (diagnostics, polarity) in zip(
+            slices_from_chunks(self._fitted.chunks), found, strict=True
+        ):
+            parts.append((diagnostics, np.ravel(numbers[region[:-1]])))
+            ways[region[:-1]] = polarity if self._detected else ""
+        return with_mixed_polarity(merged(parts, numbers.size), ways.ravel().tolist())
+
+    def __len__(self) -> int:
+        return len(self._computed)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._computed[index]
+
+
 def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) -> Correction:
     import dask
     import dask.array as da
@@ -108,7 +140,7 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
         raise InputError("y's chunk sizes are unknown; call its compute_chunk_sizes() first")
     prepare.numbers(np.empty(0, y.dtype), "y")
     job, rows = block_job(y.shape, x, axis, settings), da.moveaxis(y, axis, -1)
-    warn_of_sweeps(job.grid)
+    warn_of(found_in("cyclic_sweep", [job.grid.comes_back]))
     if rows.numblocks[-1] > 1:
         rows = rows.rechunk(("auto",) * (y.ndim - 1) + (-1,), block_size_limit=BLOCK_BYTES)
     # One node of the graph, so that the model crosses the network once for each worker.
@@ -132,6 +164,7 @@ def _correct_dask(y: Any, x: ArrayLike | None, axis: int, settings: Settings) ->
     fields = {name: for_each_point(name) for name in job.point_fields} | {
         "origin": job.origin(settings, axis)
     }
+    fields["diagnostics"] = _LazyDiagnostics(fitted, detected=job.polarity == "auto")
     return correction_of(
         fields | {name: for_each_trace(name, dtype) for name, dtype in job.trace_fields.items()}
     )

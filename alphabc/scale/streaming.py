@@ -6,10 +6,9 @@ signature. Only a complete array is moved to OUT.
 
 import hashlib
 import itertools
-import json
+import math
 import operator
 import shutil
-from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,20 +19,22 @@ import numpy as np
 
 from alphabc.batch.recipe import Recipe
 from alphabc.core import prepare
+from alphabc.core.diagnostics import Diagnostic, in_order, messages
 from alphabc.core.settings import Settings
-from alphabc.engine.blank import mismatch_caution
-from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn, warn_of_sweeps
+from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn
+from alphabc.engine.polarity import majority, voters
+from alphabc.engine.traces import series_hint
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
 from alphabc.io.states import fingerprint
-from alphabc.results.cautions import blank_note, extremes, mixed_polarities, polarity_notes, series_hint
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
+from alphabc.scale.findings import NOTE_VERSION, Findings, note_of, numbers_in
 from alphabc.scale.lazy import block_job
 from alphabc.scale.locking import sole_writer
 from alphabc.scale.stores import Contents, Region, Source, open_source
-from alphabc.types import SIGNS, Trace
+from alphabc.types import Trace
 
 Progress = Callable[[float, float], None]
 Say = Callable[[str], None]
@@ -58,7 +59,7 @@ def _blocks(contents: Contents, work: Path) -> list[_Block]:
 
 def _signature(contents: Contents, record: str, fields: list[str]) -> str:
     """Changes with the input's files, the settings or the model, so that unlike runs are never mixed."""
-    run = fingerprint(contents.paths), contents.source, contents.block, record, fields
+    run = fingerprint(contents.paths), contents.source, contents.block, record, fields, NOTE_VERSION
     return hashlib.sha256(repr(run).encode()).hexdigest()
 
 
@@ -75,16 +76,9 @@ def _correct(
         result = job.run_along(values, values.ndim - 1, reference)
         for field, output in targets.items():
             output.write(source.as_stored(block.region), np.moveaxis(getattr(result, field), -1, source.axis))
-    counts, amounts = Counter(np.ravel(result.polarity).tolist()), []
-    counts["spikes"] = 0 if result.spikes is None else int(np.sum(result.spikes))
-    if result.blank_amount is not None:
-        counts["unmatched"], amounts = (
-            int(np.sum(np.logical_not(result.blank_matches))),
-            extremes(result.blank_amount),
-        )
     if block.marker.parent.is_dir():  # else this worker does not share the client's disk
         with atomic_file(block.marker) as stream:
-            stream.write(json.dumps({"counts": counts, "amounts": amounts}).encode())
+            stream.write(note_of(result))
 
 
 def _compute(tasks: list[Any], scheduler: str | None, finished: Callable[[], None]) -> list[Any]:
@@ -186,24 +180,13 @@ def _traces_of(contents: Contents, block: _Block) -> list[Trace]:
     return [Trace(x, y) for y in prepare.as_rows(contents.source.read(block.region), -1)]
 
 
-def _report(blocks: list[_Block], settings: Settings, path: Path, say: Say) -> None:
-    counts: Counter[str] = Counter()
-    amounts = []
+def _common_polarity(job: Job, contents: Contents, blocks: list[_Block]) -> str:
+    """The vote that the same traces would take in a table."""
+    voting, leans = voters(math.prod(contents.shape[:-1])), [np.empty(0)]
     for block in blocks:
-        said = json.loads(block.marker.read_bytes())
-        counts.update(said["counts"])
-        amounts += said["amounts"]
-    for note in polarity_notes(counts, settings):
-        say(note)
-    if settings.despike:
-        say("removed 1 spike" if counts["spikes"] == 1 else f"removed {counts['spikes']:,} spikes")
-    if settings.blank is not None:
-        say(blank_note(amounts))
-    mismatch = mismatch_caution(counts["unmatched"], sum(counts[way] for way in SIGNS))
-    for caution in filter(
-        None, [mixed_polarities(counts, "run again with --polarity or --series"), mismatch]
-    ):
-        warn(f"{path}: {caution}")
+        if (chosen := np.isin(numbers_in(block.region, contents.shape), voting)).any():
+            leans.append(job.leans(prepare.as_rows(contents.source.read(block.region), -1)[chosen]))
+    return majority(np.concatenate(leans))
 
 
 def correct_store(
@@ -218,8 +201,9 @@ def correct_store(
     record: str = "",
     reading: ReadOptions = AS_FOUND,
     axis: str | None = None,
+    reviewed: Callable[[int, int], None] = lambda flagged, total: None,
 ) -> list[Path]:
-    """Returns what it wrote.
+    """Returns what it wrote. `reviewed` is told how many of how many traces need review.
 
     `record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`.
     """
@@ -237,7 +221,6 @@ def correct_store(
     except InputError as problem:
         raise InputError(f"{path}: {problem}") from None
     say(contents.describe())
-    warn_of_sweeps(job.grid)
     for caution in contents.cautions:
         warn(f"{path}: {caution}")
 
@@ -247,7 +230,7 @@ def correct_store(
     # Named by the run, as a cluster's workers may finish a block after their client has been killed.
     drafts = {field: work / f"{field}-{signature[:12]}{target.suffix}" for field in targets}
     if not settings.series and (
-        hint := series_hint(_traces_of(contents, blocks[len(blocks) // 2]), settings)
+        hint := series_hint(_traces_of(contents, blocks[len(blocks) // 2]), settings, "command")
     ):
         say(hint)
     with ExitStack() as locks:
@@ -257,6 +240,8 @@ def correct_store(
             _start(work, drafts, contents, record, signature, say)
             if finished := sum(block.marker.exists() for block in blocks):
                 say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
+            if job.polarity == "auto" and not settings.series:
+                job = replace(job, common=_common_polarity(job, contents, blocks))
             _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
         except KeyboardInterrupt:
             finished = sum(block.marker.exists() for block in blocks)
@@ -270,7 +255,19 @@ def correct_store(
             raise InputError(
                 f"{target}: the workers wrote elsewhere; they must share this folder with the client"
             )
-        _report(blocks, settings, path, say)
+        findings = Findings(blocks, contents.shape)
+        diagnostics = findings.diagnostics(detected=job.polarity == "auto")
+        if job.kind != settings.kind and job.method.abilities.kinds:
+            declared = Diagnostic(
+                "kind_declared", (), findings.total, {}, {"kind": job.kind}, (), findings.total
+            )
+            diagnostics = in_order([declared, *diagnostics])
+        for note in messages(diagnostics, "command", "note"):
+            say(note)
+        for warning in messages(diagnostics, "command"):
+            warn(f"{path}: {warning}")
+        if job.method.abilities.band:
+            reviewed(sum(each.count for each in diagnostics if each.code == "needs_review"), findings.total)
         for field, each in targets.items():
             if drafts[field].is_dir():
                 move_folder(drafts[field], each)

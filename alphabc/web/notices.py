@@ -1,16 +1,14 @@
 """What the page must tell its user about a file: the command's cautions, and any warning of the work."""
 
 import warnings
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-import numpy as np
-
 from alphabc.batch.applying import Applied
-from alphabc.results.cautions import blank_note, polarity_notes, series_hint
+from alphabc.core.diagnostics import messages
+from alphabc.engine.traces import series_hint
 from alphabc.results.transmittance import is_transmittance
 
 DIFFERENCE = (
@@ -69,8 +67,6 @@ def file_notices(applied: Applied) -> list[str]:
     """Those that no mark on a trace can mend."""
     traces = applied.document.traces
     lines = [*_overridden(applied), *applied.cautions]
-    if empty := sum(not np.isfinite(trace.y).any() for trace in traces):
-        lines.append(f"{empty:,} of the traces hold no numbers")
     if any(map(is_transmittance, traces, applied.results)):
         lines.append(DIFFERENCE)
     return lines
@@ -79,12 +75,9 @@ def file_notices(applied: Applied) -> list[str]:
 def file_notes(applied: Applied) -> list[str]:
     """What was found, and is no sign of a fault. A lone trace's amount of blank stands with its other facts."""
     fits, settings = applied.fits, applied.recipe.settings
-    ways = Counter(fit.polarity for fit in fits)
-    notes = (
-        polarity_notes(ways, settings, page=True) if set(ways) == {"both"} else []
-    )  # a mixture is a caution
-    if settings.blank is not None and len(fits) > 1:
-        notes.append(blank_note([fit.blank_amount for fit in fits]))
-    if hint := series_hint(applied.document.traces, settings, page=True):
+    told = ("peaks_both_ways", "blank_subtracted") if len(fits) > 1 else ("peaks_both_ways",)
+    whole = [each for each in applied.diagnostics if each.code in told and each.count == len(fits)]
+    notes = messages(whole, "page", "note")
+    if hint := series_hint(applied.document.traces, settings, "page"):
         notes.append(hint)
     return notes

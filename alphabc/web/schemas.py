@@ -175,6 +175,9 @@ class Corrected(BaseModel):
     polarity: Polarity
     doubt: float | None
     doubtful: bool
+    needs_review: bool | None
+    review_score: float | None
+    diagnostics: list[str] = Field(description="Their codes.")
     spikes: int | None = Field(default=None, description="How many were removed, if that was asked for.")
     blank_amount: float | None = Field(default=None, description="How many times the blank it holds.")
     converted: Converted | None = None

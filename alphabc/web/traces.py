@@ -5,15 +5,15 @@ from fastapi import APIRouter, Response
 
 from alphabc.batch.applying import Applied, apply_recipe
 from alphabc.batch.recipe import Recipe
+from alphabc.core.diagnostics import messages
 from alphabc.core.numerics.resampling import outline
 from alphabc.engine.blank import Blank
 from alphabc.engine.job import warn_of_unused
-from alphabc.engine.traces import References, doubt, is_doubtful
+from alphabc.engine.traces import References, series_hint
 from alphabc.errors import AlphaBCError, InputError
 from alphabc.io.document import Document, ReadOptions, same_axis, traces_of
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.labels.fixes import refit
-from alphabc.results.cautions import cautions, series_hint
 from alphabc.results.maps import map_of
 from alphabc.results.readings import other_reading
 from alphabc.results.transmittance import Converted, from_baseline
@@ -31,9 +31,17 @@ SKETCH_POINTS, MOST_SKETCHED, FEWEST_SKETCHED = 80_000, 1200, 12
 router = APIRouter(prefix="/api", tags=["traces"])
 
 
-def _fit(applied: Applied, number: int, with_other: bool) -> dict[str, object]:
-    """As `schemas.Corrected`. For a caution to name a doubtful trace's other reading takes two more fits."""
-    trace, fit, result = applied.document.traces[number], applied.fits[number], applied.results[number]
+def doubt(result: Correction) -> float | None:
+    """The uncertainty's area over the corrected trace's, which the routes gave before there was a review score."""
+    if result.uncertainty is None:
+        return None
+    signal = np.nansum(np.abs(result.corrected))
+    return float(np.nansum(result.uncertainty) / signal) if signal else 0.0
+
+
+def _fit(applied: Applied, number: int) -> dict[str, object]:
+    """As `schemas.Corrected`."""
+    fit, result = applied.fits[number], applied.results[number]
     converted = None
     if isinstance(result, Converted):
         converted = {
@@ -49,18 +57,19 @@ def _fit(applied: Applied, number: int, with_other: bool) -> dict[str, object]:
         "uncertainty": fit.uncertainty,
         "polarity": fit.polarity,
         "doubt": doubt(fit),
-        "doubtful": is_doubtful(fit),
+        "doubtful": bool(fit.needs_review),
+        "needs_review": fit.needs_review,
+        "review_score": fit.review_score,
+        "diagnostics": [each.code for each in fit.diagnostics],
         "spikes": None if fit.spikes is None else int(fit.spikes),
         "blank_amount": None if fit.blank_amount is None else float(fit.blank_amount),
         "converted": converted,
-        "cautions": cautions(
-            [trace], [fit], applied.recipe.settings, page=True, other=None if with_other else lambda _: None
-        ),
+        "cautions": messages(fit.diagnostics, "page"),
     }
 
 
 def _fit_cautions(applied: Applied) -> list[str]:
-    return cautions(applied.document.traces, applied.fits, applied.recipe.settings, page=True)
+    return messages(applied.diagnostics, "page")
 
 
 @router.post("/open", response_model=schemas.Opened)
@@ -93,7 +102,7 @@ def _surveyed(document: Document, recipe: Recipe, references: References | None)
         with hearing_warnings() as heard:
             warn_of_unused(recipe.settings)
             applied = apply_recipe(document, recipe, references)
-        fits = [_fit(applied, number, len(fits) == 1) for number in range(len(fits))]
+        fits = [_fit(applied, number) for number in range(len(fits))]
         said += [*heard, *file_notices(applied)]
         notes = file_notes(applied)
         if len(fits) > 1:  # a lone trace's are with its fit
@@ -161,7 +170,7 @@ def correct(request: schemas.CorrectRequest, workspace: Current) -> Response:
     recipe, trace = workspace.recipe(request.settings), trace_of(request, request.x, request.y)
     marks = marks_of(request.marks)
     fit = refit(trace, marks, recipe.settings)
-    return answer(_fit(Applied.of(Document([trace], ""), recipe, [fit]), 0, marks.verdict != "fixed"))
+    return answer(_fit(Applied.of(Document([trace], ""), recipe, [fit]), 0))
 
 
 @router.post("/blank", response_model=schemas.ReadBlank)
@@ -181,7 +190,7 @@ def hint_at_series(request: schemas.SeriesRequest, workspace: Current) -> schema
     if any(len(y) != len(request.x) for y in request.rows):
         raise InputError("x and each of the rows must be lists of the same length")
     traces = traces_of(np.array(request.x), np.array(request.rows, float))
-    return schemas.Hint(hint=series_hint(traces, workspace.recipe(request.settings).settings, page=True))
+    return schemas.Hint(hint=series_hint(traces, workspace.recipe(request.settings).settings, "page"))
 
 
 @router.post("/other-reading", response_model=schemas.OtherReading | None)

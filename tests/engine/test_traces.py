@@ -1,4 +1,3 @@
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,11 +5,11 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.core.settings import Settings
-from alphabc.engine import traces as batch
+from alphabc.engine.polarity import STRONG, voters
+from alphabc.engine.results import diagnose
 from alphabc.engine.traces import correct_traces
 from alphabc.neural.standard.model import StandardModel
-from alphabc.results.cautions import cautions
-from alphabc.types import SIGNS, Correction, Fit, Trace
+from alphabc.types import SIGNS, Fit, Trace
 
 
 def test_what_a_trace_declares_is_used_unless_the_settings_say_otherwise(known):
@@ -30,7 +29,9 @@ def test_strong_evidence_keeps_a_trace_against_its_file(make_known):
     ]
     results = correct_traces(traces, Settings())
     assert [result.polarity for result in results] == ["up", "up", "down"]
-    assert "down in 1 of the traces" in cautions(traces, results, Settings())[0]
+    (mixed,) = [each for each in diagnose(results) if each.code == "mixed_polarity"]
+    assert mixed.traces == (2,)
+    assert "down in 1 of 3 traces and up in the rest" in mixed.message
 
 
 def test_a_blank_takes_the_polarity_of_its_file(known):
@@ -47,18 +48,11 @@ def test_noise_alone_never_stands_against_its_file(make_known):
     assert {result.polarity for result in results} == {"down"}
 
 
-@pytest.mark.parametrize(("uncertainty", "doubtful"), [(0.8, False), (1.3, True)])
-def test_an_uncertainty_within_the_noise_is_no_cause_for_doubt(uncertainty, doubtful):
-    noise = np.random.default_rng(0).normal(size=1000)
-    noise[500:520] = np.nan
-    result = Correction(0 * noise, noise, uncertainty + 0 * noise, "up")
-    assert batch.doubt(result) > batch.DOUBTFUL
-    assert batch.is_doubtful(result) == doubtful
-
-
 def test_weak_evidence_yields_to_the_file(known, monkeypatch):
     """The evidence is mocked."""
-    monkeypatch.setattr(StandardModel, "lean", lambda *_: np.array([-np.inf, -np.inf, batch.STRONG - 1]))
+    monkeypatch.setattr(
+        StandardModel, "lean", lambda _, rows: np.where(rows.y[:, 0] == known.y[0], -np.inf, STRONG - 1)
+    )
     results = correct_traces([Trace(known.x, sign * known.y) for sign in (1, 1, -1)], Settings())
     assert_allclose(results[2].baseline, alphabc.correct(-known.y, polarity="up").baseline)
 
@@ -89,17 +83,10 @@ def test_both_signs_neither_vote_nor_yield(known, monkeypatch, found, agreed, re
     monkeypatch.setattr(StandardModel, "lean", lambda _, rows: np.where(rows.y[:, 0] < 0, 3.0, -3.0))
     results = correct_traces([Trace(known.x, np.full(600, float(sign))) for sign in found], Settings())
     assert [result.polarity for result in results] == agreed.split()
-    assert len(told) == 1 + refits
+    assert len(told) - told.count("auto") == refits
 
 
-@pytest.mark.parametrize("page", [False, True])
-def test_a_lone_doubtful_trace_is_named_with_its_remedy(known, page):
-    trace, signal = Trace(known.x, known.y, "a"), known.y - known.baseline
-    sure = Correction(known.baseline, signal, 0.1 * np.abs(signal), "up")
-    assert cautions([trace], [sure], Settings(), page) == []
-    (line,) = cautions(
-        [trace], [replace(sure, uncertainty=2 * np.abs(signal))], Settings(model="standard-2"), page
-    )
-    assert "doubtful" in line
-    assert "200%" in line
-    assert ("--kind" in line, "add anchors" in line) == (not page, page)
+def test_a_large_file_has_a_bounded_vote_from_end_to_end():
+    assert voters(300).tolist() == list(range(300))
+    chosen = voters(10**6)
+    assert (len(set(chosen)), chosen[0], chosen[-1]) == (512, 0, 10**6 - 1)

@@ -43,7 +43,7 @@ def test_a_doubtful_trace_has_another_reading(told, humps, taken, share):
 
 def test_a_sure_trace_costs_nothing(told):
     (result,) = correct_traces([HUMP], Settings())
-    assert other_reading(HUMP, replace(result, uncertainty=0.1 * HUMP.y), Settings()) is None
+    assert other_reading(HUMP, replace(result, needs_review=False), Settings()) is None
     assert told == ["auto"]
 
 

@@ -138,7 +138,7 @@ def test_a_zarr_result_carries_its_record_and_the_run_counts_spikes(rows):
     rows[[0, 5], 120] += 3
     rows[3] *= -1
     np.save("map.npy", rows)
-    with pytest.warns(alphabc.AlphaBCWarning, match="down in 1 of the traces and up in the rest"):
+    with pytest.warns(alphabc.AlphaBCWarning, match="down in 1 of .* traces and up in the rest"):
         assert "removed 2 spikes" in stream("map.npy", "out.zarr", despike=True)
     record = json.loads(zarr.open_array("out.zarr").attrs["alphabc_record"])
     assert record["alphabc"] == alphabc.__version__ and record["fitting"]["despike"] is True

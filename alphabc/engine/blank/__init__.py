@@ -1,6 +1,6 @@
 """A measured blank, and how much of it each trace holds."""
 
-from alphabc.engine.blank.amounts import BlankFinder, Held, mismatch_caution
+from alphabc.engine.blank.amounts import BlankFinder, Held
 from alphabc.engine.blank.measured import Blank, BlankLike
 
-__all__ = ["Blank", "BlankFinder", "BlankLike", "Held", "mismatch_caution"]
+__all__ = ["Blank", "BlankFinder", "BlankLike", "Held"]

@@ -221,10 +221,3 @@ def _refined(own: Floats, parts: Floats, floor: Floats, expected: Floats, leeway
         system = system * leeway[:, :, None] * leeway[:, None] + np.eye(len(EXPECTED))
         shares = expected + leeway * np.linalg.solve(system, (leeway * pull)[..., None])[..., 0]
     return shares
-
-
-def mismatch_caution(unmatched: int, traces: int) -> str | None:
-    if not unmatched:
-        return None
-    which = "the trace" if traces == 1 else f"{unmatched:,} of the {traces:,} traces"
-    return f"the blank does not match {which}: its bands are missing there, moved, or in other proportions"
