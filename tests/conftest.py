@@ -15,7 +15,9 @@ def pytest_collection_modifyitems(items):
     """A warning that leaks from the models' arithmetic is a fault."""
     for item in items:
         if item.path.is_relative_to(ROOT / "tests" / "neural"):
-            item.add_marker(pytest.mark.filterwarnings("error"), append=False)
+            item.add_marker(
+                pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning"), append=False
+            )
 
 
 class Known(NamedTuple):

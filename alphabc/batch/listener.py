@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Protocol
 
 from alphabc.batch.applying import Applied
-from alphabc.results.readings import OtherReading
 
 
 @dataclass

@@ -97,6 +97,7 @@ class _Chunk(NamedTuple):
     rows: Rows  # without the blank
     spikes: Ints | None
     held: Held | None
+    masked: Bools | None  # (1 or rows, points) at the user's x
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +175,8 @@ class Job:
             if anchors is not None and anchors.heights is not None and rows.anchors is not None:
                 lowered = rows.anchors.values - self.grid.between(held.curves, anchors.x)
                 rows = rows._replace(anchors=rows.anchors._replace(values=lowered))
-        return _Chunk(values, rows, spikes, held)
+        masked = self.mask if self.mask is None or len(self.mask) == 1 else self.mask[part]
+        return _Chunk(values, rows, spikes, held, masked)
 
     def _each_part(self, count: int, work: Callable[[slice], T]) -> Iterator[T]:
         size = self._chunk_rows
@@ -244,7 +246,9 @@ class Job:
         corrected = np.subtract(chunk.values, baseline, out=out)
         if uncertainty is not None:
             order = self.grid.order
-            review = Review(corrected[:, order], baseline[:, order], uncertainty[:, order], fit.signs)
+            ordered = corrected[:, order], baseline[:, order], uncertainty[:, order]
+            masked = None if chunk.masked is None else chunk.masked[:, order]
+            review = Review(*ordered, fit.signs, chunk.rows, masked)
             fields |= {"needs_review": review.flags, "review_score": review.scores}
             if review.flags.any():
                 causes = review.causes(self._context(chunk.rows))

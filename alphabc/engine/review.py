@@ -11,12 +11,13 @@ It is worked out for every trace, so it needs no second fit.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from alphabc.core.numerics.noise import reading_noise
-from alphabc.types import Bools, Floats, Ints
+from alphabc.types import Bools, Floats, Ints, Rows
 
 #: The limit of the mean uncertainty, as a share of the tallest peak.
 UNCERTAIN = 1 / 8
@@ -28,6 +29,8 @@ OPPOSED = 4.0
 CUT_OFF = 0.25
 #: Humps are wide, so the baseline is looked at in this many places.
 PLACES = 32
+#: The area of a longer trace is judged by about so many of its points.
+AREA_POINTS = 4096
 
 #: A hump is named as the cause if the other choice would move the baseline by this share of the signal's area.
 LEAST_CHANGE = 0.2
@@ -41,21 +44,25 @@ SUSPECT, CLEAR_LEAN = 0.4, 2.0
 CLEAR_SIGMAS, CLEAR_SHARE = 5, 0.01
 WEAK_SIGMAS, WEAK_SHARE = 15, 0.15
 
-_STEPS = np.arange(1, PLACES) - np.arange(PLACES - 1)[:, None]  # from each place to each later one
-_PER_STEP = (1 / np.maximum(_STEPS, 1)).astype(np.float32)
+
+def _above_hull(curve: list[float]) -> list[float]:
+    """How far each value lies above a string pulled taut under them all. For so few, NumPy would be slower."""
+    corners, slopes = [0], [-np.inf]
+    for place in range(1, len(curve)):
+        while (slope := (curve[place] - curve[corners[-1]]) / (place - corners[-1])) < slopes[-1]:
+            del corners[-1], slopes[-1]
+        corners.append(place)
+        slopes.append(slope)
+    above = [0.0] * len(curve)
+    for start, end, slope in zip(corners, corners[1:], slopes[1:], strict=False):
+        for place in range(start + 1, end):
+            above[place] = curve[place] - curve[start] - slope * (place - start)
+    return above
 
 
-def _above_hull(curves: Floats) -> Floats:
-    """How far curves of `PLACES` values lie above a string pulled taut under them."""
-    curves = curves - curves[:, :1]
-    scale = np.abs(curves).max(axis=1, keepdims=True) + 1e-300
-    unit = (curves / scale).astype(np.float32)
-    slopes = (unit[:, None, 1:] - unit[:, :-1, None]) * _PER_STEP
-    # The string's slope over a step is the greatest, over starts before it, of the least slope to an end after it.
-    least = np.minimum.accumulate(slopes[:, :, ::-1], axis=2)[:, :, ::-1]
-    string = np.where(_STEPS > 0, least, -np.inf).max(axis=1).cumsum(axis=1)
-    unit[:, 1:] -= string
-    return np.maximum(unit, 0) * scale
+@lru_cache(maxsize=16)
+def _places(points: int) -> Ints:
+    return np.arange(PLACES) * (points - 1) // (PLACES - 1)
 
 
 def _closed_up(rows: Floats, measured: Bools) -> Floats:
@@ -67,8 +74,8 @@ def _closed_up(rows: Floats, measured: Bools) -> Floats:
     return closed
 
 
-def _over(values: Floats, limits: Floats) -> Floats:
-    return np.divide(values, limits, out=np.zeros(len(values)), where=limits > 0)
+def _over(value: float, limit: float) -> float:
+    return value / limit if limit > 0 else 0.0
 
 
 class Context(NamedTuple):
@@ -79,89 +86,148 @@ class Context(NamedTuple):
     takes_kind: bool  # whether the kind "region" could
 
 
-class Review:
-    """Of (rows, points) in the order of x. `signs` are the values of `SIGNS`; gaps are NaN."""
+class _Measures(NamedTuple):
+    """Of one row, turned so that its peaks point up."""
 
-    def __init__(self, corrected: Floats, baseline: Floats, uncertainty: Floats, signs: Ints) -> None:
-        area = np.abs(corrected).mean(axis=1)
-        if (gaps := np.isnan(area)).any():
+    along: float  # the tallest peak that points the right way
+    against: float  # and the wrong way
+    area: float  # of the corrected trace, for each point
+    baseline: list[float]  # at the places
+    uncertainty: list[float]
+    cut_off: float  # the share of the places that are
+
+    @property
+    def tallest(self) -> float:
+        return max(self.along, self.against)
+
+    @property
+    def opposed(self) -> float:
+        return _over(self.against, OPPOSED * max(self.along, 0.01 * self.against))
+
+    def doubt(self) -> float:
+        """The greater of the two signs that come from the uncertainty."""
+        reach = sum(self.uncertainty) / PLACES
+        score = _over(reach, UNCERTAIN * self.tallest)
+        if reach > score * HUMP * self.area:  # or no hump could raise the score
+            pairs = zip(_above_hull(self.baseline), self.uncertainty, strict=True)
+            hump = sum([height for height, within in pairs if height <= within]) / PLACES
+            score = max(score, _over(hump, HUMP * self.area))
+        return score
+
+
+def _flat_share(y: Floats, valid: Bools | None) -> Floats:
+    """Of each row's places, how many lie at its very top."""
+    places = _places(y.shape[1])
+    top, seen = y.max(axis=1, keepdims=True), y[:, places]
+    at_top = top - seen < EQUAL * (top - seen.min(axis=1, keepdims=True))
+    return (at_top if valid is None else at_top & valid[:, places]).sum(axis=1) / PLACES
+
+
+class Review:
+    """Of (rows, points) in the order of x, with NaN in the gaps. `signs` are values of `SIGNS`.
+
+    `fitted` is what the method was given, and `masked` marks the points that the user left out.
+    """
+
+    def __init__(
+        self,
+        corrected: Floats,
+        baseline: Floats,
+        uncertainty: Floats,
+        signs: Ints,
+        fitted: Rows,
+        masked: Bools | None = None,
+    ) -> None:
+        if masked is not None:  # an artefact that was left out is no peak that points the wrong way
+            corrected = np.where(masked & (signs[:, None] * corrected < 0), 0, corrected)
+        # A peak has two points at least, and so is no spike.
+        pairs = np.minimum(corrected[:, 1:], corrected[:, :-1])
+        highest = pairs.max(axis=1)
+        if (gaps := np.isnan(highest)).any():
             measured = np.isfinite(corrected[gaps])
             corrected, baseline, uncertainty = corrected.copy(), baseline.copy(), uncertainty.copy()
             for rows in (corrected, baseline, uncertainty):
                 rows[gaps] = _closed_up(rows[gaps], measured)
-            area = np.abs(corrected).mean(axis=1)
-        self._corrected, self._baseline, self._signs, self._area = corrected, baseline, signs, area
+            highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1)
+        lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1)
+        sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
+        columns = (
+            signs,
+            highest,
+            lowest,
+            np.abs(sample).sum(axis=1),
+            baseline[:, places],
+            uncertainty[:, places],
+            _flat_share(fitted.y, fitted.valid),
+        )
+        self._measures = []
+        for sign, high, low, total, curve, reach, flat in zip(
+            *(each.tolist() for each in columns), strict=True
+        ):
+            if sign < 0:  # over such peaks, a flat top is just a baseline without noise
+                high, low, curve, flat = -low, -high, [-value for value in curve], 0.0
+            along, against = (high, -low) if sign else (max(high, -low), 0.0)
+            self._measures.append(_Measures(along, against, total / sample.shape[1], curve, reach, flat))
+        self._corrected, self._signs, self._fitted = corrected, signs, fitted
 
-        # A peak has two points at least, and so is no spike.
-        highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1)
-        deepest = -np.maximum(corrected[:, 1:], corrected[:, :-1]).min(axis=1)
-        self._tallest = np.maximum(highest, deepest)
-        self._against = np.where(signs > 0, deepest, highest) * (signs != 0)
-        along = np.maximum(np.where(signs > 0, highest, deepest), 0.01 * self._tallest)
-
-        self._places = np.arange(PLACES) * (corrected.shape[1] - 1) // (PLACES - 1)
-        self._turn = np.where(signs < 0, -1.0, 1.0)[:, None]
-        self._hump = _above_hull(self._turn * baseline[:, self._places])
-        self._reach = uncertainty[:, self._places]
-        doubtful_hump = (self._hump * (self._hump <= self._reach)).mean(axis=1)
-
-        mean = uncertainty.mean(axis=1)
-        self._opposed = _over(self._against, OPPOSED * along)
-        y = baseline + corrected
-        top, seen = y.max(axis=1, keepdims=True), y[:, self._places]
-        # Over peaks that point down, a flat top is just a baseline without noise.
-        cut_off = (seen > top - EQUAL * (top - seen.min(axis=1, keepdims=True))).mean(axis=1) * (signs >= 0)
-        scores = np.maximum(_over(mean, UNCERTAIN * self._tallest), _over(doubtful_hump, HUMP * area))
-        if (high := scores > 1).any():  # an uncertainty within the noise does no harm
-            noise = reading_noise(corrected[high])
-            scores[high] = np.where(mean[high] < noise, _over(mean[high], noise), scores[high])
-        self.scores: Floats = np.maximum(np.maximum(scores, self._opposed), cut_off / CUT_OFF)
+        doubts = [each.doubt() for each in self._measures]
+        high_rows = [row for row, doubt in enumerate(doubts) if doubt > 1]
+        self._noise = (
+            dict(zip(high_rows, reading_noise(corrected[high_rows]), strict=True)) if high_rows else {}
+        )
+        for row, noise in self._noise.items():  # an uncertainty within the noise does no harm
+            if (reach := sum(self._measures[row].uncertainty) / PLACES) < noise:
+                doubts[row] = reach / noise
+        self.scores: Floats = np.array(
+            [
+                max(doubt, each.opposed, each.cut_off / CUT_OFF)
+                for doubt, each in zip(doubts, self._measures, strict=True)
+            ]
+        )
         self.flags: Bools = self.scores > 1
 
     def causes(self, context: Context) -> list[str]:
         """For each row that needs review, a key of `wording.CAUSES`; else ""."""
-        causes = [""] * len(self.flags)
-        if not len(rows := np.flatnonzero(self.flags)):
-            return causes
-        corrected, baseline, signs = self._corrected[rows], self._baseline[rows], self._signs[rows]
-        tallest, against = self._tallest[rows], self._against[rows]
-        noise = reading_noise(corrected)
-
-        drift = np.ptp(baseline, axis=1)
-        turned = against > np.maximum(
-            SUSPECT * tallest, np.maximum(CLEAR_SIGMAS * noise, CLEAR_SHARE * drift)
-        )
-        if (asked := turned & (self._opposed[rows] <= 1)).any():
-            turned[asked] = signs[asked] * context.leans(rows[asked]) > -CLEAR_LEAN
-        removed, kept = self._humps_at_stake(rows, context.humps)
-        likely = {
-            "saturated": _is_saturated(baseline + corrected, signs),
-            "peaks_point_down": turned & (signs > 0),
-            "peaks_point_up": turned,
-            "hump_removed": (removed > LEAST_CHANGE) & (removed >= kept),
-            "hump_kept": kept > LEAST_CHANGE,
-            "weak_peaks": tallest < np.maximum(WEAK_SIGMAS * noise, WEAK_SHARE * drift),
-            "little_baseline" if context.takes_kind else "uncertain": np.ones(len(rows), bool),
-        }
-        names = list(likely)
-        for row, first in zip(rows, np.argmax(list(likely.values()), axis=0), strict=True):
-            causes[row] = names[first]
+        causes, suspects = [""] * len(self.flags), []
+        for row in np.flatnonzero(self.flags).tolist():
+            own = self._measures[row]
+            noise = self._noise[row] if row in self._noise else reading_noise(self._corrected[row, None])[0]
+            drift = max(own.baseline) - min(own.baseline)
+            if self._is_saturated(row):
+                causes[row] = "saturated"
+                continue
+            if hump := self._hump(row, context.humps):
+                causes[row] = hump
+            elif own.tallest < max(WEAK_SIGMAS * noise, WEAK_SHARE * drift):
+                causes[row] = "weak_peaks"
+            else:
+                causes[row] = "little_baseline" if context.takes_kind else "uncertain"
+            if own.against > max(SUSPECT * own.tallest, CLEAR_SIGMAS * noise, CLEAR_SHARE * drift):
+                suspects.append(row)
+        if suspects:
+            leans = self._signs[suspects] * context.leans(np.array(suspects))
+            for row, lean in zip(suspects, leans, strict=True):
+                if lean > -CLEAR_LEAN or self._measures[row].opposed > 1:
+                    causes[row] = "peaks_point_down" if self._signs[row] > 0 else "peaks_point_up"
         return causes
 
-    def _humps_at_stake(self, rows: Ints, untried: tuple[str, ...]) -> tuple[Floats, Floats]:
-        """The areas, within the uncertainty and over the signal's, of the humps that were removed and kept."""
-        upright, reach = self._turn[rows] * self._corrected[rows], self._reach[rows]
+    def _is_saturated(self, row: int) -> bool:
+        """Peaks that point down may be cut off at the floor, or be what a cut-off top has left."""
+        if self._signs[row] >= 0:
+            return self._measures[row].cut_off > SATURATED
+        y, valid = self._fitted.y[row], self._fitted.valid
+        return _flat_share(np.array([y, -y]), None if valid is None else valid[row, None]).max() > SATURATED
+
+    def _hump(self, row: int, untried: tuple[str, ...]) -> str:
+        """The cause, if the other choice of `humps` would move the baseline much within its uncertainty."""
+        own, corrected = self._measures[row], self._corrected[row]
         # What is left between the narrow peaks, in stretches of two steps.
-        floors = np.minimum.reduceat(upright, self._places[:-1], axis=1)
-        floors = np.maximum(np.minimum(floors[:, 1:], floors[:, :-1]), 0)
-        removed = _over(np.minimum(self._hump[rows], reach).mean(axis=1), self._area[rows])
-        kept = _over(np.minimum(floors, reach[:, 1:-1]).mean(axis=1), self._area[rows])
-        return removed * ("keep" in untried), kept * ("remove" in untried)
-
-
-def _is_saturated(y: Floats, signs: Ints) -> Bools:
-    """A flat floor is a saturation only under peaks that point down."""
-    low, high = y.min(axis=1, keepdims=True), y.max(axis=1, keepdims=True)
-    slack = EQUAL * (high - low)
-    at_top, at_floor = (y > high - slack).mean(axis=1), (y < low + slack).mean(axis=1)
-    return (at_top > SATURATED) | ((at_floor > SATURATED) & (signs < 0))
+        floors = np.minimum.reduceat(
+            -corrected if self._signs[row] < 0 else corrected, _places(len(corrected))[:-1]
+        )
+        floors = np.minimum(floors[1:], floors[:-1]).clip(0).tolist()
+        removed = sum(map(min, _above_hull(own.baseline), own.uncertainty)) if "keep" in untried else 0
+        kept = sum(map(min, floors, own.uncertainty[1:])) if "remove" in untried else 0
+        if max(removed, kept) <= LEAST_CHANGE * own.area * PLACES:
+            return ""
+        return "hump_removed" if removed >= kept else "hump_kept"

@@ -11,7 +11,7 @@ from alphabc.core.settings import Settings
 from alphabc.engine.methods import choose
 from alphabc.engine.review import Review
 from alphabc.engine.traces import correct_traces
-from alphabc.types import SIGNS, Correction, Floats, Trace
+from alphabc.types import SIGNS, Correction, Floats, Rows, Trace
 
 #: A reading is another only if it moves the baseline by this share of the corrected trace's area.
 LEAST_CHANGE = 0.2
@@ -32,7 +32,8 @@ def _needs_review(trace: Trace, result: Correction) -> bool:
     corrected, baseline, uncertainty = (
         each[None, order] for each in (result.corrected, result.baseline, result.uncertainty)
     )
-    return bool(Review(corrected, baseline, uncertainty, np.array([SIGNS[result.polarity]])).flags[0])
+    signs, fitted = np.array([SIGNS[result.polarity]]), Rows(np.nan_to_num(corrected + baseline))
+    return bool(Review(corrected, baseline, uncertainty, signs, fitted).flags[0])
 
 
 def other_readings(

@@ -43,7 +43,7 @@ def test_a_bad_file_does_not_stop_the_others(cli, copy):
             f"error: {Path('in/m.csv')}: holds no table of at least 16 numbers",
             "1 of 3 files failed",
         ]
-        assert "Most worth a look" in ran.out
+        assert " of 13 traces need" in ran.out
         assert "`alphabc inspect`" in ran.out
     assert sorted(path.name for path in Path("in").glob("*corrected*")) == [
         "a.corrected.csv",

@@ -172,7 +172,7 @@ def test_resume_sees_a_change_in_the_header_of_a_library(cli, files, make_known)
 
 def test_a_skipped_file_keeps_its_cautions_and_a_damaged_journal_costs_only_time(cli, files, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(terminal, "cautions", lambda *_, **__: ["mock caution"])
+        patched.setattr(terminal, "messages", lambda *_, **__: ["mock caution"])
         cli("correct", "in", "-o", "out", *QUICK)
     assert cli("correct", "in", "-o", "out", "--resume", *QUICK).err.count("mock caution") == 4
     (journal,) = Path(os.environ["XDG_CACHE_HOME"]).glob("alphabc/*/*")

@@ -3,7 +3,6 @@
 import csv
 import json
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -12,10 +11,8 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 import alphabc
-from alphabc.engine.methods import choose
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import open_model
-from alphabc.types import Abilities
 
 
 def rows_of(name):
@@ -165,22 +162,16 @@ def test_spikes_are_removed_and_counted(cli, known):
     assert np.abs(alphabc.read("a.corrected.csv")[0].y[[40, 250, 560]]).max() < 0.3
 
 
-def test_a_lone_trace_gets_its_cautions(cli, copy, monkeypatch):
-    copy("a.csv")
-    monkeypatch.setattr(
-        "alphabc.cli.terminal.cautions", lambda traces, *_, **__: [f"mock caution on {len(traces)} trace"]
-    )
-    assert cli("correct", "a.csv").err == "warning: a.csv: mock caution on 1 trace\n"
+def test_a_lone_trace_gets_its_warnings(cli, known):
+    alphabc.write("a.csv", alphabc.Trace(known.x, -known.y))
+    (line,) = cli("correct", "a.csv", "--polarity", "up").err.splitlines()
+    assert line.startswith("warning: a.csv: 1 of 1 trace needs review") and "--polarity down" in line
 
 
-def test_a_declared_kind_is_said_only_where_it_is_used(cli, known, monkeypatch):
+def test_a_declared_kind_is_said_only_where_it_is_used(cli, known):
     alphabc.write("a.jdx", alphabc.Trace(known.x, known.y, kind="raman"))
-    monkeypatch.setattr(
-        "alphabc.cli.describing.choose", lambda _: SimpleNamespace(abilities=Abilities(kinds=True))
-    )  # a mock
     assert "kind raman, as the file declares" in cli("correct", "a.jdx").out
     assert "declares" not in cli("correct", "a.jdx", "--kind", "region").out
-    monkeypatch.setattr("alphabc.cli.describing.choose", choose)
     assert "declares" not in cli("correct", "a.jdx", "--method", "asls").out
     assert "no use of the kind" in cli("correct", "a.jdx", "--method", "asls", "--kind", "nmr").err
 

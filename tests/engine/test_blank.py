@@ -11,7 +11,7 @@ import alphabc
 from alphabc import AlphaBCWarning, InputError, Trace
 from alphabc.sklearn import BaselineCorrector
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning")
 X = np.linspace(400, 1800, 600)
 STEP = X[1] - X[0]
 BANDS = ((520, 3, 5), (750, 1, 8), (1000, 2, 4), (1230, 0.7, 12), (1450, 1.5, 6), (1700, 1, 30))
@@ -126,7 +126,7 @@ def test_a_blank_without_bands_is_taken_as_it_is(known):
     ids=["none", "another", "without a band", "far moved"],
 )
 def test_a_blank_that_does_not_match_is_warned_of(known, added):
-    with pytest.warns(AlphaBCWarning, match="does not match 1 of the 3 traces"):
+    with pytest.warns(AlphaBCWarning, match="does not match 1 of 3 traces"):
         result = alphabc.correct([known.y + added, known.y + solvent(X), np.nan * X], blank=noisy(solvent(X)))
     assert result.blank_matches.tolist() == [False, True, True]
 

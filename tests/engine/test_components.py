@@ -11,7 +11,7 @@ from alphabc.engine.series import sample
 from alphabc.engine.traces import look_alike
 from alphabc.sklearn import BaselineCorrector
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning")
 T = np.linspace(0, 1, 500)
 
 

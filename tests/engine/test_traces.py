@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -80,7 +79,7 @@ def test_both_signs_neither_vote_nor_yield(known, monkeypatch, found, agreed, re
         )
 
     monkeypatch.setattr(StandardModel, "fit", fit)
-    monkeypatch.setattr(StandardModel, "lean", lambda _, rows: np.where(rows.y[:, 0] < 0, 3.0, -3.0))
+    monkeypatch.setattr(StandardModel, "lean", lambda _, rows: -3.0 * rows.y[:, 0])
     results = correct_traces([Trace(known.x, np.full(600, float(sign))) for sign in found], Settings())
     assert [result.polarity for result in results] == agreed.split()
     assert len(told) - told.count("auto") == refits
