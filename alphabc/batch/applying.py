@@ -11,7 +11,7 @@ from alphabc.batch.marks import marks_outside
 from alphabc.batch.recipe_format import Ranges
 from alphabc.core.diagnostics import Diagnostic
 from alphabc.core.settings import Settings
-from alphabc.engine.results import diagnose
+from alphabc.engine.results import diagnose, findings_of
 from alphabc.engine.traces import References
 from alphabc.io.document import Document
 from alphabc.peaks import Peak
@@ -77,10 +77,16 @@ class Applied:
             for old, new in zip(raw, traces, strict=True)
         ]
         y_names = tuple(relabelled.get(name, name) for name in layout.y_names)
-        return replace(self.document, traces=traces, layout=replace(layout, y_names=y_names))
+        return replace(
+            self.document,
+            traces=traces,
+            layout=replace(layout, y_names=y_names),
+            findings=findings_of(self.fits),
+        )
 
     def baselines(self) -> Document:
-        return self.document.with_values([fit.baseline for fit in self.fits])
+        baselines = self.document.with_values([fit.baseline for fit in self.fits])
+        return replace(baselines, findings=findings_of(self.fits))
 
     def peaks(self, only: Sequence[int] | None = None) -> tuple[list[list[Peak]], list[str]]:
         """Each trace's peaks, or its windows if the recipe has some, and what the user must be told of them.

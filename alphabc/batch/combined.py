@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+import numpy as np
+
 from alphabc.io.document import Document, Layout, TextDialect
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.types import Trace
@@ -43,4 +45,7 @@ def combine(files: Sequence[tuple[str, Document]]) -> Document:
             title = name if len(document.traces) == 1 else f"{name}: {trace.name}"
             traces.append(replace(trace, name=title, x_label=x_label_of(trace, document.layout)))
     dialect = common_dialect([document.layout.dialect for _, document in files])
-    return Document(traces, f"{len(files):,} files", Layout(dialect=dialect))
+    found = [document.findings for _, document in files]
+    shared = [name for name in found[0] if all(name in own for own in found)]
+    findings = {name: np.concatenate([own[name] for own in found]) for name in shared}
+    return Document(traces, f"{len(files):,} files", Layout(dialect=dialect), findings=findings)

@@ -16,6 +16,8 @@ from alphabc.types import SIGNS, Bools, Correction, Floats, Origin, Trace, Trace
 #: The fields of a result that have a value for each point, and those that have one for each trace.
 POINT_FIELDS = ("baseline", "corrected", "uncertainty")
 TRACE_FIELDS = ("polarity", "spikes", "blank_amount", "blank_matches", "needs_review", "review_score")
+#: Those of them that are written with the corrected traces, where the format has room.
+STORED_FIELDS = ("needs_review", "review_score", "blank_amount")
 
 
 def mapped(
@@ -105,6 +107,12 @@ def diagnose(results: Sequence[TraceCorrection]) -> tuple[Diagnostic, ...]:
     parts = [(result.diagnostics, (number,)) for number, result in enumerate(results) if result.diagnostics]
     ways = [result.polarity if origin_of(result).detected else "" for result in results]
     return named(with_mixed_polarity(merged(parts, len(results)), ways), [result.name for result in results])
+
+
+def findings_of(results: Sequence[TraceCorrection]) -> dict[str, Any]:
+    """Those of the `STORED_FIELDS` that the results have, each as an array."""
+    columns = {name: [getattr(result, name) for result in results] for name in STORED_FIELDS}
+    return {name: np.array(values) for name, values in columns.items() if None not in values}
 
 
 class Corrections(Sequence[TraceCorrection]):

@@ -1,9 +1,11 @@
 """What a reader returns: traces, and enough of their arrangement to write results back in it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alphabc.errors import InputError, ReadError, unknown
 from alphabc.types import Floats, Polarity, Trace
@@ -89,6 +91,8 @@ class Document:
     how: str  # what was read, in a few words
     layout: Layout = field(default_factory=Layout)
     cautions: tuple[str, ...] = ()  # what was passed over or assumed
+    #: Of corrected traces: arrays with a value for each, such as `needs_review`, for formats that can hold them.
+    findings: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
     def summary(self) -> str:
         lengths = sorted({len(trace.y) for trace in self.traces})

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from itertools import groupby
 from operator import attrgetter
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from alphabc.io.write.writing import Lines
 from alphabc.peaks import Peak
-from alphabc.types import Floats
+from alphabc.types import Bools, Floats
 
 FLAGS = tuple(field.name for field in fields(Peak) if field.type is bool)
 COLUMNS = tuple(field.name for field in fields(Peak) if field.name not in FLAGS)
@@ -34,10 +35,13 @@ class FilePeaks:
     labels: Sequence[tuple[str, str]]  # of each trace's x and y
     peaks: Sequence[Sequence[Peak]]
     coordinates: dict[str, Floats]  # of a map: each stage axis's value for each trace
+    needs_review: Bools | None = None  # for each trace
 
 
-def flags_of(peak: Peak) -> str:
-    return " ".join(flag for flag in FLAGS if getattr(peak, flag))
+def flags_of(peak: Peak, needs_review: bool = False) -> str:
+    """`needs_review` is said of the baseline of the peak's trace."""
+    flags = [flag for flag in FLAGS if getattr(peak, flag)]
+    return " ".join([*flags, "needs_review"] if needs_review else flags)
 
 
 def unit_of(label: str) -> str:
@@ -76,7 +80,8 @@ def peak_table(files: Sequence[FilePeaks], file_column: bool = False) -> Iterato
             place = [
                 file.coordinates[axis][number] if axis in file.coordinates else np.nan for axis in stage_axes
             ]
-            for flags, alike in groupby(peaks, flags_of):
+            flagged = file.needs_review is not None and bool(file.needs_review[number])
+            for flags, alike in groupby(peaks, partial(flags_of, needs_review=flagged)):
                 values = np.array([[*values_of(peak), *place] for peak in alike])
                 yield Lines(
                     [file.file, name] if file_column else [name], values, [*units[file.labels[number]], flags]

@@ -103,4 +103,5 @@ def file_peaks(corrected: Document, peaks: Sequence[Sequence[Peak]], file: str =
     stage = map_of(corrected)
     coordinates = dict(zip(stage.names, stage.coordinates.T, strict=True)) if stage else {}
     labels = [(x_label_of(trace, corrected.layout), trace.y_label) for trace in corrected.traces]
-    return FilePeaks(file, [trace.name for trace in corrected.traces], labels, peaks, coordinates)
+    names = [trace.name for trace in corrected.traces]
+    return FilePeaks(file, names, labels, peaks, coordinates, corrected.findings.get("needs_review"))

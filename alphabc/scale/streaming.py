@@ -30,7 +30,7 @@ from alphabc.io.files import atomic_file, move_folder
 from alphabc.io.states import fingerprint
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
-from alphabc.scale.findings import NOTE_VERSION, Findings, note_of, numbers_in
+from alphabc.scale.findings import NOTE_VERSION, Findings, note_of, numbers_in, store_findings
 from alphabc.scale.lazy import block_job
 from alphabc.scale.locking import sole_writer
 from alphabc.scale.stores import Contents, Region, Source, open_source
@@ -270,6 +270,7 @@ def correct_store(
             reviewed(sum(each.count for each in diagnostics if each.code == "needs_review"), findings.total)
         for field, each in targets.items():
             if drafts[field].is_dir():
+                store_findings(drafts[field], contents, findings, diagnostics)
                 move_folder(drafts[field], each)
             else:
                 drafts[field].replace(each)

@@ -25,6 +25,7 @@ def write_npz(stream: BinaryIO, document: Document, record: str) -> None:
         arrays["y_label"] = np.array([trace.y_label for trace in traces])
     if any(trace.kind != "auto" for trace in traces):
         arrays["kind"] = np.array([trace.kind for trace in traces])
+    arrays |= document.findings
     if record:
         arrays["record"] = np.array(record)
     np.savez(stream, **arrays)
