@@ -57,7 +57,7 @@ def test_zarr_is_decoded_as_xarray_does(rows, zarr_format, encoding):
         rows, {"shift": X, "depth": ("spot", [0, 1, np.nan, 3, 4, 5])}, ("spot", "shift"), "y"
     )
     packed = {"dtype": "int32", "scale_factor": 0.01, "_FillValue": -1}
-    array.to_zarr(
+    array.to_dataset().to_zarr(
         "map.zarr", zarr_format=zarr_format, encoding={"y": encoding, "shift": packed, "depth": packed}
     )
     assert "gaps marked by" in stream("map.zarr", "out.zarr", **MASK)
@@ -167,7 +167,7 @@ def test_a_full_disk_is_an_error_and_the_run_resumes(rows, monkeypatch):
 
 def test_labels_of_text_are_kept_without_a_word(rows, recwarn):
     coordinates = {"shift": X, "well": list("abcdef")}
-    xr.DataArray(rows, coordinates, ("well", "shift"), "y").to_zarr("in.zarr", zarr_format=2)
+    xr.DataArray(rows, coordinates, ("well", "shift"), "y").to_dataset().to_zarr("in.zarr", zarr_format=2)
     stream("in.zarr", "out.zarr")
     assert not [each for each in recwarn if "V3" in str(each.message)]
     assert list(xr.open_zarr("out.zarr", consolidated=False).well) == list("abcdef")
