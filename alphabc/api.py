@@ -15,7 +15,7 @@ from alphabc.engine.job import correct_array, warn_of, warn_of_unused
 from alphabc.engine.methods import choose, signs_of
 from alphabc.engine.results import Corrections
 from alphabc.errors import InputError
-from alphabc.types import Correction, Floats, Polarity, Trace, TraceCorrection
+from alphabc.types import Correction, Floats, Humps, Kind, Polarity, Trace, TraceCorrection
 
 #: Libraries whose objects come back as the same kind. They are told by name, so that none is imported.
 ADAPTED = ("pandas", "xarray", "dask")
@@ -61,8 +61,8 @@ def correct(
     model: str | os.PathLike[str] | None = ...,
     axis: int | str | None = ...,
     polarity: Polarity = ...,
-    kind: str = ...,
-    humps: str = ...,
+    kind: Kind = ...,
+    humps: Humps = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
     blank: BlankLike | None = ...,
@@ -79,8 +79,8 @@ def correct(
     model: str | os.PathLike[str] | None = ...,
     axis: int | str | None = ...,
     polarity: Polarity = ...,
-    kind: str = ...,
-    humps: str = ...,
+    kind: Kind = ...,
+    humps: Humps = ...,
     mask: ArrayLike | None = ...,
     anchors: ArrayLike | None = ...,
     blank: BlankLike | None = ...,
@@ -96,8 +96,8 @@ def correct(
     model: str | os.PathLike[str] | None = None,
     axis: int | str | None = None,
     polarity: Polarity = "auto",
-    kind: str = "auto",
-    humps: str = "auto",
+    kind: Kind = "auto",
+    humps: Humps = "auto",
     mask: ArrayLike | None = None,
     anchors: ArrayLike | None = None,
     blank: BlankLike | None = None,

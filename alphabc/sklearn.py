@@ -17,7 +17,7 @@ from alphabc.engine.job import Job, warn, warn_of, warn_of_unused
 from alphabc.errors import InputError, require_extra
 from alphabc.neural.folder import open_model
 from alphabc.scale.lazy import axis_from_labels, unlabelled_blank, with_label_of
-from alphabc.types import Floats
+from alphabc.types import Floats, Humps, Kind, Polarity
 
 require_extra("sklearn", "sklearn")
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin  # noqa: E402
@@ -55,9 +55,9 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         x: ArrayLike | None = None,
         method: str = "neural",
         model: str | None = None,
-        polarity: str = "auto",
-        kind: str = "auto",
-        humps: str = "auto",
+        polarity: Polarity = "auto",
+        kind: Kind = "auto",
+        humps: Humps = "auto",
         mask: ArrayLike | None = None,
         anchors: ArrayLike | None = None,
         blank: BlankLike | None = None,

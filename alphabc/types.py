@@ -15,6 +15,10 @@ Floats: TypeAlias = NDArray[Any]
 Bools: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
 Polarity: TypeAlias = Literal["auto", "up", "down", "both"]
+Kind: TypeAlias = Literal[
+    "auto", "raman", "infrared", "chromatogram", "diffraction", "nmr", "lines", "region"
+]
+Humps: TypeAlias = Literal["auto", "keep", "remove"]
 
 #: How a polarity is held in arrays: the sign that makes peaks point up, or 0 for peaks of both signs.
 SIGNS = {"up": 1, "down": -1, "both": 0}

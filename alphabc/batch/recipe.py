@@ -151,6 +151,8 @@ class Recipe:
             if model_name in SHIPPED and not folder and (same := shipped_with_hash(model.get("sha256", ""))):
                 model["name"] = same  # an earlier `standard` stays in the package, under another name
             blank = Blank.from_plain(entries["blank"]) if "blank" in entries else None
+            if entries["format_version"] < 3:  # so that it keeps its numbers
+                entries.setdefault("fitting", {})["kind_sets_polarity"] = False
             return cls(
                 Settings(model=model.get("name"), blank=blank, **entries.get("fitting", {})),
                 ReadOptions(**entries.get("reading", {})),
@@ -213,6 +215,8 @@ class Recipe:
             "mask": in_x_units(settings.mask, "mask"),
             "anchors": in_x_units(settings.anchors, "anchors"),
         }
+        if settings.kind_sets_polarity or settings.polarity != "auto":
+            del content["fitting"]["kind_sets_polarity"]
         content["reading"] = {
             name: getattr(self.reading, name)
             for name in ENTRIES["reading"]
@@ -306,6 +310,8 @@ class Recipe:
         if isinstance(columns := reading.get("y_columns"), str | int):
             reading["y_columns"] = (columns,)
         fitting = take(KEYWORDS)
+        if fitting.get("kind", self.settings.kind) != self.settings.kind:
+            fitting["kind_sets_polarity"] = True
         read_as, settings = replace(self.reading, **reading), self.settings
         if fitting.get("blank") is not None:
             fitting["blank"] = _as_blank(fitting["blank"], read_as)

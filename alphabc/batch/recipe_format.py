@@ -64,6 +64,7 @@ ENTRIES: dict[str, Any] = {
         "anchors": tuple[float, ...] | Ranges,
         "series": bool,
         "despike": bool,
+        "kind_sets_polarity": bool,  # written only where it is false, as it is for versions 1 and 2
     },
     "reading": _READING,
     "as": Literal["absorbance", "transmittance"] | None,

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from alphabc.core.kinds import POINTING_UP
+
 if TYPE_CHECKING:
     from alphabc.neural.folder import ModelFolder
 
@@ -30,6 +32,14 @@ class Settings:
     humps: str = "auto"
     blank: Any = None  # whatever `Blank.of` takes
     x_label: str = ""  # as the data declare it; no keyword sets it, and nothing stores it but a pickle
+    kind_sets_polarity: bool = True  # false in what was stored before it did, and for a difference of spectra
+
+    @property
+    def fitted_polarity(self) -> str:
+        """The one that was asked for, or else the one that the kind implies."""
+        if self.polarity == "auto" and self.kind_sets_polarity and self.kind in POINTING_UP:
+            return "up"
+        return self.polarity
 
     @classmethod
     def of(cls, **keywords: Any) -> "Settings":
@@ -38,4 +48,4 @@ class Settings:
         return cls(**named, options=keywords)
 
 
-KEYWORDS = {entry.name for entry in fields(Settings)} - {"options", "x_label"}
+KEYWORDS = {entry.name for entry in fields(Settings)} - {"options", "x_label", "kind_sets_polarity"}

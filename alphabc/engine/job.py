@@ -86,7 +86,8 @@ def warn_of(diagnostics: Iterable[Diagnostic], about: str = "", related: bool = 
 def warn_of_unused(settings: Settings) -> None:
     """For a kind or `humps` that the caller gave. A kind that a file declares is passed over in silence."""
     user = "this model" if settings.method == "neural" else settings.method
-    if settings.kind != "auto" and not choose(settings).abilities.kinds:
+    sets_polarity = settings.fitted_polarity != settings.polarity
+    if settings.kind != "auto" and not sets_polarity and not choose(settings).abilities.kinds:
         warn(f"{user} makes no use of the kind {settings.kind!r}")
     if settings.humps != "auto" and not choose(settings).abilities.humps:
         warn(f"{user} makes no use of humps {settings.humps!r}; the standard model does")
@@ -131,7 +132,7 @@ class Job:
         )
         return cls(
             method,
-            settings.polarity,
+            settings.fitted_polarity,
             grid,
             mask,
             anchors,

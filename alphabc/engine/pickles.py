@@ -13,9 +13,10 @@ from alphabc.errors import ModelError
 from alphabc.neural.folder import ModelFolder
 from alphabc.types import Floats, Rows
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _SETTINGS: tuple[str, ...] = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
 _SETTINGS += ("humps", "x_label")  # from version 2
+_SETTINGS += ("kind_sets_polarity",)  # from version 3
 
 
 class Fitted(NamedTuple):
@@ -49,7 +50,9 @@ def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
             f"this BaselineCorrector has format {version}, newer than this AlphaBC reads; upgrade AlphaBC"
         )
     model = ModelFolder(**plain["model"]) if "model" in plain else None
-    stored = {name: plain[name] for name in _SETTINGS if name in plain}
+    stored: dict[str, Any] = {"kind_sets_polarity": False} | {
+        name: plain[name] for name in _SETTINGS if name in plain
+    }
     blank = Blank.from_plain(plain["blank"]) if "blank" in plain else None
     settings = Settings(model=model, blank=blank, options=plain["options"], **stored)
     reference: Reference | None = Rows(**plain["reference"]) if "reference" in plain else None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -17,7 +18,8 @@ from alphabc.engine.job import Job, Reference
 from alphabc.engine.methods import choose
 from alphabc.engine.polarity import majority, voters
 from alphabc.engine.results import origin_of, split
-from alphabc.io.document import same_axis
+from alphabc.io.document import Declared, same_axis
+from alphabc.io.meaning import has_either_sign
 from alphabc.types import Bools, Floats, Origin, Trace, TraceCorrection
 
 #: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
@@ -45,18 +47,35 @@ class _Group(NamedTuple):
     declares_kind: bool  # whether the fit uses a kind that the traces declare
 
 
+def as_declared(settings: Settings, declared: Declared) -> Settings:
+    """What the settings leave to "auto" is taken from what the data declare."""
+    return replace(
+        settings,
+        polarity=declared.polarity if settings.polarity == "auto" else settings.polarity,
+        kind=declared.kind if settings.kind == "auto" else settings.kind,
+        x_label=declared.x_label or settings.x_label,
+        kind_sets_polarity=settings.kind_sets_polarity and not has_either_sign(declared.y_label),
+    )
+
+
 def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
-    """What the settings leave to "auto" is taken from what each trace declares."""
+    """The traces that can be fitted in one job."""
+
+    @cache
+    def settings_for(declared: Declared) -> tuple[str, str, str]:
+        own = as_declared(settings, declared)
+        return own.fitted_polarity, own.kind, own.x_label
+
     for members in same_axis(traces):
         x, by_declared = traces[members[0]].x, defaultdict(list)
         for number in members:
             trace = traces[number]
-            polarity = trace.polarity if settings.polarity == "auto" else settings.polarity
-            kind = trace.kind if settings.kind == "auto" else settings.kind
-            by_declared[polarity, kind, trace.x_label or settings.x_label].append(number)
+            by_declared[
+                settings_for(Declared(trace.kind, trace.polarity, trace.x_label, trace.y_label))
+            ].append(number)
         for (polarity, kind, x_label), numbers in by_declared.items():
             y = np.array([traces[number].y for number in numbers])
-            own = replace(settings, polarity=polarity, kind=kind, x_label=x_label)
+            own = replace(settings, polarity=polarity, kind=kind, x_label=x_label, kind_sets_polarity=False)
             job = Job.of(y.shape, x, 1, own)
             declares_kind = kind != settings.kind and job.method.abilities.kinds
             yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y, job.origin(own), declares_kind)

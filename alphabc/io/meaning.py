@@ -54,6 +54,11 @@ def _kind(x_label: str, y_label: str, technique: str) -> str:
     return kinds.pop() if len(kinds) == 1 and not _NEAR_INFRARED.search(technique) else "auto"
 
 
+def has_either_sign(y_label: str) -> bool:
+    """Whether the label names a difference or a derivative, whose peaks point both ways whatever its kind."""
+    return bool(y_label and _EITHER_SIGN.search(y_label.replace("_", " ")))
+
+
 def declared_by(
     x_label: str = "", y_label: str = "", technique: str = "", x: Floats | None = None
 ) -> Declared:
@@ -76,4 +81,4 @@ def declared_by(
     # A chromatogram's absorbance is measured against the eluent's, so its peaks may point either way.
     against_eluent = kind == "chromatogram" or is_in_thousandths(y_label)
     rises = kind == "raman" or (quantity in ("absorbance", "kubelka-munk") and not against_eluent)
-    return labels._replace(kind=kind, polarity="up" if rises and not _EITHER_SIGN.search(y_label) else "auto")
+    return labels._replace(kind=kind, polarity="up" if rises and not has_either_sign(y_label) else "auto")

@@ -10,13 +10,14 @@ import numpy as np
 
 from alphabc.core.diagnostics import Diagnostic, from_plain, in_order, merged, shortened, to_plain, worded
 from alphabc.engine.results import STORED_FIELDS, mixed_polarity
-from alphabc.scale.outputs import MARK
 from alphabc.scale.stores import Contents, Region, dimensions_of
 from alphabc.types import Correction, Ints
 
 #: Part of a run's signature, so that no run resumes from notes that it cannot read.
 NOTE_VERSION = 2
-#: A store with no room for more arrays lists at most so many of the traces that need review, the worst first.
+#: Within a Zarr group, the group that has an array for each of the `STORED_FIELDS`.
+GROUP = "alphabc_review"
+#: A store's attributes list at most so many of the traces that need review, the worst first.
 MOST_LISTED = 100_000
 
 
@@ -73,26 +74,23 @@ class Findings(NamedTuple):
             yield region, {name: np.array(values) for name, values in note["fields"].items()}
 
 
-def _add_coordinates(path: Path, contents: Contents, findings: Findings) -> None:
-    """An array for each field. They are named as coordinates, so that xarray still finds one variable."""
+def _add_arrays(path: Path, contents: Contents, findings: Findings) -> None:
+    """An array for each field. They have a group of their own, so that xarray finds the result as it was."""
     import zarr
 
-    traces = zarr.open_array(path, path=contents.source.member, mode="r+")
-    dimensions = list(dimensions_of(traces))
-    del dimensions[contents.source.axis]
+    names = list(dimensions_of(zarr.open_array(path, path=contents.source.member, mode="r")))
+    if names:
+        del names[contents.source.axis]
+    layout: dict[str, Any] = {"shape": contents.shape[:-1], "chunks": contents.block[:-1], "overwrite": True}
     arrays: dict[str, Any] = {}
     for region, fields in findings.fields():
+        sizes = [len(range(size)[part]) for part, size in zip(region[:-1], contents.shape, strict=False)]
         for name, values in fields.items():
             if name not in arrays:
-                layout = {"shape": contents.shape[:-1], "chunks": contents.block[:-1], "dtype": values.dtype}
                 arrays[name] = zarr.create_array(
-                    path, name=name, dimension_names=dimensions, overwrite=True, **layout
+                    path, name=f"{GROUP}/{name}", dtype=values.dtype, dimension_names=names or None, **layout
                 )
-            sizes = [len(range(size)[part]) for part, size in zip(region[:-1], contents.shape, strict=False)]
             arrays[name][region[:-1]] = values.reshape(sizes)
-    if arrays:
-        listed = str(traces.attrs.get("coordinates", "")).split()
-        traces.attrs["coordinates"] = " ".join(dict.fromkeys([*listed, *arrays]))
 
 
 def _worst(findings: Findings) -> dict[str, list[Any]]:
@@ -111,34 +109,18 @@ def _worst(findings: Findings) -> dict[str, list[Any]]:
     return {"needs_review": numbers[order].tolist(), "review_score": scores[order].round(3).tolist()}
 
 
-def _forget_earlier(store: Any, member: str) -> None:
-    """The input was itself a result, and its findings were copied with its coordinates."""
-    for name in STORED_FIELDS:
-        store.attrs.pop(name, None)
-        if member and name in store:
-            del store[name]
-            listed = str(store[member].attrs.get("coordinates", "")).split()
-            store[member].attrs["coordinates"] = " ".join(other for other in listed if other != name)
-
-
 def store_findings(
     path: Path, contents: Contents, findings: Findings, diagnostics: Sequence[Diagnostic]
 ) -> None:
-    """Into a Zarr result. A lone array can only have attributes."""
+    """Into a Zarr result's attributes, and as arrays too if it is a group."""
     import zarr
 
     store = zarr.open(path, mode="r+")
-    added: dict[str, Any] = {
-        "diagnostics": [
-            {"code": each.code, "count": each.count, "message": worded(each, "command")}
-            for each in diagnostics
-        ]
-    }
-    member = contents.source.member
-    if "diagnostics" in store.attrs and MARK in zarr.open(contents.source.path, mode="r").attrs:
-        _forget_earlier(store, member)
-    if member and len(contents.shape) > 1 and dimensions_of(zarr.open_array(path, path=member, mode="r")):
-        _add_coordinates(path, contents, findings)
-    else:
-        added |= _worst(findings)
-    store.attrs.update(added)
+    if contents.source.member:
+        _add_arrays(path, contents, findings)
+    for name in STORED_FIELDS:  # copied from an input that was itself a result
+        store.attrs.pop(name, None)
+    told = [
+        {"code": each.code, "count": each.count, "message": worded(each, "command")} for each in diagnostics
+    ]
+    store.attrs.update({"diagnostics": json.dumps(told), **_worst(findings)})

@@ -23,7 +23,7 @@ from alphabc.core.diagnostics import Diagnostic, in_order, messages
 from alphabc.core.settings import Settings
 from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn
 from alphabc.engine.polarity import majority, voters
-from alphabc.engine.traces import series_hint
+from alphabc.engine.traces import as_declared, series_hint
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
@@ -166,15 +166,6 @@ def _fill(
     _compute(tasks, scheduler, tick)
 
 
-def _as_declared(settings: Settings, contents: Contents) -> Settings:
-    return replace(
-        settings,
-        kind=contents.declared.kind if settings.kind == "auto" else settings.kind,
-        polarity=contents.declared.polarity if settings.polarity == "auto" else settings.polarity,
-        x_label=contents.x_label,
-    )
-
-
 def _traces_of(contents: Contents, block: _Block) -> list[Trace]:
     x = np.arange(contents.shape[-1]) if contents.x is None else contents.x
     return [Trace(x, y) for y in prepare.as_rows(contents.source.read(block.region), -1)]
@@ -216,8 +207,9 @@ def correct_store(
     targets["corrected"] = target
     for source, each in itertools.product(contents.paths, targets.values()):
         outputs.check_target(source, each)
+    declared = contents.declared._replace(x_label=contents.x_label)
     try:
-        job = block_job(contents.shape, contents.x, len(contents.shape) - 1, _as_declared(settings, contents))
+        job = block_job(contents.shape, contents.x, len(contents.shape) - 1, as_declared(settings, declared))
     except InputError as problem:
         raise InputError(f"{path}: {problem}") from None
     say(contents.describe())
