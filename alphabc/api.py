@@ -1,8 +1,7 @@
-"""The public functions that correct. Arrays go to the pipeline, labelled and lazy ones to their adapters."""
+"""The public functions that correct. Arrays go to the engine, labelled and lazy ones to their adapters."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from alphabc.core import prepare
 from alphabc.core.settings import Settings
 from alphabc.engine.blank import BlankLike
+from alphabc.engine.given import as_array, checked_traces
 from alphabc.engine.job import correct_array, warn_of, warn_of_unused
 from alphabc.engine.methods import choose, signs_of
 from alphabc.engine.results import Corrections
@@ -28,21 +28,12 @@ def _is_labelled(y: object) -> bool:
     return any(base.__module__.partition(".")[0] in ADAPTED for base in type(y).__mro__)
 
 
-def _checked(trace: Trace) -> Trace:
-    x, y = (np.asarray(prepare.numbers(values, "a trace"), float) for values in (trace.x, trace.y))
-    if y.ndim != 1 or x.shape != y.shape:
-        raise InputError(f"a Trace needs an x for each y, not the shapes {x.shape} and {y.shape}")
-    return replace(trace, x=x, y=y)
-
-
 def _correct_traces(traces: Sequence[Trace], x: object, axis: object, settings: Settings) -> Corrections:
     from alphabc.engine.traces import correct_traces
 
     if x is not None or axis is not None:
         raise InputError("a Trace brings its own x; pass neither x nor axis with it")
-    if strange := [each for each in traces if not isinstance(each, Trace)]:
-        raise InputError(f"the list mixes Traces with a {type(strange[0]).__name__}; pass only Traces")
-    results = Corrections(correct_traces([*map(_checked, traces)], settings))
+    results = Corrections(correct_traces(checked_traces(traces, settings), settings))
     warn_of(results.diagnostics)
     return results
 
@@ -111,24 +102,27 @@ def correct(
 
     Parameters
     ----------
-    y : array_like, shape (..., points)
-        Any number of dimensions, at least 16 points. NaN and infinity mark gaps. pandas and xarray
-        objects keep their labels; Dask arrays are corrected lazily.
-    x : array_like, shape (points,), optional
-        In any order, even or not, repeats allowed. Taken from the labels of `y` if it has numeric ones.
+    y : Trace, list of Trace, or array_like of shape (..., points)
+        Traces of at least 16 points, in which NaN and infinity mark gaps. A `Trace` brings its x, and the kind
+        and polarity that its file declares. A list of them, on any axes, is treated as the command treats one
+        file: a trace whose polarity is in doubt follows the others. In an array no trace affects another,
+        unless `series` is set. pandas and xarray objects keep their labels; Dask arrays are corrected lazily.
+    x : array_like of shape (points,), optional
+        In any order, evenly spaced or not, repeats allowed. Taken from the labels of `y` if they are numbers.
     method : str
-        "neural", or a classical method; ``alphabc methods`` lists them.
+        "neural", or a classical method; `alphabc methods` lists them.
     model : str or path, optional
         "standard" (the default), "paper", or a model folder.
     axis : int or str, optional
         The axis of `y` along which the traces run; for xarray also a dimension's name. By default the last,
-        unless an xarray's names or units show another.
+        unless an xarray's names and data both point to another.
     polarity : {"auto", "up", "down", "both"}
         Which way peaks point. "auto" decides for each trace, and takes up where there is no evidence.
         The standard model chooses "both" where clear peaks point both ways.
     kind : {"auto", "raman", "infrared", "chromatogram", "diffraction", "nmr", "lines", "region"}
         The kind of measurement: a hint to the standard model. "lines" is for MALDI, LIBS, gamma and XRF
-        spectra, and "region" for a window cut round its bands, as in XPS or DSC.
+        spectra, and "region" for a window cut round its bands, as in XPS or DSC. With "raman", "diffraction"
+        and "lines", peaks point up unless `polarity` says otherwise.
     humps : {"auto", "keep", "remove"}
         Whether wide humps are signal ("keep") or background ("remove"), where the trace leaves that open.
     mask : array_like, optional
@@ -149,11 +143,35 @@ def correct(
 
     Returns
     -------
-    Correction
+    Correction or Corrections
+        For a list of traces, a sequence with a `Correction` for each.
 
     Raises
     ------
-    InputError, ModelError
+    InputError
+        If `y` or a setting cannot be used.
+    ModelError
+        If the model is unknown, damaged or too new.
+
+    Warns
+    -----
+    ReviewWarning
+        If any trace needs review.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (trace,) = alphabc.read("examples/raman.csv")
+    >>> result = alphabc.correct(trace)
+    >>> result
+    <Correction: 'synthetic Raman' of 1,024 points; peaks up; 0 of 1 trace needs review>
+    >>> result.corrected.shape
+    (1024,)
+
+    The same from arrays, with a range left out of the fit:
+
+    >>> alphabc.correct(trace.y, trace.x, kind="raman", mask=[(980, 1020)]).polarity
+    'up'
     """
     if _is_labelled(blank):
         from alphabc.scale.lazy import unlabelled_blank
@@ -176,14 +194,14 @@ def correct(
     warn_of_unused(settings)
     if isinstance(y, Trace):
         return _correct_traces([y], x, axis, settings)[0]
-    if isinstance(y, list | tuple) and any(isinstance(each, Trace) for each in y):
+    if isinstance(y, list | tuple) and y and (isinstance(y[0], Trace) or isinstance(y[-1], Trace)):
         return _correct_traces(y, x, axis, settings)
     if _is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 
         result = correct_labelled(y, x, axis, settings)
     else:
-        result = correct_array(y, x, -1 if axis is None else axis, settings)  # type: ignore[arg-type]
+        result = correct_array(as_array(y), x, -1 if axis is None else axis, settings)  # type: ignore[arg-type]
     if isinstance(result.diagnostics, tuple):  # and not those of a lazy array, which are yet to be computed
         warn_of(result.diagnostics, related=False)
     return result
@@ -201,13 +219,25 @@ def detect_regions(
 
     Parameters
     ----------
+    y : array_like of shape (points,)
+    x : array_like of shape (points,), optional
     method : {"ssd", "dog", "threshold", "wavelet_threshold", "airpls_threshold", "line", "parabola"}
-        The other parameters are those of `correct`.
+    polarity : {"auto", "up", "down"}
+        Which way peaks point.
+    **method_options
+        The method's own; `alphabc methods` lists them.
 
     Returns
     -------
-    ndarray, shape (regions, 2)
+    ndarray of shape (regions, 2)
         The first and last x of each region, ascending.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (trace,) = alphabc.read("examples/chromatogram.csv")
+    >>> alphabc.detect_regions(trace.y, trace.x).shape[1]
+    2
     """
     from alphabc.classical.catalogue import configure
     from alphabc.classical.segments import runs

@@ -49,14 +49,14 @@ def blame(problem: BaseException, about: str = "") -> tuple[str, str]:
     return about, cause.removeprefix(f"{about}: ")
 
 
-def unknown(what: str, name: object, known: Iterable[str]) -> str:
+def unknown(what: str, name: object, known: Iterable[str], listed: str = "`alphabc methods`") -> str:
     """Word a mistyped name, with the nearest right one or else all of them."""
     choices = sorted(known)
     near = difflib.get_close_matches(str(name).lower(), choices, n=1)
     if near:
         return f"unknown {what} {name!r}; did you mean {near[0]!r}?"
     if len(choices) > MOST_CHOICES:
-        return f"unknown {what} {name!r}; `alphabc methods` lists the choices"
+        return f"unknown {what} {name!r}; {listed} lists the choices"
     if not choices:
         return f"unknown {what} {name!r}; there are none"
     return f"unknown {what} {name!r}; choose from {', '.join(choices)}"

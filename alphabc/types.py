@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
     from alphabc.core.diagnostics import Diagnostic
 
 # The names tell the reader the dtype; NumPy's stubs cannot follow it through arithmetic.
@@ -39,6 +42,14 @@ class Trace:
         The technique that the file declares, as `alphabc.correct` takes it; else "auto".
     x_label, y_label : str
         The axes' names and units as the file declares them; else "".
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (trace,) = alphabc.read("examples/raman.csv")
+    >>> trace.kind, trace.x_label
+    ('raman', 'Raman shift (cm-1)')
+    >>> own = alphabc.Trace(trace.x, 2 * trace.y, name="doubled", kind="raman")
     """
 
     x: Floats
@@ -68,8 +79,69 @@ Polarities = TypeVar("Polarities", covariant=True)
 Counts = TypeVar("Counts", covariant=True)
 
 
-@dataclass(frozen=True, eq=False)
-class Correction(Generic[Values, Polarities, Counts]):
+class Displayed:
+    """How a result, or a sequence of them, is shown. The work is in `results/`, which is imported when needed."""
+
+    def plot(self, traces: int | str | Sequence[int | str] | None = None) -> "Figure":
+        """Draw traces with their baselines, and beside them the corrected traces.
+
+        Parameters
+        ----------
+        traces : int, str or a list of them, optional
+            Which to draw, by number from 0 or by name. By default the six with the highest review scores.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it. In a script, call `matplotlib.pyplot.show()` or the figure's `savefig`.
+
+        Examples
+        --------
+        >>> import alphabc
+        >>> alphabc.correct(alphabc.read("examples/kinetics.csv")).plot([0, -1]).savefig("ends.png")
+        """
+        from alphabc.results.showing import show
+
+        return show(self, traces)  # type: ignore[arg-type]
+
+    def to_frame(self, per: Literal["point", "trace"] = "point") -> "DataFrame":
+        """The result as a pandas table.
+
+        Parameters
+        ----------
+        per : {"point", "trace"}
+            A row for each data point of each trace, or a row for each trace with what was found in it.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import alphabc
+        >>> results = alphabc.correct(alphabc.read("examples/kinetics.csv"))
+        >>> list(results.to_frame().columns)
+        ['trace', 'x', 'y', 'baseline', 'corrected', 'uncertainty', 'needs_review', 'review_score']
+        >>> list(results.to_frame("trace").columns)
+        ['polarity', 'needs_review', 'review_score', 'diagnostics', 'warnings']
+        """
+        from alphabc.results.frames import as_frame
+
+        return as_frame(self, per)  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        from alphabc.results.display import as_text
+
+        return as_text(self)  # type: ignore[arg-type]
+
+    def _repr_html_(self) -> str:
+        from alphabc.results.display import as_html
+
+        return as_html(self)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Correction(Displayed, Generic[Values, Polarities, Counts]):
     """The result of `alphabc.correct`. Arrays have the shape, order and labels of its `y`.
 
     Attributes
@@ -94,6 +166,14 @@ class Correction(Generic[Values, Polarities, Counts]):
         What was found, in which traces, with the likely cause and what to do.
     origin
         Internal: the traces' x, names and labels.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (trace,) = alphabc.read("examples/infrared.csv")
+    >>> result = alphabc.correct(trace)
+    >>> result.polarity, result.needs_review, result.baseline.shape == trace.y.shape
+    ('down', False, True)
     """
 
     baseline: Values

@@ -93,9 +93,15 @@ def some(names: Sequence[str], noun: str) -> str:
     return f"{counted(len(names), noun)} ({', '.join(shown)})"
 
 
+def shorten(text: str, most: int) -> str:
+    """One line of at most `most` characters. The middle goes, since like names differ at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
 def share(found: "Diagnostic") -> str:
     """Such as "3 of 200 traces"."""
-    return f"{found.count:,} of {found.total:,} trace{'s' if found.total != 1 else ''}"
+    return f"{found.count:,} of {counted(found.total, 'trace')}"
 
 
 def _where(found: "Diagnostic") -> str:
@@ -104,14 +110,16 @@ def _where(found: "Diagnostic") -> str:
 
 def name_of(found: "Diagnostic", place: int) -> str:
     """Of the trace at this place in `found.traces`."""
-    return repr(found.names[place]) if found.names and found.names[place] else f"row {found.traces[place]}"
+    return (
+        repr(shorten(found.names[place], 60))
+        if found.names and found.names[place]
+        else f"row {found.traces[place]}"
+    )
 
 
 def review_count(flagged: int, total: int) -> str:
     """The one way in which every front end says it."""
-    return (
-        f"{flagged:,} of {total:,} trace{'s' if total != 1 else ''} need{'s' if flagged == 1 else ''} review"
-    )
+    return f"{flagged:,} of {counted(total, 'trace')} {'needs' if 1 in (flagged, total) else 'need'} review"
 
 
 def blank_note(amounts: Iterable[float]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from alphabc.core import prepare
 from alphabc.core.diagnostics import Diagnostic, by_trace, found_in, in_order, merged, named
 from alphabc.errors import InputError
-from alphabc.types import SIGNS, Bools, Correction, Floats, Origin, Trace, TraceCorrection
+from alphabc.types import SIGNS, Bools, Correction, Displayed, Floats, Origin, Trace, TraceCorrection
 
 #: The fields of a result that have a value for each point, and those that have one for each trace.
 POINT_FIELDS = ("baseline", "corrected", "uncertainty")
@@ -40,8 +40,11 @@ def origin_of(result: Correction) -> Origin:
     return result.origin or Origin(np.arange(np.shape(result.baseline)[-1], dtype=float))
 
 
-def split(result: Correction) -> list[TraceCorrection]:
-    """A result for each trace, of plain arrays, with its own name and diagnostics. Lazy arrays are computed."""
+def split(result: Correction, only: Sequence[int] | None = None) -> list[TraceCorrection]:
+    """A result for each trace, of plain arrays, with its own name and diagnostics. Lazy arrays are computed.
+
+    `only` picks traces by their numbers.
+    """
     origin, shape = origin_of(result), np.shape(result.baseline)
     names = origin.names or ("",) * (math.prod(shape) // shape[origin.axis])
     columns: dict[str, Any] = {}
@@ -55,8 +58,8 @@ def split(result: Correction) -> list[TraceCorrection]:
     columns["diagnostics"] = by_trace(_of_single_traces(result.diagnostics), names)
     columns["origin"] = [origin._replace(axis=-1, names=(name,)) for name in names]
     return [
-        type(result)(**vars(result) | dict(zip(columns, own, strict=True)))
-        for own in zip(*columns.values(), strict=True)
+        type(result)(**vars(result) | {name: column[number] for name, column in columns.items()})
+        for number in (range(len(names)) if only is None else only)
     ]
 
 
@@ -115,7 +118,7 @@ def findings_of(results: Sequence[TraceCorrection]) -> dict[str, Any]:
     return {name: np.array(values) for name, values in columns.items() if None not in values}
 
 
-class Corrections(Sequence[TraceCorrection]):
+class Corrections(Displayed, Sequence[TraceCorrection]):
     """The results for a list of traces: a sequence with one `Correction` for each.
 
     Parameters

@@ -13,6 +13,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from alphabc.core.numerics.resampling import outline
+from alphabc.core.wording import shorten
 from alphabc.io.files import atomic_file
 from alphabc.peaks import Peak
 from alphabc.results.maps import Image
@@ -33,15 +34,9 @@ MOST_ELONGATION = 8
 RECORD_FIELDS = {"png": "Description", "svg": "Description", "pdf": "Subject"}
 
 
-def _fitted(text: str, most: int) -> str:
-    """One line of at most `most` characters. The middle goes, since like names differ at their ends."""
-    text = " ".join(text.split())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
-
-
 def _title_axes(axes: Axes, x_label: str, y_label: str) -> None:
-    axes.set_xlabel(_fitted(x_label, 60) or "x", parse_math=False, fontsize=9)
-    axes.set_ylabel(_fitted(y_label, 34) or "y", parse_math=False, fontsize=9)
+    axes.set_xlabel(shorten(x_label, 60) or "x", parse_math=False, fontsize=9)
+    axes.set_ylabel(shorten(y_label, 34) or "y", parse_math=False, fontsize=9)
 
 
 def _draw(axes: Axes, trace: Trace, y: Floats, **style: Any) -> Ints:
@@ -119,7 +114,7 @@ def draw_corrected(axes: Axes, trace: Trace, result: Correction, peaks: Sequence
     if isinstance(result, Converted):
         level, y_label = result.level, result.y_label
     elif y_label:
-        y_label = f"{_fitted(y_label, 22)} - baseline"
+        y_label = f"{shorten(y_label, 22)} - baseline"
     axes.axhline(level, color="0.75", linewidth=0.6)
     shown = _draw(axes, trace, result.corrected, color=CORRECTED, linewidth=0.7, label="corrected")
     if peaks:
@@ -133,15 +128,19 @@ def correction_figure(
     title: str,
     peaks: Sequence[Sequence[Peak]] | None = None,
     others: Sequence[OtherReading | None] | None = None,
+    figure: Figure | None = None,
 ) -> Figure:
     """Raw and baseline beside the corrected trace, a row for each; above it if there is only one."""
     single = len(traces) == 1
-    figure = Figure(figsize=(10, 6) if single else (13, 0.6 + 2.4 * len(traces)), layout="constrained")
+    figure = figure or Figure()
+    figure.set_size_inches((10, 6) if single else (13, 0.6 + 2.4 * len(traces)))
+    figure.set_layout_engine("constrained")
     panels = figure.subplots(2, 1, sharex=True)[None] if single else figure.subplots(len(traces), 2)
     for number, (trace, result, (first, second)) in enumerate(zip(traces, results, panels, strict=True)):
         fit = result.source if isinstance(result, Converted) else result
         other = others[number] if others else None
-        draw_fit(first, trace, fit, f"{_fitted(trace.name, 60)}, peaks {fit.polarity}", other)
+        facts = [shorten(trace.name, 60), f"peaks {fit.polarity}", "needs review" if fit.needs_review else ""]
+        draw_fit(first, trace, fit, ", ".join(filter(None, facts)), other)
         if other and number:  # the top row has the whole legend
             first.legend(handles=first.lines[-1:], frameon=False, fontsize=9)
         draw_corrected(second, trace, result, peaks[number] if peaks else ())
@@ -180,7 +179,7 @@ def map_figure(images: Mapping[str, Image], title: str, value_label: str = "area
             "\n".join(filter(None, [caption, image.note])), loc="left", fontsize=10, parse_math=False
         )
         _title_axes(axes, image.x_label, image.y_label)
-        figure.colorbar(mesh, ax=axes, shrink=0.85).set_label(_fitted(value_label, 60), parse_math=False)
+        figure.colorbar(mesh, ax=axes, shrink=0.85).set_label(shorten(value_label, 60), parse_math=False)
     figure.suptitle(title, parse_math=False)
     return figure
 

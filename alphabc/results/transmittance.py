@@ -25,7 +25,7 @@ HIGHEST_PERCENT = 120.0
 RATIOS = ("transmittance", "reflectance")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Converted(Correction):
     """The result of `alphabc.convert`: a `Correction` as transmittance or absorbance.
 

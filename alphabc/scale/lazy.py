@@ -1,7 +1,7 @@
 """pandas, xarray and Dask objects in, the same kinds out."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property, reduce
@@ -205,6 +205,18 @@ def unlabelled_blank(blank: Any, axis: int | str | None) -> Any:
     return y if x is None or np.array_equal(x, np.arange(len(x))) else (x, y)
 
 
+def _label(name: object, attributes: Mapping[str, Any]) -> str:
+    label, units = attributes.get("long_name", "" if name is None else name), attributes.get("units")
+    return f"{label} ({units})".strip() if units else str(label)
+
+
+def _with_names(result: Correction, names: Iterable[object], y_label: str = "") -> Correction:
+    origin = origin_of(result)._replace(names=tuple(map(str, names)), y_label=y_label)
+    is_computed = isinstance(result.diagnostics, tuple)
+    diagnostics = named(result.diagnostics, origin.names) if is_computed else result.diagnostics
+    return replace(result, diagnostics=diagnostics, origin=origin)
+
+
 def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, settings: Settings) -> Correction:
     import xarray
 
@@ -216,8 +228,7 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, setting
     dimension = y.dims[number]
     if x is None and dimension in y.coords:
         x = axis_from_labels(y.indexes[dimension] if dimension in y.indexes else y[dimension].values)
-        said = y[dimension].attrs
-        settings = replace(settings, x_label=f"{said.get('long_name', dimension)} ({said.get('units', '')})")
+        settings = replace(settings, x_label=_label(dimension, y[dimension].attrs))
     correct = _correct_dask if _is_lazy(y.data) else correct_array
 
     def like_y(values: Any) -> Any:
@@ -228,7 +239,10 @@ def _correct_xarray(y: Any, x: ArrayLike | None, axis: int | str | None, setting
         others = y.isel({dimension: 0}, drop=True)
         return xarray.DataArray(values, others.coords, others.dims, name=name)
 
-    return mapped(correct(y.data, x, number, settings), like_y, per_trace if y.ndim > 1 else _as_it_is)
+    others = [name for name in y.dims if name != dimension]
+    names = y.indexes[others[0]] if len(others) == 1 and others[0] in y.indexes else ()
+    result = _with_names(correct(y.data, x, number, settings), names, _label(y.name, y.attrs))
+    return mapped(result, like_y, per_trace if y.ndim > 1 else _as_it_is)
 
 
 def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str | None, settings: Settings) -> Correction:
@@ -246,9 +260,7 @@ def _correct_pandas(y: Any, x: ArrayLike | None, axis: int | str | None, setting
     if x is None:
         x, settings = axis_from_labels(y.axes[number]), with_label_of(y.axes[number], settings)
     result = correct_array(values, x, number, settings)
-    names = tuple(map(str, y.axes[1 - number])) if y.ndim == 2 else ("" if y.name is None else str(y.name),)
-    origin = origin_of(result)._replace(names=names)
-    result = replace(result, diagnostics=named(result.diagnostics, names), origin=origin)
+    result = _with_names(result, y.axes[1 - number] if y.ndim == 2 else ["" if y.name is None else y.name])
     if y.ndim == 1:
         return mapped(
             result, lambda values: pandas.Series(values, y.index, name=y.name, copy=False), _as_it_is
