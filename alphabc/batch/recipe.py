@@ -72,6 +72,11 @@ class Recipe:
     exceptions: tuple[ExceptionRule, ...] = ()
     tracking: Tracking = Tracking()
 
+    def __post_init__(self) -> None:
+        # A trace that is converted is transmittance, unless it declares otherwise, and its blank is divided out.
+        if self.settings.quantity != (quantity := "transmittance" if self.convert else ""):
+            object.__setattr__(self, "settings", replace(self.settings, quantity=quantity))
+
     @classmethod
     def of(cls, **keywords: Any) -> "Recipe":
         """From the keywords of `alphabc.read` and `alphabc.correct`, `convert`, and the settings for peaks.

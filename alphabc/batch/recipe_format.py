@@ -76,7 +76,13 @@ ENTRIES: dict[str, Any] = {
     },
     "exceptions": [_EXCEPTION],
     "by_hand": tuple[str, ...],
-    "blank": {"name": str, "x": tuple[float, ...] | None, "y": tuple[float, ...]},
+    "blank": {
+        "name": str,
+        "x": tuple[float, ...] | None,
+        "y": tuple[float, ...],
+        "quantity": Literal["absorbance", "milliabsorbance", "transmittance"],
+        "gaps": Ranges,
+    },
 }
 
 

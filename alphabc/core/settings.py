@@ -32,6 +32,7 @@ class Settings:
     humps: str = "auto"
     blank: Any = None  # whatever `Blank.of` takes
     x_label: str = ""  # as the data declare it; no keyword sets it, and nothing stores it but a pickle
+    quantity: str = ""  # of y, likewise declared: see `engine.blank.quantity_in`. Only a blank needs it
     kind_sets_polarity: bool = True  # false in what was stored before it did, and for a difference of spectra
 
     @property
@@ -48,4 +49,9 @@ class Settings:
         return cls(**named, options=keywords)
 
 
-KEYWORDS = {entry.name for entry in fields(Settings)} - {"options", "x_label", "kind_sets_polarity"}
+KEYWORDS = {entry.name for entry in fields(Settings)} - {
+    "options",
+    "x_label",
+    "quantity",
+    "kind_sets_polarity",
+}

@@ -157,6 +157,13 @@ def _blank_subtracted(found: "Diagnostic") -> Advice:
     return Advice(blank_note(found.values["amount"]))
 
 
+@_wording("blank_unmeasured", "note")
+def _blank_unmeasured(found: "Diagnostic") -> Advice:
+    return Advice(
+        f"the blank's bands are too few or faint to measure its amount{_where(found)}, so 1 was assumed"
+    )
+
+
 @_wording("look_alike", "note")
 def _look_alike(found: "Diagnostic") -> Advice:
     finding = "the traces look alike, and one map or time series gets steadier baselines as a series"
@@ -192,6 +199,45 @@ def _blank_mismatch(found: "Diagnostic") -> Advice:
     which = "the trace" if found.total == 1 else share(found)
     return Advice(
         f"the blank does not match {which}: its bands are missing there, moved, or in other proportions"
+    )
+
+
+@_wording("blank_itself", "warning")
+def _blank_itself(found: "Diagnostic") -> Advice:
+    which = "the trace" if found.total == 1 else name_of(found, 0)
+    others = f", as are {found.count - 1:,} more" if found.count > 1 else ""
+    return Advice(f"{which} is the blank itself{others}, so its result is zero and has no peaks")
+
+
+@_wording("blank_sharper", "warning")
+def _blank_sharper(found: "Diagnostic") -> Advice:
+    return Advice(
+        f"the blank's bands are sharper than the sample's{_where(found)}, so it was broadened to match; "
+        "small false peaks may remain, unless it is measured at the sample's resolution"
+    )
+
+
+@_wording("blank_wider", "warning")
+def _blank_wider(found: "Diagnostic") -> Advice:
+    return Advice(
+        f"the blank's bands are wider than the sample's{_where(found)}, and could only partly be sharpened; "
+        "false peaks may remain, unless it is measured at the sample's resolution"
+    )
+
+
+@_wording("blank_gap", "warning")
+def _blank_gap(found: "Diagnostic") -> Advice:
+    ranges = found.details["ranges"]
+    places = ", ".join(f"from {start:g} to {end:g}" for start, end in ranges[:MOST_NAMED])
+    more = f" and in {len(ranges) - MOST_NAMED:,} more gaps" if len(ranges) > MOST_NAMED else ""
+    return Advice(f"the blank has no values {places}{more}, so a peak there may be the blank's own")
+
+
+@_wording("blank_opaque", "warning")
+def _blank_opaque(found: "Diagnostic") -> Advice:
+    return Advice(
+        f"the blank's strongest bands let too little light through to see the sample{_where(found)}; "
+        f"up to {max(found.values['points']):,} points are left as gaps"
     )
 
 

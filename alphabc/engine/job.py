@@ -19,7 +19,7 @@ from alphabc.core.grid import Grid
 from alphabc.core.settings import Settings
 from alphabc.core.wavenumbers import span_of
 from alphabc.engine import series as components
-from alphabc.engine.blank import Blank, BlankFinder, Held
+from alphabc.engine.blank import Blank, BlankRemover, Held
 from alphabc.engine.methods import Method, Upright, choose, signs_of
 from alphabc.engine.polarity import in_agreement, some_rows
 from alphabc.engine.results import POINT_FIELDS, mapped, with_mixed_polarity
@@ -112,7 +112,7 @@ class Job:
     anchors: prepare.AnchorSpec | None
     threads: int | None
     despike: bool = False
-    blank: BlankFinder | None = None
+    blank: BlankRemover | None = None
     kind: str = "auto"
     humps: str = "auto"
     common: str | None = None  # the polarity of most of the file, to which a trace yields if it is in doubt
@@ -127,9 +127,9 @@ class Job:
         method, grid = _method_and_grid(settings, x, shape[axis])
         mask = prepare.mask_rows(settings.mask, grid, shape, axis)
         anchors = prepare.AnchorSpec.of(settings.anchors, grid, shape, axis)
-        blank = (
-            None if settings.blank is None else BlankFinder.of(*Blank.of(settings.blank).placed(grid), grid)
-        )
+        blank = None
+        if settings.blank is not None:
+            blank = BlankRemover.of(Blank.of(settings.blank), grid, settings.quantity, bool(settings.despike))
         return cls(
             method,
             settings.fitted_polarity,
@@ -168,13 +168,16 @@ class Job:
         values, spikes = np.ascontiguousarray(y[part], float), None
         if self.despike:
             values, spikes = prepare.despiked(values, self.grid)
-        rows, held = prepare.to_rows(values, self.grid, self.mask, self.anchors, part), None
-        if self.blank is not None:
-            held = self.blank.find(rows)
-            anchors = self.anchors
-            rows = prepare.to_rows(values - held.curves, self.grid, self.mask, anchors, part)
+        if self.blank is None:
+            rows, held = prepare.to_rows(values, self.grid, self.mask, self.anchors, part), None
+        else:
+            held = self.blank.find(
+                y[part], values, lambda each: prepare.to_rows(each, self.grid, self.mask, None, part)
+            )
+            anchors, values = self.anchors, held.visible(values)
+            rows = prepare.to_rows(held.taken_from(values), self.grid, self.mask, anchors, part)
             if anchors is not None and anchors.heights is not None and rows.anchors is not None:
-                lowered = rows.anchors.values - self.grid.between(held.curves, anchors.x)
+                lowered = held.taken_from(rows.anchors.values, self.grid.between(held.curves, anchors.x))
                 rows = rows._replace(anchors=rows.anchors._replace(values=lowered))
         masked = self.mask if self.mask is None or len(self.mask) == 1 else self.mask[part]
         return _Chunk(values, rows, spikes, held, masked)
@@ -236,7 +239,7 @@ class Job:
             prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
         fields: dict[str, Any] = {"spikes": chunk.spikes}
         if chunk.held is not None:
-            baseline += chunk.held.curves
+            chunk.held.put_back(chunk.values, baseline, uncertainty)
             fields |= {"blank_amount": chunk.held.amounts, "blank_matches": chunk.held.matches}
         if chunk.rows.valid is not None or self.grid.resamples:  # else there can be no gaps
             missing = ~np.isfinite(chunk.values)
@@ -276,8 +279,7 @@ class Job:
         if chunk.spikes is not None:
             found += found_in("spikes_removed", chunk.spikes > 0, spikes=chunk.spikes)
         if chunk.held is not None:
-            found += found_in("blank_subtracted", np.ones(len(fit.signs), bool), amount=chunk.held.amounts)
-            found += found_in("blank_mismatch", ~chunk.held.matches)
+            found += chunk.held.diagnostics
         return found
 
     def run(self, y: NDArray[Any], reference: Reference | None = None) -> RowsCorrection:

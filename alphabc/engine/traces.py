@@ -14,6 +14,7 @@ from alphabc.core.grid import MIN_POINTS, bridge
 from alphabc.core.numerics.resampling import shrink
 from alphabc.core.settings import Settings
 from alphabc.core.wording import FrontEnd
+from alphabc.engine.blank import quantity_in
 from alphabc.engine.job import Job, Reference
 from alphabc.engine.methods import choose
 from alphabc.engine.polarity import majority, voters
@@ -54,6 +55,7 @@ def as_declared(settings: Settings, declared: Declared) -> Settings:
         polarity=declared.polarity if settings.polarity == "auto" else settings.polarity,
         kind=declared.kind if settings.kind == "auto" else settings.kind,
         x_label=declared.x_label or settings.x_label,
+        quantity="" if settings.blank is None else quantity_in(declared.y_label) or settings.quantity,
         kind_sets_polarity=settings.kind_sets_polarity and not has_either_sign(declared.y_label),
     )
 
@@ -62,9 +64,9 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
     """The traces that can be fitted in one job."""
 
     @cache
-    def settings_for(declared: Declared) -> tuple[str, str, str]:
+    def settings_for(declared: Declared) -> tuple[str, str, str, str]:
         own = as_declared(settings, declared)
-        return own.fitted_polarity, own.kind, own.x_label
+        return own.fitted_polarity, own.kind, own.x_label, own.quantity
 
     for members in same_axis(traces):
         x, by_declared = traces[members[0]].x, defaultdict(list)
@@ -73,9 +75,16 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
             by_declared[
                 settings_for(Declared(trace.kind, trace.polarity, trace.x_label, trace.y_label))
             ].append(number)
-        for (polarity, kind, x_label), numbers in by_declared.items():
+        for (polarity, kind, x_label, quantity), numbers in by_declared.items():
             y = np.array([traces[number].y for number in numbers])
-            own = replace(settings, polarity=polarity, kind=kind, x_label=x_label, kind_sets_polarity=False)
+            own = replace(
+                settings,
+                polarity=polarity,
+                kind=kind,
+                x_label=x_label,
+                quantity=quantity,
+                kind_sets_polarity=False,
+            )
             job = Job.of(y.shape, x, 1, own)
             declares_kind = kind != settings.kind and job.method.abilities.kinds
             yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y, job.origin(own), declares_kind)

@@ -191,7 +191,13 @@ def convert(result: Correction, to: Quantity, *, percent: bool | None = None) ->
         converted, saturated, opaque = _divided(result, to, 100.0 if percent else 1.0)
     except InputError as problem:
         raise InputError(f"cannot convert the trace to {to}: {problem}") from None
-    for caution in _cautions(to, saturated, opaque):
+    cautions = _cautions(to, saturated, opaque)
+    if any(each.code == "blank_subtracted" and not each.details for each in result.diagnostics):
+        cautions.append(
+            "the blank was subtracted in transmittance, which leaves part of its bands; to have it divided out, "
+            'give it as a Trace with y_label="Transmittance"'
+        )
+    for caution in cautions:
         warnings.warn(caution, AlphaBCWarning, stacklevel=2)
     return converted
 

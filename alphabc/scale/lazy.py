@@ -87,7 +87,7 @@ def _correct_block(block: Any, job: Job, reference: Reference | None) -> dict[st
     """The result's fields by name: Dask can weigh a dict of arrays, and so knows when to spill it."""
     with keeping_memory():
         result = job.run_along(prepare.numbers(block, "y"), block.ndim - 1, reference)
-    warn_of(each for each in result.diagnostics if each.code == "blank_mismatch")
+    warn_of(each for each in result.diagnostics if each.code.startswith("blank_"))
     return vars(result)
 
 
@@ -175,11 +175,11 @@ def _as_it_is(value: Any, name: str) -> Any:
     return value
 
 
-def _xarray_axis(y: Any, axis: int | str | None) -> int:
+def _xarray_axis(y: Any, axis: int | str | None, is_blank: bool = False) -> int:
     if axis is None and y.ndim:
         dimensions = [Dimension(str(name), y.sizes[name], y[name].attrs) for name in y.dims]
         found = trace_axis(dimensions, lambda region: y[region].values, "pass axis to choose")
-        if message := found.warning or found.note:
+        if message := found.warning or ("" if is_blank else found.note):
             warn(message)
         return found.number
     if isinstance(axis, str) and axis not in y.dims:
@@ -196,7 +196,7 @@ def unlabelled_blank(blank: Any, axis: int | str | None) -> Any:
     if not hasattr(blank, "to_numpy"):
         return blank
     if hasattr(blank, "dims"):
-        number = _xarray_axis(blank, axis if axis in blank.dims else None)
+        number = _xarray_axis(blank, axis if axis in blank.dims else None, is_blank=True)
         labels = blank.indexes.get(blank.dims[number], ())
     else:
         number = _pandas_axis(blank, axis if blank.ndim > 1 else None)

@@ -85,6 +85,7 @@ class Contents:
     declared: Declared = UNDECLARED
     along: str = ""  # the name of the traces' dimension
     x_label: str = ""
+    y_label: str = ""
     cautions: tuple[str, ...] = ()
     axis_note: str = ""  # why the traces were not taken along the last axis
 
@@ -236,6 +237,7 @@ def _open_zarr(path: Path, reading: ReadOptions, asked: str | None) -> Contents:
         contents,
         along=along,
         x_label=str(array.attrs.get("x_label", x_label)),
+        y_label=str(array.attrs.get("y_label", array.attrs.get("long_name", source.member))),
         cautions=(*filter(None, [warning]), *contents.cautions),
         axis_note=note,
     )
@@ -252,6 +254,7 @@ def _open_envi(path: Path, reading: ReadOptions) -> Contents:
         declared=cube.declared,
         along="the bands",
         x_label=cube.declared.x_label,
+        y_label=cube.declared.y_label,
         cautions=cube.cautions,
     )
 

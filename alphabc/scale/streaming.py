@@ -207,7 +207,7 @@ def correct_store(
     targets["corrected"] = target
     for source, each in itertools.product(contents.paths, targets.values()):
         outputs.check_target(source, each)
-    declared = contents.declared._replace(x_label=contents.x_label)
+    declared = contents.declared._replace(x_label=contents.x_label, y_label=contents.y_label)
     try:
         job = block_job(contents.shape, contents.x, len(contents.shape) - 1, as_declared(settings, declared))
     except InputError as problem:

@@ -36,6 +36,8 @@ class Blank(Strict):
     name: Annotated[str, Field(max_length=255, description="Only shown; never opened.")] = ""
     x: Axis | None = None
     y: Axis
+    quantity: Literal["absorbance", "milliabsorbance", "transmittance"] | None = None
+    gaps: list[tuple[float, float]] = []
 
 
 class Settings(Strict):

@@ -110,7 +110,9 @@ def test_with_gaps_masks_anchors_and_uneven_x(known):
 
 def test_a_blank_without_bands_is_taken_as_it_is(known):
     line = noisy(X / 1000)
-    assert alphabc.correct(known.y, blank=line).blank_amount == pytest.approx(1)
+    result = alphabc.correct(known.y, blank=line)
+    assert result.blank_amount == pytest.approx(1)
+    assert "blank_unmeasured" in [each.code for each in result.diagnostics]
     with pytest.warns(AlphaBCWarning, match="does not match"):
         assert alphabc.correct(known.y, blank=1e4 * line).blank_amount == 0
 

@@ -1,6 +1,6 @@
 """A measured blank, and how much of it each trace holds."""
 
-from alphabc.engine.blank.amounts import BlankFinder, Held
-from alphabc.engine.blank.measured import Blank, BlankLike
+from alphabc.engine.blank.measured import Blank, BlankLike, quantity_in
+from alphabc.engine.blank.removal import BlankRemover, Held
 
-__all__ = ["Blank", "BlankFinder", "BlankLike", "Held"]
+__all__ = ["Blank", "BlankLike", "BlankRemover", "Held", "quantity_in"]

@@ -5,11 +5,13 @@ leaves the least sum of the logarithms of what remains in them. So each band tha
 votes, however tall it is, and one that the sample shares is outvoted. A least-squares fit in the patches that
 did vanish then settles the blank's exact place and width, and how much of its noise is a pattern that repeats.
 
+The amount is negative, or the blank is taken at another resolution, only where that explains its bands far better.
+
 Products are taken with `einsum`, since BLAS would start threads of its own.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,102 +19,73 @@ import numpy as np
 from alphabc.core.grid import Grid
 from alphabc.core.numerics.noise import white_noise
 from alphabc.engine.blank import patches
+from alphabc.engine.blank.votes import (
+    CHANCE,
+    MOST_VANISH,
+    ROUNDS,
+    SHIFTS,
+    TINY,
+    UNSHIFTED,
+    Choice,
+    Sums,
+    either,
+)
+from alphabc.engine.blank.widths import WIDENINGS, WIDTHS, Widening, widened
 from alphabc.types import Bools, Floats, Ints, Rows
 
-#: The shifts that are tried, in steps of the grid.
-SHIFTS = np.arange(-4, 4.1, 0.5)
-UNSHIFTED = len(SHIFTS) // 2
 #: A patch holds a band if it has this many times the energy of the blank's noise.
 CLEAR = 8
 #: The most patches with bands, and without, that are compared.
 MOST_CLEAR, MOST_BARE = 400, 150
 #: No two runs agree to better than this share of a patch's energy.
 AGREEMENT = 1e-4
-#: The search starts from these quantiles of the patches' own amounts.
-STARTS = (0.1, 0.3, 0.5, 0.75)
-ROUNDS = 3
-#: Votes that chance can give. One clear band that vanishes gives 20 or more.
-CHANCE = 10.0
 #: An amount within this factor of 1 is no surprise, and needs fewer votes.
 NEAR = 2
-#: A lower amount wins with this share of the most votes, as a shared band only ever raises the amount.
-LOWER_WINS = 0.6
-#: A blank does not match if this share of its bands, by height, would be left upside down.
-MOST_MISSING = 0.1
 #: A blank with this many times the trace's noise is in other units, and cannot be taken off as it is.
 OTHER_UNITS = 10
 #: For one unit of the blank: how much of each of its `_parts` is expected, and how far that may be off.
 EXPECTED, LEEWAY = np.array([1.0, 0, 0, 1]), np.array([1.0, 0.3, 0.3, 1])
-TINY = 1e-100
+#: Another resolution must also win this share more votes.
+WIDTH_GAIN = 0.1
+#: A change of width that is made to first order is told of if it moves this share of the blank's height, and
+#: this many times the trace's noise.
+NOTABLE_SHARE, NOTABLE_NOISE = 0.15, 10
+#: A blank that is finer than the grid is blurred on up to this many points to a step.
+MOST_OVERSAMPLING = 8
 
 
-class Held(NamedTuple):
+class Found(NamedTuple):
     """What rows hold of a blank."""
 
     curves: Floats  # (rows, points), at the user's x
     amounts: Floats  # (rows,)
     matches: Bools  # (rows,)
+    is_assumed: Bools  # (rows,), where the amount could not be measured, and is 1
+    widenings: Floats  # (rows,): above 0 where the blank was plainly too sharp, and below 0 where too wide
 
 
-class _Choice(NamedTuple):
-    amounts: Floats  # (rows,)
+class _Match(NamedTuple):
+    """The blank at one resolution, fitted to rows."""
+
+    shares: Floats  # (rows, parts)
     shifts: Ints  # into SHIFTS
+    matches: Bools
+    votes: Floats
+    is_measured: Bools
+    is_convincing: Bools  # most of the blank's bands vanish
 
 
-class _Sums(NamedTuple):
-    """Sums of products in each patch, of a row (y) and the blank (b)."""
+class _Details(NamedTuple):
+    """Of rows, in the patches that are compared."""
 
-    yy: Floats  # (rows, patches)
-    yb: Floats  # (rows, shifts, patches)
-    bb: Floats  # (rows, shifts, patches)
+    own: Floats  # (rows, patches, PATCH), each row scaled to at most 1
+    usable: Bools | None
     floor: Floats  # (rows, patches), under which no energy is believed
+    one: Floats  # (rows,), the amount that stands for the blank as it is
 
-    def left(self, choice: _Choice) -> Floats:
-        """The energy that remains in each patch."""
-        at, amounts = (np.arange(len(self.yy)), choice.shifts), choice.amounts[:, None]
-        return np.abs(self.yy - 2 * amounts * self.yb[at] + amounts**2 * self.bb[at]) + self.floor
-
-    def votes(self, choice: _Choice) -> Floats:
-        return np.log((self.yy + self.floor) / self.left(choice)).sum(axis=1)
-
-    def starts(self) -> Iterator[_Choice]:
-        """From the patches that look like the blank's, at the shift at which most do."""
-        rows = np.arange(len(self.yy))
-        likeness = (self.yb.clip(0) ** 2 / (self.yy[:, None] * self.bb + TINY)) ** 4
-        shifts = likeness.sum(axis=2).argmax(axis=1)
-        ratios = self.yb[rows, shifts].clip(0) / (self.bb[rows, shifts] + TINY)
-        order = rows[:, None], ratios.argsort(axis=1)
-        ranked, running = ratios[order], likeness[rows, shifts][order].cumsum(axis=1)
-        for share in STARTS:
-            yield _Choice(ranked[rows, (running >= share * running[:, -1:]).argmax(axis=1)], shifts)
-
-    def settled(self, choice: _Choice, tried: slice = slice(None)) -> _Choice:
-        """The nearest choice that no small change improves, among the shifts `tried`."""
-        for _ in range(ROUNDS):
-            weights = 1 / self.left(choice)
-            yb, bb = (np.einsum("rsp,rp->rs", sums[:, tried], weights) for sums in (self.yb, self.bb))
-            amounts = yb.clip(0) / (bb + TINY)
-            best = (amounts * yb).argmax(axis=1)
-            choice = _Choice(amounts[np.arange(len(best)), best], best + (tried.start or 0))
-        return choice
-
-    def best(self) -> _Choice:
-        choices = [self.settled(start) for start in self.starts()]
-        votes, amounts = np.array([self.votes(each) for each in choices]), [each.amounts for each in choices]
-        winners = np.where(votes >= LOWER_WINS * votes.max(axis=0), amounts, np.inf).argmin(axis=0)
-        shifted = _Choice(*(np.choose(winners, field) for field in zip(*choices, strict=True)))
-        in_place = self.settled(shifted, slice(UNSHIFTED, UNSHIFTED + 1))
-        return _either(self.votes(shifted) > self.votes(in_place) + CHANCE / 2, shifted, in_place)
-
-    def matches(self, choice: _Choice) -> Bools:
-        heights = np.sqrt(self.bb[:, UNSHIFTED])
-        missing = (heights * (self.left(choice) > 2 * self.yy)).sum(axis=1)
-        is_in_reach = (choice.shifts > 0) & (choice.shifts < len(SHIFTS) - 1)
-        return is_in_reach & (missing <= MOST_MISSING * heights.sum(axis=1))
-
-
-def _either(first: Bools, one: _Choice, other: _Choice) -> _Choice:
-    return _Choice(np.where(first, one.amounts, other.amounts), np.where(first, one.shifts, other.shifts))
+    def only(self, rows: Bools | Ints) -> "_Details":
+        usable = None if self.usable is None else self.usable[rows]
+        return _Details(self.own[rows], usable, self.floor[rows], self.one[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +101,10 @@ class BlankFinder:
     compared: Ints  # the patches: first those with bands, then some without
     clear: int  # how many have bands
     details: Floats  # (shifts, parts, compared, PATCH)
+    widening: float = 0.0  # by which `smooth` differs from the blank as it was measured
+    #: Made when first needed: this blank at each of WIDENINGS, and all their details at each of SHIFTS.
+    _widened: "dict[int, BlankFinder]" = field(default_factory=dict)
+    _widened_details: dict[int, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(cls, x: Floats, y: Floats, grid: Grid) -> "BlankFinder":
@@ -141,30 +118,124 @@ class BlankFinder:
         ranked = np.argsort(-clarity)[:MOST_CLEAR]
         clear, bare = ranked[clarity[ranked] > CLEAR], np.flatnonzero(clarity <= CLEAR)
         compared = np.append(clear, bare[:: 1 + len(bare) // MOST_BARE])
-        details = [patches.details(finder._parts(places - shift))[:, compared] for shift in SHIFTS]
-        return replace(finder, compared=compared, clear=len(clear), details=np.array(details))
+        return replace(finder, compared=compared, clear=len(clear))._with_details()
+
+    def _with_details(self) -> "BlankFinder":
+        places = np.arange(self.grid.size, dtype=float)
+        details = [patches.details(self._parts(places - shift))[:, self.compared] for shift in SHIFTS]
+        return replace(self, details=np.array(details))
+
+    def _at_widths(self, widenings: Sequence[Widening]) -> tuple[Floats, Floats]:
+        """An x that is even on the grid, and the smooth blank on it after each of the `widenings`."""
+        finer = int(np.clip(np.ceil(len(self.x) / self.grid.size - 0.1), 1, MOST_OVERSAMPLING))
+        reach = int(4 * WIDTHS.max() * self.step)
+        x = self.grid.position(np.arange(-reach * finer, (self.grid.size + reach) * finer) / finer)
+        x = x[(x >= min(self.x[0], self.grid.distinct[0])) & (x <= max(self.x[-1], self.grid.distinct[-1]))]
+        y = np.interp(x, self.x, self.smooth)
+        return x, widened(y, widenings, self.step * finer)
+
+    def _at_width(self, number: int) -> "BlankFinder":
+        if number not in self._widened:
+            x, (smooth,) = self._at_widths(WIDENINGS[number : number + 1])
+            noise = np.interp(x, self.x, self.noise)
+            other = replace(self, x=x, smooth=smooth, noise=noise, widening=WIDTHS[number])
+            self._widened[number] = replace(other, _widened={}, _widened_details={})._with_details()
+        return self._widened[number]
+
+    def _details_by_width(self, shift: int) -> Floats:
+        """(widths, clear, PATCH), from the blank's own width on."""
+        if shift not in self._widened_details:
+            x, curves = self._at_widths(WIDENINGS)
+            wanted = self.grid.position(np.arange(self.grid.size) - SHIFTS[shift])
+            details = patches.details(np.array([np.interp(wanted, x, curve) for curve in curves]))
+            own = self.details[shift, :1, : self.clear]
+            self._widened_details[shift] = np.concatenate([own, details[:, self.compared[: self.clear]]])
+        return self._widened_details[shift]
 
     def _parts(self, places: Floats) -> Floats:
         """The blank at places on the grid, what would move it, what would widen it, and its noise."""
-        axes = [self.grid.position(places + steps * self.step) for steps in (-1, 0, 1)]
+        step = self.step * max(1, abs(self.widening) / 2)
+        axes = [self.grid.position(places + steps * step) for steps in (-1, 0, 1)]
         before, here, after = (np.interp(x, self.x, self.smooth) for x in axes)
         return np.array(
             [here, (after - before) / 2, before + after - 2 * here, np.interp(axes[1], self.x, self.noise)]
         )
 
-    def find(self, rows: Rows) -> Held:
+    def find(self, rows: Rows) -> Found:
         own = patches.details(rows.y)[:, self.compared]
         usable = None if rows.valid is None else patches.usable(rows.valid)[:, self.compared]
         if usable is not None:
             own *= usable
         sizes = np.abs(own).max(axis=(1, 2))
-        is_empty = sizes == 0
-        sizes[is_empty] = self.size
+        sizes[sizes == 0] = self.size
         own /= sizes[:, None, None]
-        energy = (own**2).sum(axis=2)
-        floor = AGREEMENT * energy + 1e-12
-        choice, is_measured, matches = self._choose(own, usable, floor, self.size / sizes)
+        details = _Details(own, usable, AGREEMENT * (own**2).sum(axis=2) + 1e-12, self.size / sizes)
 
+        match, widths = self._match(details), np.full(len(own), -1)
+        likely = self._likely_widths(details, match.shifts)
+        for number in np.unique(likely[likely >= 0]).tolist():
+            (which,) = np.nonzero(likely == number)
+            other, votes = self._at_width(number)._match(details.only(which)), match.votes[which]
+            wins = other.is_convincing & (other.votes > votes + np.maximum(2 * CHANCE, WIDTH_GAIN * votes))
+            widths[which[wins]] = number
+            for values, others in zip(match, other, strict=True):
+                values[which[wins]] = others[wins]
+
+        shares = match.shares * sizes[:, None]
+        curves, places = np.empty((len(own), len(self.grid.x))), self.grid.locate(self.grid.x)
+        for number, shift in set(zip(widths.tolist(), match.shifts.tolist(), strict=True)):
+            finder = self if number < 0 else self._at_width(number)
+            chosen = (widths == number) & (match.shifts == shift)
+            curves[chosen] = np.einsum("rc,cp->rp", shares[chosen], finder._parts(places - SHIFTS[shift]))
+        was_read = np.ones(len(own), bool) if rows.valid is None else rows.valid.any(axis=1)
+        amounts = np.where(was_read, shares[:, 0] / self.size, np.nan)
+        widenings = np.where(widths < 0, self._small_widenings(shares, rows) * match.matches, WIDTHS[widths])
+        is_assumed = ~match.is_measured & match.matches & was_read
+        return Found(curves, amounts, match.matches | ~was_read, is_assumed, widenings)
+
+    def _small_widenings(self, shares: Floats, rows: Rows) -> Floats:
+        """The sign of the change of width that `shares` make, where it is large enough to leave false peaks."""
+        if not self.clear:
+            return np.zeros(len(shares))
+        height, _, change, _ = np.abs(self.details[UNSHIFTED, :, : self.clear]).max(axis=(1, 2))
+        least = np.maximum(
+            NOTABLE_SHARE * height * np.abs(shares[:, 0]), NOTABLE_NOISE * white_noise(rows.y)[:, 0]
+        )
+        return np.sign(shares[:, 2] * shares[:, 0]) * (change * np.abs(shares[:, 2]) > least)
+
+    def _sums(self, details: _Details, blanks: Floats) -> Sums:
+        """`blanks` are the details of the forms that are tried, in the patches with bands."""
+        clear = slice(self.clear)
+        y = details.own[:, clear]
+        if details.usable is None:
+            bb = (blanks**2).sum(axis=2)
+        else:
+            bb = np.einsum("rpk,spk->rsp", 1.0 * details.usable[:, clear], blanks**2)
+        yb = np.einsum("rpk,spk->rsp", y, blanks)
+        return Sums((y**2).sum(axis=2), yb, np.broadcast_to(bb, yb.shape), details.floor[:, clear])
+
+    def _likely_widths(self, details: _Details, shifts: Ints) -> Ints:
+        """For each row, which of WIDENINGS is worth a full fit; -1 if none is."""
+        likely, most = np.full(len(shifts), -1), np.full(len(shifts), CHANCE)
+        for shift in {UNSHIFTED, *shifts.tolist()} if self.clear else ():
+            (rows,) = np.nonzero((shifts == shift) | (shift == UNSHIFTED))
+            sums = self._sums(details.only(rows), self._details_by_width(shift))
+            yy, floor = sums.yy[:, None], sums.floor[:, None]
+            left = yy + floor
+            for _ in range(ROUNDS):  # at every width at once, and for an amount of either sign
+                amounts = ((sums.yb / left).sum(axis=2) / ((sums.bb / left).sum(axis=2) + TINY))[..., None]
+                left = np.abs(yy - 2 * amounts * sums.yb + amounts**2 * sums.bb) + floor
+            votes = np.log((yy + floor) / left).sum(axis=2)
+            best = votes.max(axis=1)
+            is_better = best > most[rows]
+            gains = best > votes[:, 0] + np.maximum(CHANCE, WIDTH_GAIN * votes[:, 0])
+            likely[rows[is_better]] = np.where(gains, votes.argmax(axis=1) - 1, -1)[is_better]
+            most[rows[is_better]] = best[is_better]
+        return likely
+
+    def _match(self, details: _Details) -> _Match:
+        own, usable, floor, _ = details
+        choice, is_measured, matches, is_convincing = self._choose(details)
         parts = (
             self.details[choice.shifts] if usable is None else self.details[choice.shifts] * usable[:, None]
         )
@@ -172,41 +243,30 @@ class BlankFinder:
         shares = _refined(
             own, parts, floor, choice.amounts[:, None] * EXPECTED, choice.amounts[:, None] * leeway
         )
-        shares *= sizes[:, None]
-        curves, places = np.empty((len(own), len(self.grid.x))), self.grid.locate(self.grid.x)
-        for shift in np.unique(choice.shifts):
-            which = choice.shifts == shift
-            curves[which] = np.einsum("rc,cp->rp", shares[which], self._parts(places - SHIFTS[shift]))
-        was_read = np.ones(len(own), bool) if rows.valid is None else rows.valid.any(axis=1)
-        return Held(curves, np.where(was_read, shares[:, 0] / self.size, np.nan), matches | ~was_read)
+        left = ((own - np.einsum("ri,ripk->rpk", shares, parts)) ** 2).sum(axis=2)
+        votes = np.log(((own**2).sum(axis=2) + floor) / (left + floor))[:, : self.clear].sum(axis=1)
+        return _Match(shares, choice.shifts, matches, votes, is_measured, is_convincing)
 
-    def _choose(
-        self, own: Floats, usable: Bools | None, floor: Floats, one: Floats
-    ) -> tuple[_Choice, Bools, Bools]:
-        """The choice, whether its amount was measured, and whether it matches. `one` is the blank as it is.
+    def _choose(self, details: _Details) -> tuple[Choice, Bools, Bools, Bools]:
+        """The choice, whether its amount was measured, whether it matches, and whether it is convincing.
 
         A blank with too little detail to measure is taken as it is, unless the trace speaks against that.
         """
-        in_place, clear = np.full(len(own), UNSHIFTED), slice(self.clear)
-        noise, heard = (self.details[UNSHIFTED, -1] ** 2).sum(), (own**2).sum(axis=(1, 2))
+        one, in_place = details.one, np.full(len(details.own), UNSHIFTED)
+        noise, heard = (self.details[UNSHIFTED, -1] ** 2).sum(), (details.own**2).sum(axis=(1, 2))
         is_plausible = one**2 * noise <= OTHER_UNITS**2 * heard
         if not self.clear:
-            return _Choice(one * is_plausible, in_place), np.zeros(len(own), bool), is_plausible
-        y, blank = own[:, clear], self.details[:, 0, clear]
-        bb = (
-            (blank**2).sum(axis=2)
-            if usable is None
-            else np.einsum("rpk,spk->rsp", 1.0 * usable[:, clear], blank**2)
-        )
-        yb = np.einsum("rpk,spk->rsp", y, blank)
-        sums = _Sums((y**2).sum(axis=2), yb, np.broadcast_to(bb, yb.shape), floor[:, clear])
-        best = sums.best()
+            never = np.zeros(len(one), bool)
+            return Choice(one * is_plausible, in_place), never, is_plausible, never
+        sums = self._sums(details, self.details[:, 0, : self.clear])
+        best = sums.best_of_either_sign()
         votes = sums.votes(best)
-        is_plausible &= sums.votes(_Choice(one, in_place)) > votes - CHANCE
+        is_plausible &= sums.votes(Choice(one, in_place)) > votes - CHANCE
         is_near = (best.amounts > one / NEAR) & (best.amounts < one * NEAR)
         is_measured = votes > CHANCE * np.where(is_near, 0.5, np.where(is_plausible, 2, 1))
-        choice = _either(is_measured, best, _Choice(one * is_plausible, in_place))
-        return choice, is_measured, np.where(is_measured, sums.matches(best), is_plausible)
+        choice = either(is_measured, best, Choice(one * is_plausible, in_place))
+        matches = np.where(is_measured, sums.matches(best), is_plausible)
+        return choice, is_measured, matches, is_measured & matches & (sums.vanishing(best) > MOST_VANISH)
 
 
 def _refined(own: Floats, parts: Floats, floor: Floats, expected: Floats, leeway: Floats) -> Floats:
