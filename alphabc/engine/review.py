@@ -10,12 +10,14 @@ A trace's score is the greatest of four signs, each scaled so that 1 is its limi
 It is worked out for every trace, so it needs no second fit.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.core.grid import bridge
 from alphabc.core.numerics.noise import reading_noise
 from alphabc.types import Bools, Floats, Ints, Rows
 
@@ -45,33 +47,39 @@ CLEAR_SIGMAS, CLEAR_SHARE = 5, 0.01
 WEAK_SIGMAS, WEAK_SHARE = 15, 0.15
 
 
-def _above_hull(curve: list[float]) -> list[float]:
+def _above_hull(places: list[int], curve: list[float]) -> list[float]:
     """How far each value lies above a string pulled taut under them all. For so few, NumPy would be slower."""
-    corners, slopes = [0], [-np.inf]
-    for place in range(1, len(curve)):
-        while (slope := (curve[place] - curve[corners[-1]]) / (place - corners[-1])) < slopes[-1]:
+    corners, slopes = [0], [-math.inf]
+    for end in range(1, len(curve)):
+        place, value, start = places[end], curve[end], corners[-1]
+        while (slope := (value - curve[start]) / (place - places[start])) < slopes[-1]:
             del corners[-1], slopes[-1]
-        corners.append(place)
+            start = corners[-1]
+        corners.append(end)
         slopes.append(slope)
     above = [0.0] * len(curve)
     for start, end, slope in zip(corners, corners[1:], slopes[1:], strict=False):
-        for place in range(start + 1, end):
-            above[place] = curve[place] - curve[start] - slope * (place - start)
+        for each in range(start + 1, end):
+            above[each] = curve[each] - curve[start] - slope * (places[each] - places[start])
     return above
 
 
 @lru_cache(maxsize=16)
 def _places(points: int) -> Ints:
-    return np.arange(PLACES) * (points - 1) // (PLACES - 1)
+    count = min(points, PLACES)
+    return np.arange(count) * (points - 1) // (count - 1)
 
 
-def _closed_up(rows: Floats, measured: Bools) -> Floats:
-    """Each row's measured points, stretched over its whole length, so that gaps count for nothing."""
-    closed = np.zeros(rows.shape)
-    for row in np.flatnonzero(measured.any(axis=1)):
-        known = rows[row, measured[row]]
-        closed[row] = known[np.arange(rows.shape[1]) * len(known) // rows.shape[1]]
-    return closed
+def _filled(
+    corrected: Floats, baseline: Floats, uncertainty: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The three with their gaps filled so that they count for nothing, and each row's share of measured points."""
+    measured = np.isfinite(corrected)
+    counts, baseline = np.maximum(measured.sum(axis=1), 1), baseline.copy()
+    bridge(baseline, measured)
+    usual = np.nansum(uncertainty, axis=1) / counts
+    uncertainty = np.where(measured, uncertainty, usual[:, None])
+    return np.where(measured, corrected, 0), baseline, uncertainty, counts / measured.shape[1]
 
 
 def _over(value: float, limit: float) -> float:
@@ -92,6 +100,7 @@ class _Measures(NamedTuple):
     along: float  # the tallest peak that points the right way
     against: float  # and the wrong way
     area: float  # of the corrected trace, for each point
+    places: list[int]
     baseline: list[float]  # at the places
     uncertainty: list[float]
     cut_off: float  # the share of the places that are
@@ -104,13 +113,17 @@ class _Measures(NamedTuple):
     def opposed(self) -> float:
         return _over(self.against, OPPOSED * max(self.along, 0.01 * self.against))
 
-    def doubt(self) -> float:
+    @property
+    def reach(self) -> float:
+        return sum(self.uncertainty) / len(self.places)
+
+    def by_uncertainty(self) -> float:
         """The greater of the two signs that come from the uncertainty."""
-        reach = sum(self.uncertainty) / PLACES
+        reach = self.reach
         score = _over(reach, UNCERTAIN * self.tallest)
         if reach > score * HUMP * self.area:  # or no hump could raise the score
-            pairs = zip(_above_hull(self.baseline), self.uncertainty, strict=True)
-            hump = sum([height for height, within in pairs if height <= within]) / PLACES
+            pairs = zip(_above_hull(self.places, self.baseline), self.uncertainty, strict=True)
+            hump = sum([height for height, within in pairs if height <= within]) / len(self.places)
             score = max(score, _over(hump, HUMP * self.area))
         return score
 
@@ -120,7 +133,7 @@ def _flat_share(y: Floats, valid: Bools | None) -> Floats:
     places = _places(y.shape[1])
     top, seen = y.max(axis=1, keepdims=True), y[:, places]
     at_top = top - seen < EQUAL * (top - seen.min(axis=1, keepdims=True))
-    return (at_top if valid is None else at_top & valid[:, places]).sum(axis=1) / PLACES
+    return (at_top if valid is None else at_top & valid[:, places]).sum(axis=1) / len(places)
 
 
 class Review:
@@ -143,11 +156,9 @@ class Review:
         # A peak has two points at least, and so is no spike.
         pairs = np.minimum(corrected[:, 1:], corrected[:, :-1])
         highest = pairs.max(axis=1)
-        if (gaps := np.isnan(highest)).any():
-            measured = np.isfinite(corrected[gaps])
-            corrected, baseline, uncertainty = corrected.copy(), baseline.copy(), uncertainty.copy()
-            for rows in (corrected, baseline, uncertainty):
-                rows[gaps] = _closed_up(rows[gaps], measured)
+        measured: Floats | float = 1.0
+        if math.isnan(highest.sum()):
+            corrected, baseline, uncertainty, measured = _filled(corrected, baseline, uncertainty)
             highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1)
         lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1)
         sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
@@ -155,28 +166,28 @@ class Review:
             signs,
             highest,
             lowest,
-            np.abs(sample).sum(axis=1),
+            np.abs(sample).sum(axis=1) / (sample.shape[1] * measured),
             baseline[:, places],
             uncertainty[:, places],
             _flat_share(fitted.y, fitted.valid),
         )
-        self._measures = []
-        for sign, high, low, total, curve, reach, flat in zip(
+        self._measures, spots = [], places.tolist()
+        for sign, high, low, area, curve, reach, flat in zip(
             *(each.tolist() for each in columns), strict=True
         ):
             if sign < 0:  # over such peaks, a flat top is just a baseline without noise
                 high, low, curve, flat = -low, -high, [-value for value in curve], 0.0
             along, against = (high, -low) if sign else (max(high, -low), 0.0)
-            self._measures.append(_Measures(along, against, total / sample.shape[1], curve, reach, flat))
+            self._measures.append(_Measures(along, against, area, spots, curve, reach, flat))
         self._corrected, self._signs, self._fitted = corrected, signs, fitted
 
-        doubts = [each.doubt() for each in self._measures]
+        doubts = [each.by_uncertainty() for each in self._measures]
         high_rows = [row for row, doubt in enumerate(doubts) if doubt > 1]
         self._noise = (
             dict(zip(high_rows, reading_noise(corrected[high_rows]), strict=True)) if high_rows else {}
         )
         for row, noise in self._noise.items():  # an uncertainty within the noise does no harm
-            if (reach := sum(self._measures[row].uncertainty) / PLACES) < noise:
+            if (reach := self._measures[row].reach) < noise:
                 doubts[row] = reach / noise
         self.scores: Floats = np.array(
             [
@@ -226,8 +237,10 @@ class Review:
             -corrected if self._signs[row] < 0 else corrected, _places(len(corrected))[:-1]
         )
         floors = np.minimum(floors[1:], floors[:-1]).clip(0).tolist()
-        removed = sum(map(min, _above_hull(own.baseline), own.uncertainty)) if "keep" in untried else 0
+        removed = (
+            sum(map(min, _above_hull(own.places, own.baseline), own.uncertainty)) if "keep" in untried else 0
+        )
         kept = sum(map(min, floors, own.uncertainty[1:])) if "remove" in untried else 0
-        if max(removed, kept) <= LEAST_CHANGE * own.area * PLACES:
+        if max(removed, kept) <= LEAST_CHANGE * own.area * len(own.places):
             return ""
         return "hump_removed" if removed >= kept else "hump_kept"
