@@ -59,7 +59,7 @@ PATHS = ("training.modules.PaperModule", "training.modules.StandardModule", "cli
 READING = " --x-column --y-column --orientation --separator --decimal --encoding --sheet --x-range --ppm"
 FITTING = " --method --model --option -O --kind --humps --polarity --mask --anchor --blank"
 FITTING += " --series --no-series --despike --no-despike --as"
-FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --resume --verbose"
+FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --report --resume --verbose"
 FLAGS = {
     "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
     "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,

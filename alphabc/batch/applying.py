@@ -7,6 +7,7 @@ from typing import Protocol
 
 from alphabc.batch.exceptions import ExceptionRule, merged, rules_by_trace
 from alphabc.batch.fitting import mended_fits, plain_fits, series_of_files
+from alphabc.batch.headings import new_headings
 from alphabc.batch.marks import marks_outside
 from alphabc.batch.recipe_format import Ranges
 from alphabc.core.diagnostics import Diagnostic
@@ -70,13 +71,12 @@ class Applied:
     def corrected(self) -> Document:
         raw, layout = self.document.traces, self.document.layout
         traces = corrected_traces(raw, self.results)
-        # A column that was headed by its quantity alone, such as "%T", must not keep that head.
-        relabelled = {old.y_label: new.y_label for old, new in zip(raw, traces, strict=True) if old.y_label}
+        headings = new_headings(raw, traces)
         traces = [
-            replace(new, name=new.y_label) if old.y_label and old.name == old.y_label else new
+            replace(new, name=headings[old.name]) if old.y_label and old.name == old.y_label else new
             for old, new in zip(raw, traces, strict=True)
         ]
-        y_names = tuple(relabelled.get(name, name) for name in layout.y_names)
+        y_names = tuple(headings.get(name, name) for name in layout.y_names)
         return replace(
             self.document,
             traces=traces,

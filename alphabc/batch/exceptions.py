@@ -104,7 +104,7 @@ class ExceptionRule:
         """What it sets, such as "humps keep; mask 980:1020"."""
         said = {**self.reading, **self.plain()}
         return "; ".join(
-            f"{name} {_in_words(value)}"
+            f"{name} {in_words(value)}"
             for name, value in said.items()
             if name not in ("file", "trace", "sha256", "reading")
         )
@@ -126,21 +126,26 @@ class ExceptionRule:
             return all(fnmatch(part, wanted.replace("[", "[[]")) for part, wanted in pairs)
         return all(os.path.normcase(part) == os.path.normcase(wanted) for part, wanted in pairs)
 
+    def applies_to(self, name: str, number: int) -> bool:
+        """To this trace, numbered from 1, of a file that it names."""
+        return self.trace in (None, name, number)
+
     def accepts(self, sha256: Sha256) -> bool:
         """Whether a file has the content that the exception was made for, if that is recorded."""
         return not self.sha256 or self.sha256.lower() == (sha256() if callable(sha256) else sha256)
 
 
-def _in_words(value: Any, separator: str = ", ") -> str:
-    if isinstance(value, tuple):
-        return separator.join(_in_words(part, ":") for part in value)
+def in_words(value: Any, separator: str = ", ") -> str:
+    """A recipe's entry as a flag would give it: a list of ranges is "980:1020, 2280:2400"."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {in_words(entry, ':')}" for name, entry in value.items())
+    if isinstance(value, tuple | list):
+        return separator.join(in_words(part, ":") for part in value)
+    if isinstance(value, bool):
+        return "on" if value else "off"
     if isinstance(value, float):
         return f"{value:.8g}"
-    return (
-        {None: "auto", True: "on", False: "off"}[value]
-        if value is None or isinstance(value, bool)
-        else str(value)
-    )
+    return "auto" if value is None else str(value)
 
 
 def _path_parts(file: str | os.PathLike[str]) -> tuple[str, ...]:
@@ -166,7 +171,7 @@ def rules_by_trace(
     own: list[tuple[ExceptionRule, ...]] = [()] * len(names)
     unmatched = []
     for rule in rules:
-        numbers = [number for number, name in enumerate(names) if rule.trace in (None, name, number + 1)]
+        numbers = [number for number, name in enumerate(names) if rule.applies_to(name, number + 1)]
         for number in numbers:
             own[number] += (rule,)
         if not numbers:

@@ -17,6 +17,7 @@ from alphabc.io.folders import find_files, stem_of
 from alphabc.io.formats import envi
 from alphabc.io.limits import MOST_BYTES
 from alphabc.io.reading import parse, read_document
+from alphabc.io.summaries import is_our_report
 
 
 def _matches(path: Path) -> list[Path]:
@@ -58,7 +59,8 @@ def expand(paths: Sequence[Path], recursive: bool, say: Callable[[str], None]) -
             for source in _in_folder(path, recursive, say) if is_folder else [InputFile(path)]:
                 either_half = envi.header_of(source.path) or source.path  # of an ENVI cube
                 sources.setdefault(either_half.resolve(), source)
-    return list(sources.values())
+    # A wildcard takes in the summary of an earlier run, which a folder's listing leaves out.
+    return [each for each in sources.values() if not is_our_report(each.path)] or list(sources.values())
 
 
 @cache

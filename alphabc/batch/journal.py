@@ -62,9 +62,13 @@ def _content(path: Path, streamed: bool = False) -> str:
     return _digest(found)
 
 
-def _home() -> Path:
+def cache_folder() -> Path:
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-    return Path(base, "alphabc", f"resume-{VERSION}")
+    return Path(base, "alphabc")
+
+
+def _home() -> Path:
+    return cache_folder() / f"resume-{VERSION}"
 
 
 def _state(path: Path) -> str:

@@ -113,16 +113,16 @@ def marked_settings(trace: Trace, rules: Sequence[ExceptionRule], settings: Sett
 
 
 def streamed_settings(settings: Settings, rules: Sequence[ExceptionRule]) -> Settings:
-    """For an array that is streamed, whose traces all get the same settings."""
-    whole = merged(rules)
+    """For an array that is streamed, with the exceptions that are for all of its traces."""
+    whole = merged([rule for rule in rules if rule.trace is None])
     if whole is None:
         return settings
     shared = settings if whole.shared_marks else Settings()
     anchors = [*in_x_units(shared.anchors, "anchors").tolist(), *whole.anchors]
-    if any(rule.trace is not None for rule in rules) or whole.baseline or len(set(map(np.ndim, anchors))) > 1:
+    if whole.baseline or len(set(map(np.ndim, anchors))) > 1:
         raise InputError(
-            "is streamed, and so takes no exception for single traces, no stretches marked as baseline, and "
-            "anchors only in one form"
+            "is streamed, so an exception for all its traces cannot mark stretches as baseline, or mix anchors "
+            "with and without heights"
         )
     own = {name: getattr(whole, name) for name in REPLACED if getattr(whole, name) is not None}
     mask = [*in_x_units(shared.mask, "mask").reshape(-1, 2).tolist(), *whole.mask]

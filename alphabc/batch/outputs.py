@@ -37,6 +37,7 @@ class Outputs:
         self.inputs, self.record, self.keep_dialect = inputs, record, keep_dialect
         self.say, self._warn, self.piped = say, warn, piped
         self.written: list[Path] = []  # for the input in hand
+        self.summary: Callable[[], Iterable[writing.Cells]] | None = None  # for a workbook
         self._warned_of_dialect = False
 
     def wrote(self, target: Path) -> None:
@@ -76,15 +77,32 @@ class Outputs:
             )
         return dialect
 
+    def _summary(self, target: Path) -> Iterable[writing.Cells] | None:
+        return self.summary() if self.summary and suffix_of(target) == ".xlsx" else None
+
     def traces(self, target: Path, document: Document) -> None:
         dialect = self._dialect(target, document.layout.dialect)
         with self._opened(target) as stream:
-            writing.write_stream(stream, document, suffix_of(target), record=self.record, dialect=dialect)
+            writing.write_stream(
+                stream,
+                document,
+                suffix_of(target),
+                record=self.record,
+                dialect=dialect,
+                summary=self._summary(target),
+            )
 
     def table(self, target: Path, table: Iterable[writing.Lines], dialect: TextDialect | None) -> None:
         dialect = self._dialect(target, dialect)
         with self._opened(target) as stream:
-            writing.write_table(stream, table, suffix_of(target), record=self.record, dialect=dialect)
+            writing.write_table(
+                stream,
+                table,
+                suffix_of(target),
+                record=self.record,
+                dialect=dialect,
+                summary=self._summary(target),
+            )
 
     def figure(self, target: Path, figure: "Figure") -> None:
         from alphabc.results import plot

@@ -1,7 +1,7 @@
 """The loop that the commands share: read each file, correct it, and carry on past a bad one."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -11,15 +11,21 @@ from alphabc.batch.applying import Applied, apply_recipe, references_of
 from alphabc.batch.inputs import Inputs, load, name_of, sha256_of
 from alphabc.batch.journal import Journal
 from alphabc.batch.listener import Account, Listener
-from alphabc.batch.outputs import Outputs, check_record_path
+from alphabc.batch.outputs import Outputs, check_record_path, suffix_of
 from alphabc.batch.paths import STDIO, Destination, Plan
 from alphabc.batch.read_ahead import Pending, in_batches
 from alphabc.batch.recipe import Recipe
+from alphabc.batch.report.gathering import part_of
+from alphabc.batch.report.reporter import Reporter, output_name
+from alphabc.batch.report.rows import Input, Part, encodable
+from alphabc.batch.report.summary import Summary
 from alphabc.batch.units import mixed_units_warning, x_units_of
 from alphabc.core.wording import some
 from alphabc.engine.traces import References
 from alphabc.errors import FAILURES, AlphaBCWarning, InputError, ReadError, blame
 from alphabc.io.document import Document
+from alphabc.io.summaries import REPORT_NAME, is_our_report
+from alphabc.io.write.writing import Cells
 from alphabc.types import Trace
 
 #: With more files than this, those of one trace are fitted together.
@@ -38,6 +44,8 @@ class RunOptions:
     keep_dialect: bool = False
     resume: bool = False
     record: Path | None = None  # where to save the recipe
+    report: bool = False
+    folder: Path = Path()  # where the report goes
     other_inputs: tuple[Path, ...] = ()  # such as the blank, which must not be written over either
 
 
@@ -70,6 +78,13 @@ class Run:
         self._journaled = self.can_resume and (len(plan.places) > 1 or options.resume or moved)
         flags = options.keep_dialect, options.making
         self._journal = Journal(recipe, flags, options.resume, partial(listener.warn, None), self.recipe_for)
+        self._origin = ""  # of the input in hand, as the journal has it
+        self._reporter = None
+        if options.report or any(
+            place.named and suffix_of(place.main) == ".xlsx" for place in plan.places.values()
+        ):
+            self._reporter = Reporter(plan, options.folder if options.report else None)
+            self.outputs.summary = self._reporter.summary.table
         if options.record:
             check_record_path(options.record)
         if options.resume and not self.can_resume:
@@ -98,14 +113,25 @@ class Run:
                 return
             self._account.warnings.append(text)
         self._listener.warn(about, text)
+        if self._reporter:
+            self._reporter.summary.add_warning(text, name_of(about) if about else "")
 
     def reviewed(self, flagged: int, traces: int) -> None:
         """How many of the traces of the input in hand need review."""
         self._account.flagged, self._account.reviewed = flagged, traces
 
+    def add_streamed(self, parts_of: Callable[[Input], Iterable[Part]], x_unit: str) -> None:
+        """Give the report the rows of the streamed input in hand."""
+        path, self._account.x_unit = self._path, x_unit
+        if self._reporter and path:
+            output = output_name(self.plan.places[path].main)
+            source = Input(encodable(name_of(path)), self._sha256(path), encodable(output))
+            self._reporter.add(path, self._origin, parts_of(source))
+
     def each(self, paths: Sequence[Path], finish: Finish) -> None:
         """Correct each of `paths`, and hand it to `finish`."""
         settings = self.recipe.settings
+        self._warn_of_unused_exceptions()
         references = self._series(paths) if settings.series and len(paths) > 1 else None
         files: Iterator[Pending] = map(self._read, paths)
         if len(paths) > MOST_FITTED_SINGLY and settings.method == "neural":
@@ -120,8 +146,8 @@ class Run:
     def stream(self, path: Path, work: Callable[[], None]) -> None:
         """Do the `work` on an input that is not read whole."""
         with self._turn(path):
-            origin = self._journal.origin(path, streamed=True) if self.can_resume else ""
-            if earlier := self._journal.earlier(self.plan.places[path].main, origin, Account):
+            origin = self._origin = self._journal.origin(path, streamed=True) if self.can_resume else ""
+            if earlier := self._earlier(path, origin):
                 self._skip(path, earlier)
             else:
                 with self._making(path, origin):
@@ -132,6 +158,19 @@ class Run:
         if self.options.record and self.failed < len(self.plan.places):
             self.recipe.save(self.options.record)
             self.say(f"  wrote {self.options.record}")
+        if mixed := mixed_units_warning(self._x_units, self.recipe):
+            self.warn(None, mixed)
+        if self._reporter:
+            for target in self._reporter.write(self.recipe):
+                self.say(f"  wrote {target}")
+        if (
+            self.made
+            and not self.options.report
+            and is_our_report(earlier := self.options.folder / REPORT_NAME)
+        ):
+            self.warn(earlier, "is from an earlier run, and may not match the results; --report renews it")
+
+    def _warn_of_unused_exceptions(self) -> None:
         unused = self.recipe.unused_exceptions(map(self._identity, self.plan.places))
         for each in unused:
             if each.cause == "changed":
@@ -140,8 +179,6 @@ class Run:
             files = [each.rule.file for each in lost]
             several = f"the recipe has {some(files, 'exception')} that match no input"
             self.warn(None, lost[0].message if len(lost) == 1 else several)
-        if mixed := mixed_units_warning(self._x_units, self.recipe):
-            self.warn(None, mixed)
 
     def _identity(self, path: Path) -> tuple[str | Path, Callable[[], str]]:
         """What exceptions know an input by."""
@@ -152,6 +189,7 @@ class Run:
         """Within the block, Python's warnings are about this input, and its failure does not end the run."""
         self._path, self._account = path, Account()
         self.outputs.written.clear()
+        whole_summary = self.outputs.summary
         try:
             with self._listener.turn(path, self._account), warnings.catch_warnings():
                 warnings.simplefilter("always", AlphaBCWarning)  # or only the first file would get it
@@ -164,16 +202,37 @@ class Run:
             raise
         except FAILURES as problem:
             self.failed += 1
-            self._listener.fail(*blame(problem, name_of(path)))
+            about, cause = blame(problem, name_of(path))
+            self._listener.fail(about, cause)
+            if self._reporter:
+                cause = cause if about == name_of(path) else f"{about}: {cause}"
+                self._reporter.summary.add_failure(name_of(path), cause, self._sha256(path))
         finally:
-            self._path, self.outputs.record = None, self._record
+            self._path, self.outputs.record, self.outputs.summary = None, self._record, whole_summary
+
+    def _earlier(self, path: Path, origin: str) -> Account | None:
+        """The account of results that stand. If a report is wanted, their part of it must have been kept too."""
+        earlier = self._journal.earlier(self.plan.places[path].main, origin, Account)
+        if earlier and self._reporter and self.options.report and not self._reporter.can_repeat(path, origin):
+            return None
+        return earlier
+
+    def _own_summary(self, path: Path, applied: Applied, output: Path) -> Iterator[Cells]:
+        """For a workbook that holds this input alone."""
+        summary = Summary(draws=False)
+        summary.add(name_of(path), applied, self._sha256(path), str(output), self._account.warnings)
+        return summary.table()
 
     def _skip(self, path: Path, earlier: Account) -> None:
         """What an earlier run warned of still holds."""
         self.say(f"{path}: its results are up to date")
-        vars(self._account).update(vars(earlier))
-        for text in (*earlier.warnings, *earlier.fit_warnings):
+        vars(self._account).update(vars(earlier), warnings=[])
+        for text in earlier.warnings:
+            self.warn(path, text)
+        for text in earlier.fit_warnings:
             self._listener.warn(path, text)
+        if self._reporter and self.options.report:
+            self._reporter.repeat(path)
         self.skipped += 1
 
     @contextmanager
@@ -212,7 +271,7 @@ class Run:
         try:
             self.outputs.inputs.spare(result)
             own = self.recipe_for(path)
-            found = self._journal.earlier(result, origin, Account) or load(path, own.reading)
+            found = self._earlier(path, origin) or load(path, own.reading)
             return Pending(path, origin, found, has_exceptions=bool(own.exceptions))
         except FAILURES as problem:
             if isinstance(problem, ReadError) and not self.refused and path.is_file():
@@ -238,8 +297,14 @@ class Run:
         self._listener.describe(applied)
         for text in applied.cautions:
             self.warn(path, text)
+        place = self.outputs.suited(self.plan.places[path], path, document.layout.dialect)
+        self.outputs.summary = partial(self._own_summary, path, applied, place.main)
         with self._making(path, each.origin):
-            finish(path, applied, self.outputs.suited(self.plan.places[path], path, document.layout.dialect))
+            finish(path, applied, place)
+        if self._reporter:
+            output = output_name(place.main)
+            part = part_of(name_of(path), applied, self._sha256(path), output, self.options.report)
+            self._reporter.add(path, each.origin, [part])
         if len(self.sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
             spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]
             self.sample += [replace(trace, y=trace.y.copy()) for trace in spread]

@@ -178,6 +178,9 @@ class Keeping:
     recipe: Annotated[
         Path | None, Option(metavar="FILE", help="Take the settings from a recipe. Flags override it.")
     ] = None
+    report: Annotated[
+        bool, Option("--report", help="Also write summary.csv and report.html, which show what needs a look.")
+    ] = False
     resume: Annotated[
         bool, Option("--resume", help="Skip the files whose results are up to date with input and settings.")
     ] = False

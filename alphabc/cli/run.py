@@ -11,6 +11,7 @@ import typer
 from alphabc.batch.inputs import expand
 from alphabc.batch.paths import STDIO, InputFile, Plan
 from alphabc.batch.recipe import Recipe
+from alphabc.batch.report.reporter import report_folder
 from alphabc.batch.run import Run, RunOptions, is_piped
 from alphabc.cli.messages import say
 from alphabc.cli.options import Keeping
@@ -36,7 +37,15 @@ def running(
     brief = len(plan.places) > SCREENFUL and not keeping.verbose
     terminal = Terminal(is_piped(plan), brief, keeping.verbose)
     other_inputs = tuple(filter(None, [keeping.blank, keeping.recipe]))
-    options = RunOptions(making, keeping.keep_dialect, keeping.resume, keeping.record, other_inputs)
+    options = RunOptions(
+        making,
+        keeping.keep_dialect,
+        keeping.resume,
+        keeping.record,
+        keeping.report,
+        report_folder(plan, output),
+        other_inputs,
+    )
     run = Run(plan, recipe, options, terminal)
     terminal.say(f"Using {recipe.describe()}")
     warn_of_unused(recipe.settings)

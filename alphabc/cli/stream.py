@@ -90,6 +90,8 @@ def correct(
                 reading=recipe.reading,
                 axis=axis,
                 reviewed=run.reviewed,
+                exceptions=recipe.exceptions,
+                summarise=run.add_streamed,
             )
         for target in written:
             outputs.wrote(target)

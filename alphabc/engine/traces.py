@@ -166,6 +166,11 @@ def correct_traces(
     return [results[number] for number in range(len(traces))]
 
 
+def stays_in_series(own: Settings, shared: Settings) -> bool:
+    is_alike = (own.polarity, own.kind, own.humps) == (shared.polarity, shared.kind, shared.humps)
+    return own.series and shared.series and is_alike
+
+
 def correct_own(
     trace: Trace,
     plain: TraceCorrection,
@@ -179,8 +184,7 @@ def correct_own(
     `references` are then needed, if only its masks, anchors or despiking differ: another kind, polarity or
     reading of the humps would need another operator.
     """
-    is_alike = (own.polarity, own.kind, own.humps) == (shared.polarity, shared.kind, shared.humps)
-    if own.series and shared.series and is_alike:
+    if stays_in_series(own, shared):
         assert references is not None, "a series needs its references"
         return correct_traces([trace], own, references)[0]
     if own.polarity == shared.polarity == "auto" and own.kind == shared.kind:

@@ -9,6 +9,7 @@ from alphabc.errors import AlphaBCError, ReadError
 from alphabc.io.formats import bruker_nmr, envi
 from alphabc.io.reading import DAMAGE, SUFFIXES, format_of, read_document
 from alphabc.io.source import HEAD_BYTES, ZIP_MAGIC, Source
+from alphabc.io.summaries import is_our_report
 
 #: Many programs use these for something else, so such a file is taken only by its signature.
 _SHARED_SUFFIXES = frozenset([".ch", ".hdr", ".mat", ".ras", ".raw", ".sif", ".sp"])
@@ -30,7 +31,7 @@ class Found(NamedTuple):
 
 def _is_ignored(path: Path) -> bool:
     """Hidden, an office program's lock, or one of our own results."""
-    return path.name.startswith((".", "~$")) or bool(_OUR_RESULTS.search(path.name))
+    return path.name.startswith((".", "~$")) or bool(_OUR_RESULTS.search(path.name)) or is_our_report(path)
 
 
 def _has_signature(path: Path) -> bool:

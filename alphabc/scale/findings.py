@@ -8,13 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphabc.core.diagnostics import Diagnostic, from_plain, in_order, merged, shortened, to_plain, worded
+from alphabc.core.diagnostics import (
+    Diagnostic,
+    from_plain,
+    in_order,
+    merged,
+    shortened,
+    subset,
+    to_plain,
+    worded,
+)
 from alphabc.engine.results import STORED_FIELDS, mixed_polarity
+from alphabc.io.files import atomic_file
 from alphabc.scale.stores import Contents, Region, dimensions_of
 from alphabc.types import Correction, Ints
 
 #: Part of a run's signature, so that no run resumes from notes that it cannot read.
-NOTE_VERSION = 2
+NOTE_VERSION = 3
 #: Within a Zarr group, the group that has an array for each of the `STORED_FIELDS`.
 GROUP = "alphabc_review"
 #: A store's attributes list at most so many of the traces that need review, the worst first.
@@ -31,17 +41,18 @@ def numbers_in(region: Region, shape: tuple[int, ...]) -> Ints:
 
 def note_of(result: Correction) -> bytes:
     """All that is to be said of one block."""
-    has_data = np.ones(np.size(result.polarity), bool)
-    for each in result.diagnostics:
-        if each.code == "no_data":
-            has_data[list(each.traces)] = False
-    fields = {name: getattr(result, name) for name in STORED_FIELDS}
-    note = {
-        "diagnostics": [to_plain(shortened(each)) for each in result.diagnostics],
-        "ways": Counter(np.ravel(result.polarity)[has_data].tolist()),
-        "fields": {name: np.ravel(values).tolist() for name, values in fields.items() if values is not None},
-    }
-    return json.dumps(note).encode()
+    fields = {name: getattr(result, name) for name in (*STORED_FIELDS, "polarity", "spikes")}
+    columns = {name: np.ravel(values).tolist() for name, values in fields.items() if values is not None}
+    return _note(columns, result.diagnostics)
+
+
+def _note(fields: dict[str, list[Any]], diagnostics: Sequence[Diagnostic]) -> bytes:
+    return json.dumps({"fields": fields, "diagnostics": [to_plain(each) for each in diagnostics]}).encode()
+
+
+def _opened(path: Path) -> tuple[dict[str, list[Any]], list[Diagnostic]]:
+    note = json.loads(path.read_bytes())
+    return note["fields"], [from_plain(each) for each in note["diagnostics"]]
 
 
 class Findings(NamedTuple):
@@ -50,8 +61,29 @@ class Findings(NamedTuple):
     notes: Sequence[tuple[Region, Path]]
     shape: tuple[int, ...]  # with the traces along the last axis
 
-    def _read(self) -> Iterator[tuple[Region, dict[str, Any]]]:
-        return ((region, json.loads(path.read_bytes())) for region, path in self.notes)
+    def by_block(self) -> Iterator[tuple[Region, dict[str, list[Any]], list[Diagnostic]]]:
+        """The fields with one value a trace, and the diagnostics, which number the traces within the block."""
+        return ((region, *_opened(path)) for region, path in self.notes)
+
+    def replace_trace(self, number: int, result: Correction) -> None:
+        """Note that one trace, numbered in the whole array, has this result instead."""
+        indices = np.unravel_index(number, self.shape[:-1])
+        region, path = next(
+            (region, path)
+            for region, path in self.notes
+            if all(part.start <= index < part.stop for part, index in zip(region, indices, strict=False))
+        )
+        numbers = numbers_in(region, self.shape).tolist()
+        place, (fields, diagnostics) = numbers.index(number), _opened(path)
+        for name, values in fields.items():
+            values[place] = 0 if getattr(result, name) is None else getattr(result, name)  # its spikes
+        kept = [
+            subset(each, [at for at, trace in enumerate(each.traces) if trace != place])
+            for each in diagnostics
+        ]
+        parts = [([each for each in kept if each.traces], range(len(numbers))), (result.diagnostics, [place])]
+        with atomic_file(path) as stream:
+            stream.write(_note(fields, merged(parts, len(numbers))))
 
     @property
     def total(self) -> int:
@@ -61,17 +93,18 @@ class Findings(NamedTuple):
         """`detected` says whether the polarities were found, and not given."""
         ways: Counter[str] = Counter()
         parts = []
-        for region, note in self._read():
-            ways.update(note["ways"])
-            own = merged([(map(from_plain, note["diagnostics"]), numbers_in(region, self.shape))], self.total)
+        for region, fields, diagnostics in self.by_block():
+            empty = {trace for each in diagnostics if each.code == "no_data" for trace in each.traces}
+            ways.update(way for place, way in enumerate(fields["polarity"]) if place not in empty)
+            own = merged([(map(shortened, diagnostics), numbers_in(region, self.shape))], self.total)
             parts.append((own, range(self.total)))
         mixed = mixed_polarity(ways, self.total) if detected else []
         return in_order([*map(shortened, merged(parts, self.total)), *mixed])
 
     def fields(self) -> Iterator[tuple[Region, dict[str, Any]]]:
         """For each block, the arrays with one value a trace, flat."""
-        for region, note in self._read():
-            yield region, {name: np.array(values) for name, values in note["fields"].items()}
+        for region, fields, _ in self.by_block():
+            yield region, {name: np.array(fields[name]) for name in STORED_FIELDS if name in fields}
 
 
 def _add_arrays(path: Path, contents: Contents, findings: Findings) -> None:

@@ -9,15 +9,18 @@ import itertools
 import math
 import operator
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphabc.batch.exceptions import ExceptionRule
 from alphabc.batch.recipe import Recipe
+from alphabc.batch.report.rows import Input, Part
 from alphabc.core import prepare
 from alphabc.core.diagnostics import Diagnostic, in_order, messages
 from alphabc.core.settings import Settings
@@ -28,11 +31,13 @@ from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
 from alphabc.io.states import fingerprint
+from alphabc.peaks.table import unit_of
 from alphabc.scale import outputs
 from alphabc.scale.allocator import keeping_memory
 from alphabc.scale.findings import NOTE_VERSION, Findings, note_of, numbers_in, store_findings
 from alphabc.scale.lazy import block_job
 from alphabc.scale.locking import sole_writer
+from alphabc.scale.single_traces import SingleTraces, check_trace_rules
 from alphabc.scale.stores import Contents, Region, Source, open_source
 from alphabc.types import Trace
 
@@ -145,8 +150,8 @@ def _fill(
     series: bool,
     scheduler: str | None,
     progress: Progress,
-) -> None:
-    """Correct the blocks that have no marker yet."""
+) -> Reference | None:
+    """Correct the blocks that have no marker yet. Returns what makes them a series, if they are one."""
     import dask
 
     pending = [block for block in blocks if not block.marker.exists()]
@@ -157,13 +162,15 @@ def _fill(
         progress(next(done), total)
 
     # Each is one node of the graph, so that it crosses the network once for each worker.
-    shared, reference = dask.delayed(job, traverse=False), None
+    shared, learned, reference = dask.delayed(job, traverse=False), None, None
     if series:
         sums = [dask.delayed(_totals)(shared, contents.source, block.region) for block in blocks]
-        reference = dask.delayed(job.reference(_sum(sums, scheduler, tick)), traverse=False)
+        learned = job.reference(_sum(sums, scheduler, tick))
+        reference = dask.delayed(learned, traverse=False)
     targets = {field: outputs.open_output(draft, contents) for field, draft in drafts.items()}
     tasks = [dask.delayed(_correct)(shared, reference, contents.source, targets, block) for block in pending]
     _compute(tasks, scheduler, tick)
+    return learned
 
 
 def _traces_of(contents: Contents, block: _Block) -> list[Trace]:
@@ -193,14 +200,19 @@ def correct_store(
     reading: ReadOptions = AS_FOUND,
     axis: str | None = None,
     reviewed: Callable[[int, int], None] = lambda flagged, total: None,
+    exceptions: Sequence[ExceptionRule] = (),
+    summarise: Callable[[Callable[[Input], Iterator[Part]], str], None] | None = None,
 ) -> list[Path]:
     """Returns what it wrote. `reviewed` is told how many of how many traces need review.
 
     `record` is a recipe's JSON, for a Zarr result to carry; by default that of `settings` and `reading`.
+    `settings` already hold those of the `exceptions` that are for the whole array.
+    `summarise` is given a function that makes a report's parts, and the unit of x.
     """
     require_extra("dask", "dask", "distributed", "zarr")
     if target.suffix.lower() not in (".zarr", ".npy"):
         raise InputError(f"{target}: a streamed result must be .zarr or .npy")
+    check_trace_rules(exceptions)
     contents, targets = open_source(path, reading, axis), {}
     if baseline:  # moved into place first, so that OUT's presence means that all is there
         targets["baseline"] = target.with_stem(target.stem.removesuffix(".corrected") + ".baseline")
@@ -234,7 +246,7 @@ def correct_store(
                 say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
             if job.polarity == "auto" and not settings.series:
                 job = replace(job, common=_common_polarity(job, contents, blocks))
-            _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
+            reference = _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
         except KeyboardInterrupt:
             finished = sum(block.marker.exists() for block in blocks)
             raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
@@ -248,6 +260,10 @@ def correct_store(
                 f"{target}: the workers wrote elsewhere; they must share this folder with the client"
             )
         findings = Findings(blocks, contents.shape)
+        singles = SingleTraces(contents, settings, exceptions, job, reference)
+        singles.mend(
+            {field: outputs.open_output(draft, contents) for field, draft in drafts.items()}, findings
+        )
         diagnostics = findings.diagnostics(detected=job.polarity == "auto")
         if job.kind != settings.kind and job.method.abilities.kinds:
             declared = Diagnostic(
@@ -266,5 +282,7 @@ def correct_store(
                 move_folder(drafts[field], each)
             else:
                 drafts[field].replace(each)
+        if summarise:
+            summarise(partial(singles.parts, findings, diagnostics), unit_of(contents.x_label))
         shutil.rmtree(work)
     return list(targets.values())

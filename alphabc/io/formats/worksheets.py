@@ -12,6 +12,7 @@ from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.formats.exports import habits_of
 from alphabc.io.limits import Budget
 from alphabc.io.source import Source
+from alphabc.io.summaries import SUMMARY_SHEET
 from alphabc.io.table.blocks import NoTableError
 from alphabc.io.table.procedure import Progress, read_table
 from alphabc.io.table.sheet import MOST_CELLS_A_VALUE
@@ -90,7 +91,10 @@ def _read_sheet(sheet: Worksheet, source: Source, progress: Progress) -> Documen
 
 def _chosen(sheets: list[Worksheet], wanted: int | str | None) -> list[Worksheet]:
     if wanted is None:
-        return sorted((s for s in sheets if s.title != RECORD_SHEET), key=lambda sheet: not sheet.visible)
+        return sorted(
+            (s for s in sheets if s.title not in (RECORD_SHEET, SUMMARY_SHEET)),
+            key=lambda sheet: not sheet.visible,
+        )
     by_title = [sheet for sheet in sheets if sheet.title == str(wanted)]
     by_number = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == str(wanted)]
     if not by_title and not by_number:

@@ -16,12 +16,15 @@ BLOCK_VALUES = 2**16
 FEWEST_LINES = 32
 _NO_VALUES = np.empty((1, 0))
 
+#: A line whose cells each keep their type, so that text that looks like a number stays text.
+Cells = Sequence[str | float | None]
+
 
 class Lines(NamedTuple):
     """Lines of a table that share their text cells."""
 
     before: Sequence[str]
-    values: Floats = _NO_VALUES  # (lines, numbers)
+    values: Floats = _NO_VALUES  # (lines, numbers); masked where a column has ended
     after: Sequence[str] = ()
 
 
@@ -69,13 +72,15 @@ def _in_columns(document: Document) -> Iterator[Lines]:
         yield Lines(
             [title for pair in zip(_paired_x_titles(document), titles, strict=True) for title in pair]
         )
-    step, longest = max(FEWEST_LINES, BLOCK_VALUES // len(columns)), max(map(len, columns))
+    lengths = np.array([len(column) for column in columns])
+    step, longest = max(FEWEST_LINES, BLOCK_VALUES // len(columns)), int(lengths.max())
     for start in range(0, longest, step):
         block = np.full((min(step, longest - start), len(columns)), np.nan)
         for place, column in enumerate(columns):
             part = column[start : start + step]
             block[: len(part), place] = part
-        yield Lines((), block)
+        ended = np.arange(start, start + len(block))[:, None] >= lengths
+        yield Lines((), np.ma.array(block, mask=ended) if ended.any() else block)
 
 
 def _in_rows(document: Document) -> Iterator[Lines]:

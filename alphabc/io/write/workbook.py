@@ -14,7 +14,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, WriteOnlyCell
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
 from alphabc.errors import InputError
-from alphabc.io.write.arrangement import Lines
+from alphabc.io.summaries import SUMMARY_SHEET
+from alphabc.io.write.arrangement import Cells, Lines
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 RECORD_SHEET = "AlphaBC record"
@@ -33,10 +34,28 @@ def _label(sheet: WriteOnlyWorksheet, text: str) -> Cell | None:
     return _cell(sheet, text, bool(_PLAIN_NUMBER.fullmatch(text))) if text else None
 
 
+def _number(sheet: WriteOnlyWorksheet, value: float | None) -> Cell | str | None:
+    """None, past the end of a shorter trace, leaves the cell empty."""
+    if value is None:
+        return None
+    return _cell(sheet, repr(value), True) if math.isfinite(value) else "NaN"
+
+
+def _add_summary(sheet: WriteOnlyWorksheet, summary: Iterable[Cells]) -> None:
+    sheet.freeze_panes = "A2"
+    for letter in "ABDEFGJK":
+        sheet.column_dimensions[letter].width = 18
+    for cells in summary:
+        filled = (None if cell == "" else cell for cell in cells)
+        sheet.append(
+            [_cell(sheet, cell) if isinstance(cell, str) else _number(sheet, cell) for cell in filled]
+        )
+
+
 def _add_table(sheet: WriteOnlyWorksheet, table: list[Lines]) -> None:
     for before, values, after in table:
         for row in values.tolist():
-            numbers = [_cell(sheet, repr(value), True) if math.isfinite(value) else "NaN" for value in row]
+            numbers = [_number(sheet, value) for value in row]
             first, last = [_label(sheet, text) for text in before], [_label(sheet, text) for text in after]
             sheet.append([*first, *numbers, *last])
 
@@ -75,7 +94,9 @@ def _abandon(book: Workbook) -> None:
             writer.cleanup()
 
 
-def write_workbook(stream: BinaryIO, table: Iterable[Lines], record: str) -> None:
+def write_workbook(
+    stream: BinaryIO, table: Iterable[Lines], record: str, summary: Iterable[Cells] | None = None
+) -> None:
     parts = list(table)
     widest = max(len(part.before) + part.values.shape[1] + len(part.after) for part in parts)
     if widest > EXCEL_COLUMNS or sum(len(part.values) for part in parts) > EXCEL_ROWS:
@@ -86,6 +107,8 @@ def write_workbook(stream: BinaryIO, table: Iterable[Lines], record: str) -> Non
         _add_table(book.create_sheet("AlphaBC"), parts)
         if record:
             _add_record(book.create_sheet(RECORD_SHEET), record)
+        if summary is not None:  # last, so that the earlier sheets keep their numbers
+            _add_summary(book.create_sheet(SUMMARY_SHEET), summary)
         book.save(archive)
     except BaseException as problem:
         _abandon(book)
