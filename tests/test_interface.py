@@ -70,6 +70,7 @@ FLAGS = {
     "labels": "--delete",
     "finetune": "-o --output --model --steps --seed",
     "train": "",
+    "score": "--model",
     "export": "-o --output --portable",
     "serve": "--host --port --labels --models --token",
     "bench": "--seed --quick",

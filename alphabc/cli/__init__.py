@@ -43,7 +43,7 @@ def alphabc(
 
 for command in (
     correct.correct, peaks.peaks, inspect.inspect, explore.compare, explore.methods,
-    teach.serve, teach.label, teach.labels, teach.finetune, teach.export, bench.bench,
+    teach.serve, teach.label, teach.labels, teach.finetune, teach.score, teach.export, bench.bench,
 ):  # fmt: skip
     app.command()(with_option_groups(command))
 app.command(

@@ -50,6 +50,41 @@ def export(
     say(f"Wrote {output}: {card['samples_seen']:,} samples, validation error {card['validation_error']:.4f}")
 
 
+def score(
+    folder: Annotated[
+        Path, Argument(metavar="FOLDER", help="CSV files of x, trace and baseline, or .npz sets of them.")
+    ],
+    model: Annotated[
+        list[str] | None, Option(help="A model's name or folder. Repeat it to compare several.")
+    ] = None,
+) -> None:
+    """Score models on measured traces whose baselines you know.
+
+    The error is the area between the two baselines, as a share of the signal's area.
+
+    \b
+    Example:
+      alphabc score measured --model standard --model models/mine
+    """
+    from alphabc.neural.folder import DEFAULT, open_model
+    from alphabc.results import scoring
+
+    names = model or [DEFAULT]
+    models, (sets, passed_over) = [open_model(name) for name in names], scoring.read_sets(folder)
+    if passed_over:
+        files = counted(len(passed_over), "file")
+        say(f"note: passed over {files} with no baseline, such as {passed_over[0]}", aside=True)
+    errors = [list(scoring.score(each, sets).values()) for each in models]
+    rows = [["set", "traces", *names]]
+    for number, (name, traces) in enumerate(sets.items()):
+        rows.append([name, str(len(traces)), *(f"{each[number]:.2%}" for each in errors)])
+    total = sum(len(traces) for traces in sets.values())
+    rows.append(["all sets", str(total), *(f"{scoring.typical(each):.2%}" for each in errors)])
+    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for name, *cells in rows:
+        say("  ".join([name.ljust(first), *map(str.rjust, cells, others)]))
+
+
 def label(
     raw: Annotated[Path, Argument(metavar="RAW", help="The uncorrected traces.")],
     reading: Reading,

@@ -6,7 +6,8 @@ import lightning
 from lightning.pytorch.loggers import TensorBoardLogger
 from matplotlib.figure import Figure
 
-from alphabc.training.export import PROVENANCE
+from alphabc.results.scoring import Sets, score, typical
+from alphabc.training.export import PROVENANCE, snapshot
 
 
 class Provenance(lightning.Callback):
@@ -36,3 +37,20 @@ class ExamplePlots(lightning.Callback):
             axes.plot(found.cpu(), color="tab:red", linewidth=1, label="model")
         panels[0, 0].legend(fontsize=7)
         trainer.logger.experiment.add_figure("examples", figure, trainer.global_step)
+
+
+class MeasuredScores(lightning.Callback):
+    """Scores the model on measured traces after each validation, as `alphabc score` does."""
+
+    def __init__(self, sets: Sets) -> None:
+        self.sets = sets
+
+    def on_validation_end(self, trainer: lightning.Trainer, module: Any) -> None:
+        if not trainer.is_global_zero:
+            return
+        errors = score(snapshot(module), self.sets)
+        overall = typical(list(errors.values()))
+        print(f"Step {trainer.global_step}: error on the measured traces {overall:.2%}")
+        named = {"measured": overall} | {f"measured/{name}": error for name, error in errors.items()}
+        for logger in trainer.loggers:
+            logger.log_metrics(named, trainer.global_step)

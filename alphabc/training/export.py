@@ -68,12 +68,27 @@ def _to_onnx(network: nn.Module, inputs: dict[str, Tensor]) -> bytes:
     return stream.getvalue()
 
 
+def _graph_files(module: BaselineModule, batch: Batch) -> dict[str, bytes]:
+    with torch.no_grad():
+        return {name: _to_onnx(*graph) for name, graph in module.graphs(as_tensors(batch)).items()}
+
+
+def snapshot(module: BaselineModule) -> folder.ModelFolder:
+    """The module as it is now, as a model that can correct but not be saved."""
+    device, training = module.device, module.training
+    files = _graph_files(module.cpu().eval(), next(module.source(4)(np.random.default_rng(0))))
+    module.to(device).train(training)
+    hashes = {name: folder.digest(content) for name, content in files.items()}
+    return folder.ModelFolder(
+        "in training", {"architecture": module.architecture.name, "files": hashes}, files
+    )
+
+
 def to_model(module: BaselineModule, provenance: dict[str, Any]) -> folder.ModelFolder:
     """A model folder's content. `provenance` holds the config, seed and commit."""
     module.cpu().eval()
     validation = module.validation_set()
-    with torch.no_grad():
-        files = {name: _to_onnx(*graph) for name, graph in module.graphs(as_tensors(validation[0])).items()}
+    files = _graph_files(module, validation[0])
     weights = {name: value.contiguous() for name, value in module.network.state_dict().items()}
     files[folder.WEIGHTS] = safetensors.torch.save(weights)
     figures = validate(module, validation)

@@ -22,7 +22,8 @@ from alphabc.neural.folder import ModelFolder, check_replaceable, open_model, sa
 from alphabc.training.export import load_weights, to_model, validate
 from alphabc.training.label_batches import Example, mixed_batches
 from alphabc.training.modules import BaselineModule, Stream, module_for
-from alphabc.training.run import TRAINER_DEFAULTS, current_commit, quieten_lightning, usable_accelerator
+from alphabc.training.provenance import current_commit, stages_of
+from alphabc.training.run import TRAINER_DEFAULTS, quieten_lightning, usable_accelerator
 
 FEWEST_TO_HOLD_OUT = 4
 #: The held-out error must fall at least to this share of what it was.
@@ -149,7 +150,10 @@ def finetune(
         )
         trainer.fit(module, DataLoader(Stream(batches, seed, 0, 0), batch_size=None))
         config = {"model": {"init_args": settings}, "trainer": {"max_steps": count}}
-        return to_model(module, {"config": config, "seed": seed, "commit": current_commit()})
+        return to_model(
+            module,
+            {"config": config, "seed": seed, "commit": current_commit(), "earlier_stages": stages_of(base)},
+        )
 
     synthetic_before, held, held_error = validate(from_base())["error"], list[Label](), None
     if measurable:

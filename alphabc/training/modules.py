@@ -11,6 +11,7 @@ from torch import Tensor, nn
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
 from alphabc.neural.architectures import PAPER, SECOND_STANDARD, STANDARD, Architecture
+from alphabc.neural.standard.channels import BinOutput
 from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.mix import Mix
@@ -114,6 +115,7 @@ class BaselineModule(lightning.LightningModule):
         self.log_dict({"train/loss": loss, "train/error": figures.pop("error")}, prog_bar=True)
         if (self.global_step + 1) % self.trainer.log_every_n_steps == 0:  # each costs time, written or not
             self.log_dict({f"train/{name}": value for name, value in figures.items()})
+            self.log("train/learning_rate", self.trainer.optimizers[0].param_groups[0]["lr"])
         return loss
 
     def validation_step(self, batch: Tensors) -> None:
@@ -247,7 +249,13 @@ class StandardModule(BaselineModule):
         band = log_band(torch, per_knot, size)
         logits = verdicts[:, :, 0].T
         return Prediction(
-            draft, final, band, per_bin[4], logits[:, 0], logits[:, 1 : 1 + ZOOMS], logits[:, 1 + ZOOMS :]
+            draft,
+            final,
+            band,
+            per_bin[BinOutput.GATE],
+            logits[:, 0],
+            logits[:, 1 : 1 + ZOOMS],
+            logits[:, 1 + ZOOMS :],
         )
 
     def curves(self, batch: Tensors) -> tuple[Tensor, Tensor]:

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import subprocess
 import warnings
 from pathlib import Path
 from typing import Any, NoReturn
@@ -15,11 +14,13 @@ from lightning.pytorch.cli import LightningArgumentParser, LightningCLI
 from lightning.pytorch.loggers import TensorBoardLogger
 
 from alphabc.errors import InputError
-from alphabc.io.files import PACKAGE, bundled
+from alphabc.io.files import bundled
 from alphabc.neural.folder import check_replaceable, open_model
-from alphabc.training.callbacks import ExamplePlots, Provenance
+from alphabc.results.scoring import read_sets
+from alphabc.training.callbacks import ExamplePlots, MeasuredScores, Provenance
 from alphabc.training.export import PROVENANCE, export, load_weights, read_checkpoint
 from alphabc.training.modules import BaselineModule
+from alphabc.training.provenance import current_commit, stages_of
 
 TRAINER_DEFAULTS = {
     "max_epochs": -1,
@@ -43,17 +44,6 @@ def quieten_lightning() -> None:
 def usable_accelerator() -> str:
     """Lightning's "auto" would take Apple's MPS, which has no float64 for the spline."""
     return "cuda" if torch.cuda.is_available() else "cpu"
-
-
-def current_commit() -> str | None:
-    """The commit of the checkout that is running; None for an installed package."""
-    if not (PACKAGE.parent / ".git").exists():
-        return None
-    try:
-        command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
-        return subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True).stdout.strip()
-    except (OSError, subprocess.CalledProcessError):
-        return None
 
 
 def _find_config(value: str) -> str:
@@ -91,9 +81,22 @@ class TrainingCLI(LightningCLI):
         parser.add_argument("--output", type=str, default="models/trained", help="The model folder to write.")
         parser.add_argument("--run_dir", type=str, default="runs/trained", help="For checkpoints and curves.")
         parser.add_argument("--start_from", type=str | None, help="A model whose weights to start from.")
+        parser.add_argument(
+            "--measured",
+            type=str | None,
+            help="A folder of traces with baselines, scored at each validation.",
+        )
         parser.add_argument("--threads", type=int | None, help="CPU threads for torch.")
         parser.add_argument("--restart", action="store_true", help="Ignore the checkpoint in run_dir.")
         parser.link_arguments("seed_everything", "model.init_args.seed", compute_fn=int)
+
+    def instantiate_classes(self) -> None:
+        try:
+            super().instantiate_classes()
+        except ValueError as problem:
+            if isinstance(problem.__cause__, InputError):  # jsonargparse wraps it in many lines of its own
+                _refuse(str(problem.__cause__))
+            raise
 
     def instantiate_trainer(self, **kwargs: Any) -> Trainer:
         settings = json.loads(self.parser.dump(self.config, format="json", skip_none=False))
@@ -123,21 +126,40 @@ class TrainingCLI(LightningCLI):
             Provenance(self.provenance),
             ExamplePlots(),
         ]
+        if self.config.measured:
+            trainer["callbacks"].append(MeasuredScores(read_sets(Path(self.config.measured))[0]))
         if trainer["logger"] is None:
             trainer["logger"] = TensorBoardLogger(run, name="curves", version="", default_hp_metric=False)
         return super().instantiate_trainer(**kwargs)
 
 
 def _resumable(checkpoint: Path, provenance: dict[str, Any]) -> bool:
+    """Whether there is a run to resume. If so, `provenance` takes over what that run began from."""
     if not checkpoint.exists():
         return False
     saved = read_checkpoint(checkpoint)
-    earlier = saved[PROVENANCE]
-    if (earlier["config"]["model"], earlier["seed"]) != (provenance["config"]["model"], provenance["seed"]):
+    earlier, step = saved[PROVENANCE], saved["global_step"]
+    before, now = earlier["config"], provenance["config"]
+    # A checkpoint of an earlier release lacks the settings that have come since.
+    model = {
+        **now["model"],
+        "init_args": {name: now["model"]["init_args"].get(name) for name in before["model"]["init_args"]},
+    }
+    if (before["model"], earlier["seed"]) != (model, provenance["seed"]):
         raise InputError(
             f"{checkpoint}: is from a run with other settings; pass --restart or another --run_dir"
         )
-    print(f"Resuming from step {saved['global_step']} of {checkpoint}")
+    print(f"Resuming from step {step} of {checkpoint}")
+    planned, steps = before["trainer"]["max_steps"], now["trainer"]["max_steps"]
+    if planned != steps:
+        print(
+            f"Warning: the run was planned for {planned} steps, not {steps}, so its learning rate changes course"
+        )
+    now["start_from"] = before["start_from"]
+    provenance["earlier_stages"] = earlier.get("earlier_stages", [])
+    provenance["resumed"] = earlier.get("resumed", [])
+    if step < steps:
+        provenance["resumed"].append({"step": step, "max_steps": planned, "commit": earlier["commit"]})
     return True
 
 
@@ -161,7 +183,9 @@ def train(arguments: list[str]) -> None:
     if config.threads:
         torch.set_num_threads(config.threads)
     if config.start_from:
-        load_weights(module, open_model(config.start_from))
+        start = open_model(config.start_from)
+        load_weights(module, start)
+        cli.provenance["earlier_stages"] = stages_of(start)
     resume = not config.restart and _resumable(checkpoint, cli.provenance)
     cli.trainer.fit(module, ckpt_path=checkpoint if resume else None, weights_only=True)
     cli.trainer.save_checkpoint(checkpoint, weights_only=False)

@@ -13,10 +13,17 @@ from torch.nn import functional
 
 from alphabc.errors import InputError
 from alphabc.neural.architectures import STANDARD, Architecture
+from alphabc.neural.standard.channels import BinOutput, KnotOutput
 from alphabc.neural.standard.features import CONTEXT, DRAFT_INPUTS, REFINE_INPUTS, ZOOMS
 
 #: Knots over which the uncertainty is averaged. Left to itself it is lumpy, which a spline's error never is.
 SMOOTHING = 7
+#: The heads give each output once for every bin and knot of a place: 8 and 2 in the draft, 4 and 1 after it.
+DRAFT_BIN_CHANNELS, DRAFT_KNOT_CHANNELS = (
+    8 * (BinOutput.OFFSET_BY_BELOW + 1),
+    2 * (KnotOutput.THIRD_STIFFNESS + 1),
+)
+REFINE_BIN_CHANNELS = 4 * len(BinOutput)
 
 
 @dataclass
@@ -116,14 +123,19 @@ class Draft(nn.Module):
         super().__init__()
         self.stem = _conv(DRAFT_INPUTS, widths.draft[0], 12, 8, 1.4)
         self.body = UNet(widths.draft)
-        self.head = _conv(widths.draft[0], 3 * 8 + 2 * 2, 1, gain=0.02)
+        self.head = _conv(widths.draft[0], DRAFT_BIN_CHANNELS + DRAFT_KNOT_CHANNELS, 1, gain=0.02)
         self.upright_head = _conv(widths.draft[-1], verdicts, 1, gain=0.1)
 
     def forward(self, inputs: Tensor, context: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         state, overview = self.body(self.stem(inputs), context)  # (1, 32, rows, 64)
         outputs = _head(self.head, state)
         verdicts = _head(self.upright_head, overview)  # (verdicts, rows, 1) logits
-        return _unfolded(outputs[:24], 8), _unfolded(outputs[24:], 2), verdicts, state
+        return (
+            _unfolded(outputs[:DRAFT_BIN_CHANNELS], 8),
+            _unfolded(outputs[DRAFT_BIN_CHANNELS:], 2),
+            verdicts,
+            state,
+        )
 
 
 class Refine(nn.Module):
@@ -136,13 +148,16 @@ class Refine(nn.Module):
         self.hint = _conv(widths.draft[0], widths.refine[1], 1, gain=0.3)
         self.body = UNet(widths.refine)
         self.last = Residual(widths.refine[0])
-        self.head = _conv(widths.refine[0], 5 * 4 + 3, 1, gain=0.02)
+        self.head = _conv(widths.refine[0], REFINE_BIN_CHANNELS + len(KnotOutput), 1, gain=0.02)
 
     def forward(self, inputs: Tensor, context: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
         features, _ = self.body(self.stem(inputs), context, self.hint(state))  # (1, 32, rows, 128)
         outputs = _head(self.head, self.last(features))
-        per_knot = torch.cat([outputs[20:22], _smoothed(outputs[22:])]) if self.smooth else outputs[20:]
-        return _unfolded(outputs[:20], 4), per_knot
+        per_knot = outputs[REFINE_BIN_CHANNELS:]
+        if self.smooth:
+            uncertainty = int(KnotOutput.UNCERTAINTY)
+            per_knot = torch.cat([per_knot[:uncertainty], _smoothed(per_knot[uncertainty:])])
+        return _unfolded(outputs[:REFINE_BIN_CHANNELS], 4), per_knot
 
 
 class StandardNetwork(nn.Module):

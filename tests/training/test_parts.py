@@ -5,11 +5,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from torch.utils.data import DataLoader
 
 import alphabc
-from alphabc.errors import ModelError
+from alphabc.errors import InputError, ModelError
 from alphabc.neural.folder import open_model
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.bins import split, to_bins
 from alphabc.synthetic.families import FAMILIES
+from alphabc.synthetic.framing import FRAMINGS, draw_framing, draw_scene
+from alphabc.synthetic.mix import Mix
 from alphabc.synthetic.traces import draw_trace
 from alphabc.training import export, spline_layer
 from alphabc.training.batches import Lesson, standard_batch
@@ -109,3 +111,15 @@ def test_a_checkpoint_that_would_run_code_is_refused(tmp_path):
     torch.save({"alphabc": print}, tmp_path / "a.ckpt")
     with pytest.raises(ModelError, match="not a checkpoint"):
         export.read_checkpoint(tmp_path / "a.ckpt")
+
+
+def test_the_mix_decides_what_is_drawn():
+    only_whole = dict.fromkeys(FRAMINGS, 0.0) | {"whole": 1.0}
+    mix = Mix(only_whole, {name: float(name == "nmr") for name in Mix().families})
+    rng = np.random.default_rng(0)
+    assert {draw_scene(rng, *draw_framing(rng, mix.framings), mix.families).family for _ in range(10)} == {
+        "nmr"
+    }
+    assert Mix({"long": 0}).framings == Mix().framings | {"long": 0}
+    with pytest.raises(InputError, match="negative"):
+        Mix({"long": -1})

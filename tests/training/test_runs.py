@@ -92,6 +92,12 @@ def test_a_killed_run_resumes_on_new_data(python, recorded, tmp_path):
     assert json.loads((tmp_path / "models/smoke/card.json").read_text())["samples_seen"] == 300 * 64
     before, after = (set(path.read_text().split()) for path in tmp_path.glob("seen-*"))
     assert not before & after
+    card = json.loads((tmp_path / "models/smoke/card.json").read_text())
+    (resumed,) = card["resumed"]
+    rates = EventAccumulator(str(tmp_path / "runs/smoke/curves")).Reload().Scalars("train/learning_rate")
+    after = {event.step: event.value for event in rates if event.step > resumed["step"]}
+    assert after
+    assert list(after.values()) == pytest.approx([0.003 * (1 - step / 300) for step in after], rel=1e-5)
 
 
 @pytest.mark.slow
@@ -132,3 +138,47 @@ def test_a_run_of_the_first_architecture_exports_and_resumes(cli, root, known):
     assert np.abs(after - before).max() < 2e-3
     ran = cli(*SHORT.split(), "--trainer.max_steps", "4")
     assert (ran.status, "Resuming from step 2" in ran.out) == (0, True)
+    assert "planned for 2 steps, not 4" in ran.out
+
+
+ABLATION = """
+model:
+  init_args:
+    widths: {draft: [8, 8, 12, 16], refine: [8, 8, 8, 12, 12]}
+    loss: {twins: 0, edges: 1.5}
+    mix: {framings: {long: 0}, families: {raman: 2}}
+trainer: {log_every_n_steps: 1, val_check_interval: 2}
+"""
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
+def test_an_ablation_needs_only_yaml_and_logs_every_term(cli, known):
+    Path("ablation.yaml").write_text(ABLATION)
+    Path("lab").mkdir()
+    np.savetxt("lab/a.csv", np.column_stack(known), delimiter=",", header="x,y,baseline", comments="")
+    assert cli(*SHORT.split(), "--config", "ablation.yaml", "--measured", "lab").status == 0
+    card = json.loads(Path("models/standard/card.json").read_text())
+    settings = card["config"]["model"]["init_args"]
+    assert card["parameters"] < 40_000
+    assert (settings["mix"]["framings"]["long"], settings["loss"]["draft"]) == (0, 0.3)
+    curves = EventAccumulator("runs/standard/curves").Reload()
+    for stage in ("train", "val"):
+        terms = [
+            weight * curves.Scalars(f"{stage}/loss/{name}")[-1].value
+            for name, weight in settings["loss"].items()
+        ]
+        assert sum(terms) == pytest.approx(curves.Scalars(f"{stage}/loss")[-1].value, abs=1e-3)
+    error = known.error(alphabc.correct(known.y, known.x, model="models/standard").baseline)
+    assert curves.Scalars("measured/lab")[-1].value == pytest.approx(error, rel=1e-2)
+    assert cli("export", "runs/standard/last.ckpt", "-o", "again").status == 0
+    ran = cli(*SHORT.split(), "--model.mix.families", '{"ramen": 1}', "--restart")
+    assert (ran.status, "did you mean 'raman'" in ran.err) == (1, True)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
+def test_the_card_records_every_stage(cli):
+    assert cli(*SHORT.split(), "--start_from", "standard-3").status == 0
+    stages = json.loads(Path("models/standard/card.json").read_text())["earlier_stages"]
+    assert [stage["config"]["trainer"]["max_steps"] for stage in stages] == [3500, 27000]

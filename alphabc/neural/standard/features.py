@@ -15,13 +15,13 @@ from alphabc.core.kinds import NAMES
 from alphabc.neural.standard import spline
 from alphabc.neural.standard.asinh import asinh
 from alphabc.neural.standard.bins import BINS, Bins, at_least, quantile, row_mean, second_differences
+from alphabc.neural.standard.channels import BinOutput, DraftInput, KnotOutput, RefineInput
 from alphabc.neural.standard.envelope import lower_envelope
 from alphabc.types import Floats
 
 Array = Any  # an ndarray or a torch tensor
 
-DRAFT_INPUTS = 15
-REFINE_INPUTS = 12
+DRAFT_INPUTS, REFINE_INPUTS = len(DraftInput), len(RefineInput)
 #: What is known of a trace as a whole: its length, its kind, and from `standard-3` on the places below.
 CONTEXT = 12
 HAS_SPAN, SPAN = 8, 9
@@ -31,7 +31,17 @@ ZOOMS = 7
 #: Below this logit, `gate` is exactly 0.
 GATE_OPENS = -2 * math.atanh(0.5 / 0.55)
 #: The first channels describe the trace alone, and go to both networks.
-SHARED_INPUTS = 4
+SHARED_INPUTS = RefineInput.MISSING + 1
+#: The runs of channels that asinh compresses, to keep both the noise and the tallest peak in range.
+_COMPRESSED_DRAFT = (
+    slice(DraftInput.BEND, DraftInput.ROUGHNESS + 1),
+    slice(DraftInput.SLOPE, DraftInput.WIDE_PEAKS + 1),
+    slice(DraftInput.ABOVE, DraftInput.OVER_CHORD_COMPRESSED + 1),
+)
+_COMPRESSED_REFINE = (
+    slice(RefineInput.RESIDUAL_OVER_NOISE, RefineInput.DRAFT_LEVEL + 1),
+    slice(RefineInput.DRAFT_OVER_CHORD, RefineInput.DRAFT_OVER_CHORD + 1),
+)
 
 #: The bins at each end through whose mean the chord passes, and each bin's place between those two means.
 END_BINS = 4
@@ -125,34 +135,32 @@ def gather_evidence(
     per_noise = 0.5 / noise
 
     inputs = np.empty_like(mean, np.float32, "C", shape=(DRAFT_INPUTS, *mean.shape))
-    np.subtract(mean[:, 2 * lag :], mean[:, : -2 * lag], out=inputs[4, :, lag:-lag])
-    inputs[4, :, :lag], inputs[4, :, -lag:] = inputs[4, :, lag, None], inputs[4, :, -lag - 1, None]
+    slope = inputs[DraftInput.SLOPE]
+    np.subtract(mean[:, 2 * lag :], mean[:, : -2 * lag], out=slope[:, lag:-lag])
+    slope[:, :lag], slope[:, -lag:] = slope[:, lag, None], slope[:, -lag - 1, None]
     ratios = (
-        (0, bend, per_noise),
-        (1, bins.below, per_noise),
-        (2, bins.rough, per_noise),
-        (4, inputs[4], 0.5 * per_noise),
-        (5, fast, per_noise),
-        (6, fast, 1 / fast_size),
-        (7, mean - lower_envelope(mean, 4), 0.5 * per_noise),
-        (8, wide, 2 / (row_mean(wide) + noise)),
-        (12, bins.above, per_noise),
-        (13, over_chord, np.float32(30)),
+        (DraftInput.BEND, bend, per_noise),
+        (DraftInput.BELOW, bins.below, per_noise),
+        (DraftInput.ROUGHNESS, bins.rough, per_noise),
+        (DraftInput.SLOPE, slope, 0.5 * per_noise),
+        (DraftInput.DETAIL_OVER_NOISE, fast, per_noise),
+        (DraftInput.DETAIL_OVER_SIZE, fast, 1 / fast_size),
+        (DraftInput.NARROW_PEAKS, mean - lower_envelope(mean, 4), 0.5 * per_noise),
+        (DraftInput.WIDE_PEAKS, wide, 2 / (row_mean(wide) + noise)),
+        (DraftInput.ABOVE, bins.above, per_noise),
+        (DraftInput.OVER_CHORD_COMPRESSED, over_chord, np.float32(30)),
     )
     for channel, values, factor in ratios:
         np.multiply(values, factor, out=inputs[channel])
-    for block in (
-        inputs[:3],
-        inputs[4:9],
-        inputs[12:14],
-    ):  # keeps both the noise and the tallest peak in range
+    for channels in _COMPRESSED_DRAFT:
+        block = inputs[channels]
         asinh(np, block, out=block)
         block *= 0.5
-    inputs[3] = bins.cover - 1
-    inputs[9] = 2 * (mean - row_mean(mean))
-    inputs[10] = 0.3 * np.log(fast_size / noise) - 0.7
-    inputs[11] = both_signs
-    inputs[14] = 2 * over_chord
+    inputs[DraftInput.MISSING] = bins.cover - 1
+    inputs[DraftInput.LEVEL] = 2 * (mean - row_mean(mean))
+    inputs[DraftInput.SIGNAL_TO_NOISE] = 0.3 * np.log(fast_size / noise) - 0.7
+    inputs[DraftInput.BOTH_SIGNS] = both_signs
+    inputs[DraftInput.OVER_CHORD] = 2 * over_chord
     if not isinstance(mean, np.ndarray) or context.shape[1] != len(mean):
         context = context + np.zeros_like(noise)  # one for each row
     return Evidence(inputs, context, mean, chord, bins.below, bins.cover, noise, fast_size)
@@ -166,16 +174,18 @@ def refine_inputs(xp: Any, seen: Evidence, draft: Array) -> tuple[Array, Array, 
     per_size = 4 / size
     inputs = xp.zeros_like(seen.inputs[:REFINE_INPUTS])
     inputs[:SHARED_INPUTS] = seen.inputs[:SHARED_INPUTS]
-    inputs[4] = residual * (0.5 / seen.noise)
-    inputs[5] = residual * per_size
-    inputs[6] = (residual - seen.below) * per_size
-    inputs[7, :, 4:-4] = (draft[:, 8:] + draft[:, :-8] - 2 * draft[:, 4:-4]) * (7.5 * per_size)
-    inputs[8] = (draft - draft.sum(1)[:, None] / BINS) * (0.075 * per_size)
-    inputs[10] = (draft - seen.chord) * per_size
-    for block in (slice(4, 9), slice(10, 11)):
+    inputs[RefineInput.RESIDUAL_OVER_NOISE] = residual * (0.5 / seen.noise)
+    inputs[RefineInput.RESIDUAL_OVER_SIZE] = residual * per_size
+    inputs[RefineInput.LOWEST_RESIDUAL] = (residual - seen.below) * per_size
+    inputs[RefineInput.DRAFT_BEND, :, 4:-4] = (draft[:, 8:] + draft[:, :-8] - 2 * draft[:, 4:-4]) * (
+        7.5 * per_size
+    )
+    inputs[RefineInput.DRAFT_LEVEL] = (draft - draft.sum(1)[:, None] / BINS) * (0.075 * per_size)
+    inputs[RefineInput.DRAFT_OVER_CHORD] = (draft - seen.chord) * per_size
+    for block in _COMPRESSED_REFINE:
         inputs[block] = 0.5 * asinh(xp, inputs[block])
-    inputs[9] = 0.3 * xp.log(size / seen.noise) - 0.7
-    inputs[11] = area * (2 / BINS / size) - 1  # backgrounds in XPS and DSC step with the running area
+    inputs[RefineInput.SIGNAL_TO_NOISE] = 0.3 * xp.log(size / seen.noise) - 0.7
+    inputs[RefineInput.RUNNING_AREA] = area * (2 / BINS / size) - 1
     return inputs, residual, size
 
 
@@ -183,25 +193,26 @@ def pose(
     xp: Any, seen: Evidence, per_bin: Array, per_knot: Array, size: Array, residual: Array = None
 ) -> Problem:
     """Turn a network's outputs, (channels, rows, BINS) and (channels, rows, SEGMENTS), into a fit."""
-    weight = xp.exp(8 * xp.tanh(per_bin[0] * 0.25))
+    weight = xp.exp(8 * xp.tanh(per_bin[BinOutput.WEIGHT] * 0.25))
     # Offsets serve stretches that never touch the baseline: between dense lines, or under long tails.
-    target = seen.mean - 0.1 * size * per_bin[1] - 0.25 * seen.below * per_bin[2]
+    target = seen.mean - 0.1 * size * per_bin[BinOutput.OFFSET_BY_SIZE]
+    target = target - 0.25 * seen.below * per_bin[BinOutput.OFFSET_BY_BELOW]
     if residual is not None:
         ratio = residual / size
         weight = weight / (1 + ratio * ratio)
-        target = target - 0.25 * residual * per_bin[3]
+        target = target - 0.25 * residual * per_bin[BinOutput.OFFSET_BY_RESIDUAL]
     weight = weight * seen.cover
     weight = weight / (weight.sum(1)[:, None] / BINS + 1e-30)
-    second = xp.exp(1 + 12 * xp.tanh(per_knot[0] * (1 / 6)))
-    third = xp.exp(5 + 12 * xp.tanh(per_knot[1] * (1 / 6)))
+    second = xp.exp(1 + 12 * xp.tanh(per_knot[KnotOutput.SECOND_STIFFNESS] * (1 / 6)))
+    third = xp.exp(5 + 12 * xp.tanh(per_knot[KnotOutput.THIRD_STIFFNESS] * (1 / 6)))
     return Problem(xp.concatenate((weight, second, third), 1), target)
 
 
 def gate(xp: Any, per_bin: Array) -> Array:
     """How far, from 0 to 1, the baseline leaves the spline for the trace itself: at edges that no spline can turn."""
-    return (0.5 + 0.55 * xp.tanh(0.5 * per_bin[4])).clip(0, 1)
+    return (0.5 + 0.55 * xp.tanh(0.5 * per_bin[BinOutput.GATE])).clip(0, 1)
 
 
 def log_band(xp: Any, per_knot: Array, size: Array) -> Array:
     """The log of the 90% band's half width, (rows, SEGMENTS)."""
-    return per_knot[2] - 2 + xp.log(size)
+    return per_knot[KnotOutput.UNCERTAINTY] - 2 + xp.log(size)

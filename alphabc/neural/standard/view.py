@@ -7,6 +7,7 @@ import numpy as np
 from alphabc.core.numerics.resampling import sample
 from alphabc.neural.standard import series, spline
 from alphabc.neural.standard.bins import BINS, Frame, bin_position, split
+from alphabc.neural.standard.channels import BinOutput
 from alphabc.neural.standard.draft import Look, Networks
 from alphabc.neural.standard.features import (
     GATE_OPENS,
@@ -111,7 +112,7 @@ def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int)
     curve = spline.at_bins(_solve(problem, look.frame, anchors, points))
     inputs, residual, size = refine_inputs(np, seen, curve)
     per_bin, per_knot = networks.refine(inputs, draft)
-    opened = gate(np, per_bin) * seen.cover if per_bin[4].max() > GATE_OPENS else None
+    opened = gate(np, per_bin) * seen.cover if per_bin[BinOutput.GATE].max() > GATE_OPENS else None
     band = own_band(per_knot, size)
     decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
     if networks.spares_main_band:
