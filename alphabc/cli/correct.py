@@ -48,7 +48,7 @@ def correct(
     from alphabc.cli.run import found_inputs, running
 
     recipe = recipe_of(reading, fitting, keeping)
-    plan, streamed = stream.plan(found_inputs(files, recursive, output), output, scheduler, axis)
+    plan, streamed = stream.plan(found_inputs(files, recursive, output, recipe), output, scheduler, axis)
     with running(plan, recipe, keeping, ("correct", plot, baseline, axis), output) as run:
         stores = set(streamed)
         correct_tables(run, [path for path in plan.places if path not in stores], baseline, plot)

@@ -168,7 +168,7 @@ def peaks(
     from alphabc.io.write.writing import TABLE_SUFFIXES
 
     recipe = recipe_of(reading, fitting, keeping, **measuring.keywords())
-    plan = paths.plan(found_inputs(files, recursive, output), output, "peaks", TABLE_SUFFIXES)
+    plan = paths.plan(found_inputs(files, recursive, output, recipe), output, "peaks", TABLE_SUFFIXES)
     if recipe.windows and (measuring.threshold is not None or measuring.min_area is not None):
         say("warning: --threshold and --min-area do not apply to windows, which are all listed", aside=True)
     with running(plan, recipe, keeping, ("peaks", plot), output) as run:

@@ -25,8 +25,20 @@ SCREENFUL = 15
 INTERRUPTED = 130  # the status that a shell gives to a process ended by Ctrl-C
 
 
-def found_inputs(files: Sequence[Path], recursive: bool, output: str | None) -> list[InputFile]:
-    return expand(files, recursive, partial(say, aside=output == "-" or STDIO in files))
+def found_inputs(
+    files: Sequence[Path], recursive: bool, output: str | None, recipe: Recipe | None = None
+) -> list[InputFile]:
+    """The files to correct. That of the recipe's blank is not one, unless there is no other."""
+    tell = partial(say, aside=output == "-" or STDIO in files)
+    sources = expand(files, recursive, tell)
+    if recipe is None or recipe.settings.blank is None:
+        return sources
+    blanks = [source for source in sources if recipe.settings.blank.is_in(source.path, recipe.reading)]
+    if len(blanks) == len(sources):
+        return sources
+    for source in blanks:
+        tell(f"{source.path}: is the blank, and is left out")
+    return [source for source in sources if source not in blanks]
 
 
 @contextmanager

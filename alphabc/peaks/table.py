@@ -36,6 +36,7 @@ class FilePeaks:
     peaks: Sequence[Sequence[Peak]]
     coordinates: dict[str, Floats]  # of a map: each stage axis's value for each trace
     needs_review: Bools | None = None  # for each trace
+    blank_amounts: Floats | None = None  # likewise
 
 
 def flags_of(peak: Peak, needs_review: bool = False) -> str:
@@ -73,7 +74,8 @@ def peak_table(files: Sequence[FilePeaks], file_column: bool = False) -> Iterato
     stage_axes = list(dict.fromkeys(name for file in files for name in file.coordinates))
     values_of = attrgetter(*COLUMNS)
     first = ["file", "trace"] if file_column else ["trace"]
-    yield Lines([*first, *COLUMNS, *stage_axes, "x_unit", "y_unit", "flags"])
+    last = ["blank_amount"] if any(file.blank_amounts is not None for file in files) else []
+    yield Lines([*first, *COLUMNS, *stage_axes, "x_unit", "y_unit", "flags", *last])
     for file in files:
         units = {pair: [unit_of(label) for label in pair] for pair in set(file.labels)}
         for number, (name, peaks) in enumerate(zip(file.names, file.peaks, strict=True)):
@@ -81,8 +83,15 @@ def peak_table(files: Sequence[FilePeaks], file_column: bool = False) -> Iterato
                 file.coordinates[axis][number] if axis in file.coordinates else np.nan for axis in stage_axes
             ]
             flagged = file.needs_review is not None and bool(file.needs_review[number])
+            amount = (
+                [f"{np.nan if file.blank_amounts is None else file.blank_amounts[number]:.6g}"]
+                if last
+                else []
+            )
             for flags, alike in groupby(peaks, partial(flags_of, needs_review=flagged)):
                 values = np.array([[*values_of(peak), *place] for peak in alike])
                 yield Lines(
-                    [file.file, name] if file_column else [name], values, [*units[file.labels[number]], flags]
+                    [file.file, name] if file_column else [name],
+                    values,
+                    [*units[file.labels[number]], flags, *amount],
                 )

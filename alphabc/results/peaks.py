@@ -104,4 +104,5 @@ def file_peaks(corrected: Document, peaks: Sequence[Sequence[Peak]], file: str =
     coordinates = dict(zip(stage.names, stage.coordinates.T, strict=True)) if stage else {}
     labels = [(x_label_of(trace, corrected.layout), trace.y_label) for trace in corrected.traces]
     names = [trace.name for trace in corrected.traces]
-    return FilePeaks(file, names, labels, peaks, coordinates, corrected.findings.get("needs_review"))
+    flags, amounts = corrected.findings.get("needs_review"), corrected.findings.get("blank_amount")
+    return FilePeaks(file, names, labels, peaks, coordinates, flags, amounts)

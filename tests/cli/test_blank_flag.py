@@ -1,5 +1,6 @@
 """--blank, on synthetic samples that hold known amounts of a synthetic solvent."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -81,3 +82,43 @@ def test_a_blank_that_is_wrong_is_said_and_none_is_overwritten(cli, samples):
     np.savetxt("blank.txt", np.column_stack([x, solvent(x)])[:300])
     ran = cli("correct", "a.txt", "--blank", "blank.txt")
     assert (ran.status, "covers x from" in ran.err) == (1, True)
+
+
+def test_the_blank_is_left_out_of_the_inputs_and_its_amounts_are_in_the_table(cli, samples):
+    Path("in/other").mkdir(parents=True)
+    for name, y in zip(("a", "b", "other/blank"), samples[1], strict=True):
+        np.savetxt(f"in/{name}.txt", np.column_stack([samples[0], y]))
+    Path("blank.txt").rename("in/blank.txt")
+    for flags in ("--blank in/blank.txt --record r.json", "--recipe r.json"):
+        ran = cli("peaks", "in", "--recursive", "-o", "all.csv", *flags.split())
+        assert (ran.status, ran.out.count("is the blank, and is left out")) == (0, 1)
+        with Path("all.csv").open() as table:
+            amounts = {row["file"]: float(row["blank_amount"]) for row in csv.DictReader(table)}
+        assert_allclose(list(amounts.values()), AMOUNTS, atol=0.02)
+    ran = cli("peaks", "in/blank.txt", "--blank", "in/blank.txt")
+    assert "is the blank itself" in ran.err
+    assert "0 peaks" in ran.out
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_a_blank_in_absorbance_for_a_sample_in_percent(cli, samples, streamed):
+    x, analyte = samples[0], 0.2 * np.exp(-0.5 * ((samples[0] - 750) / 12) ** 2)
+    percent = 95 * 10 ** -(analyte + 0.15 * solvent(x)) + np.random.default_rng(0).normal(0, 0.02, len(x))
+    np.savetxt(
+        "blank.csv",
+        np.column_stack([x, 0.1 * solvent(x)]),
+        delimiter=",",
+        header="cm-1,Absorbance",
+        comments="",
+    )
+    if streamed:
+        zarr = pytest.importorskip("zarr")
+        zarr.create_array("a.zarr", data=percent[None], attributes={"x": x.tolist(), "y_label": "%T"})
+        assert cli("correct", "a.zarr", "-o", "a.npy", "--blank", "blank.csv", "--baseline").status == 0
+        found = -np.log10(percent / np.load("a.baseline.npy")[0])
+    else:
+        np.savetxt("a.csv", np.column_stack([x, percent]), delimiter=",", header="cm-1,%T", comments="")
+        flags = ("--blank", "blank.csv", "--as", "absorbance", "--x-range", "0:1900")
+        assert "took off 1.5" in cli("correct", "a.csv", *flags).out.replace("1.499", "1.5")
+        found = alphabc.read("a.corrected.csv")[0].y
+    assert_allclose(found, analyte, atol=0.005)

@@ -96,6 +96,16 @@ class Blank:
         except InputError as problem:
             raise InputError(f"{name}: {problem}") from None
 
+    def is_in(self, path: Path, options: ReadOptions) -> bool:
+        """Whether it was read from this file. A namesake in another folder may be a sample, so the values decide."""
+        if path.name != self.name or not path.is_file():
+            return False
+        try:
+            other, _ = self.read(path, options)
+        except (InputError, ReadError, OSError):
+            return False
+        return other.y.shape == self.y.shape and np.allclose(other.y, self.y, rtol=1e-12, atol=0)
+
     def plain(self) -> dict[str, Any]:
         """As it is stored."""
         optional = {"quantity": self.quantity, "gaps": self.gaps}
