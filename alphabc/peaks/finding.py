@@ -42,6 +42,7 @@ class _Even(NamedTuple):
     band: Floats | None
     baseline: Floats | None
     step: float  # to which the readings were rounded, or 0
+    noise_growth: Floats | None = None  # how many times the usual noise each point is known to have
 
     @classmethod
     def of(
@@ -50,6 +51,7 @@ class _Even(NamedTuple):
         x: ArrayLike | None,
         uncertainty: ArrayLike | None,
         baseline: ArrayLike | None,
+        noise_growth: Floats | None = None,
     ) -> "_Even":
         values = prepare.trace(corrected, "corrected")
         grid = prepare.grid_for(x, len(values))
@@ -61,15 +63,17 @@ class _Even(NamedTuple):
         readings = (values if under is None else values + under[0])[
             grid.order
         ]  # resampling would hide their steps
-        band, under = (
+        band, under, growth = (
             None
             if given is None
             else prepare.to_rows(given.astype(float), grid, None, None, slice(None)).y[0]
-            for given in (band, under)
+            for given in (band, under, None if noise_growth is None else noise_growth[None])
         )
         axis = np.interp(np.arange(grid.size), grid.locate(grid.distinct), grid.distinct)
         measured = None if rows.valid is None else rows.valid[0]
-        return cls(axis, rows.y[0], measured, band, under, digit_step(readings[np.isfinite(readings)]))
+        return cls(
+            axis, rows.y[0], measured, band, under, digit_step(readings[np.isfinite(readings)]), growth
+        )
 
 
 def _turned(peak: Peak) -> Peak:
@@ -81,6 +85,8 @@ def _turned(peak: Peak) -> Peak:
 def _one_way(trace: _Even, sign: int, two_sided: bool, threshold: float, absorbance: bool) -> Findings:
     y, under = sign * trace.y, None if trace.baseline is None else sign * trace.baseline
     readings, noise = y if under is None else y + under, Noise(y, trace.measured, two_sided, trace.step)
+    if trace.noise_growth is not None:
+        noise.grow_by(trace.noise_growth)
     opposed = [] if two_sided else trace.x[opposed_peaks(y, readings, noise)].tolist()
     y = without_opposed(y, noise, two_sided)
     summits = find_summits(y, noise, threshold)
@@ -117,6 +123,7 @@ def examine(
     uncertainty: ArrayLike | None,
     baseline: ArrayLike | None,
     absorbance: bool,
+    noise_growth: Floats | None = None,
 ) -> Findings:
     """`find_peaks`, which leaves it to the caller to warn."""
     if polarity not in ("auto", *SIGNS):
@@ -125,7 +132,7 @@ def examine(
         raise InputError("threshold must be positive")
     if not 0 <= min_area <= 100:
         raise InputError("the minimum area must be a percentage, from 0 to 100")
-    trace = _Even.of(corrected, x, uncertainty, baseline)
+    trace = _Even.of(corrected, x, uncertainty, baseline, noise_growth)
     if not trace.y.any():
         return Findings([], [])
     if polarity == "auto":

@@ -57,6 +57,9 @@ class Noise:
         #: What each reading adds to an area's uncertainty.
         self.of_reading = self.local
 
+    def grow_by(self, growth: Floats) -> None:
+        self.local = self.of_reading = np.maximum(self.local, self.white * growth)
+
     def grow_with_absorbance(self, y: Floats) -> None:
         growth = 10 ** y.clip(0, 10)
         self.of_reading = np.maximum(self.local, np.minimum(self.white * growth, MOST_ABSORBANCE_NOISE))

@@ -9,6 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from alphabc.io.write.arrangement import Number
 from alphabc.io.write.writing import Lines
 from alphabc.peaks import Peak
 from alphabc.types import Bools, Floats
@@ -84,7 +85,7 @@ def peak_table(files: Sequence[FilePeaks], file_column: bool = False) -> Iterato
             ]
             flagged = file.needs_review is not None and bool(file.needs_review[number])
             amount = (
-                [f"{np.nan if file.blank_amounts is None else file.blank_amounts[number]:.6g}"]
+                [Number(f"{np.nan if file.blank_amounts is None else file.blank_amounts[number]:.6g}")]
                 if last
                 else []
             )

@@ -15,7 +15,7 @@ from alphabc.peaks.table import FilePeaks
 from alphabc.peaks.windows import window_cautions
 from alphabc.results.areas import window_peaks
 from alphabc.results.maps import map_of
-from alphabc.results.transmittance import baseline_under, from_baseline, is_logarithm
+from alphabc.results.transmittance import baseline_under, from_baseline, is_logarithm, noise_growth
 from alphabc.types import SIGNS, Correction, Trace
 
 
@@ -34,6 +34,7 @@ def _examined(trace: Trace, result: Correction, threshold: float, min_area: floa
         uncertainty=result.uncertainty,
         baseline=baseline_under(result),
         absorbance=is_logarithm(result),
+        noise_growth=noise_growth(result),
     )
 
 

@@ -67,6 +67,17 @@ def is_logarithm(result: Correction) -> bool:
     return isinstance(result, Converted) and result.level == 0 and result.source.polarity != result.polarity
 
 
+def noise_growth(result: Correction) -> Floats | None:
+    """Where a blank was divided out, how many times the usual noise each point has: its bands take away light."""
+    if not (
+        isinstance(result, Converted) and any(each.details.get("divided") for each in result.diagnostics)
+    ):
+        return None
+    baseline = np.asarray(result.baseline, float)
+    loss = _typical(baseline) / np.where(baseline > 0, baseline, np.nan) - 1
+    return 1 + 2 * loss.clip(0)  # twice, for the blank's own noise
+
+
 def _typical(values: Floats) -> float:
     finite = values[np.isfinite(values)]
     return float(np.median(finite)) if len(finite) else np.nan

@@ -9,9 +9,10 @@ from numpy.testing import assert_allclose
 import alphabc
 from alphabc import AlphaBCWarning, Trace
 from alphabc.engine.blank import Blank
+from alphabc.results.peaks import list_peaks
 from alphabc.sklearn import BaselineCorrector
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning")
 X = np.arange(1200, 2000, 0.5)
 UP = {"polarity": "up"}
 
@@ -158,3 +159,10 @@ def test_the_blank_itself_comes_out_as_zero(settings):
         result = alphabc.correct(rows, X, blank=blank, **settings)
     assert not result.corrected[0].any()
     assert_allclose(result.corrected[1], ANALYTE, atol=2e-3)
+
+
+def test_the_noise_inside_a_dark_band_of_the_solvent_gives_no_peaks():
+    sample = in_percent(ANALYTE + 3 * SOLVENT, 0)
+    result = alphabc.convert(alphabc.correct(sample, blank=in_percent(2.5 * SOLVENT, 1)), "absorbance")
+    (found,), _ = list_peaks([sample], [result])
+    assert_allclose([peak.position for peak in found], [1500, 1620], atol=1)

@@ -20,6 +20,10 @@ _NO_VALUES = np.empty((1, 0))
 Cells = Sequence[str | float | None]
 
 
+class Number(str):
+    """A number among a line's text cells. It takes the table's decimal mark."""
+
+
 class Lines(NamedTuple):
     """Lines of a table that share their text cells."""
 

@@ -11,13 +11,13 @@ import orjson
 from alphabc.errors import InputError
 from alphabc.io.document import TextDialect
 from alphabc.io.table.cells import FORMULA
-from alphabc.io.write.arrangement import Lines
+from alphabc.io.write.arrangement import Lines, Number
 
 _NUMBER = re.compile(r"-?\d+([.,]\d*)?([eE][-+]?\d+)?", re.A)
 
 
 def _text_cell(cell: str, dialect: TextDialect) -> str:
-    cell = " ".join(cell.splitlines())
+    cell = cell.replace(".", dialect.decimal) if isinstance(cell, Number) else " ".join(cell.splitlines())
     is_number = _NUMBER.fullmatch(cell)
     if FORMULA.match(cell) and not is_number:
         cell = "'" + cell
