@@ -211,7 +211,6 @@ class Abilities(NamedTuple):
     both_signs: bool = False
     kinds: bool = False  # makes use of the kind of measurement
     humps: bool = False  # can be told whether wide humps are signal
-    components: bool = False  # its series follows the rows' components; older models keep to the mean trace
 
 
 class Anchors(NamedTuple):

@@ -170,6 +170,42 @@ def _look_alike(found: "Diagnostic") -> Advice:
     return Advice(finding, "if they are one", (Remedy("series", True),))
 
 
+def _named(found: "Diagnostic") -> str:
+    """Such as "2 of 200 traces (row 3, row 17)"."""
+    if found.total == 1:
+        return "the trace"
+    names = [name_of(found, place) for place in range(min(len(found.traces), MOST_NAMED))]
+    return f"{share(found)} ({', '.join(names)}{', ...' if found.count > len(names) else ''})"
+
+
+@_wording("series_stray", "warning")
+def _series_stray(found: "Diagnostic") -> Advice:
+    verbs = ("is", "was", "its", "it") if found.count == 1 else ("are", "were", "their", "they")
+    return Advice(
+        "{} {} unlike the rest of the series, and {} corrected on {} own: {} may be another sample, be saturated, "
+        "have a dropout or hold only noise".format(_named(found), *verbs)
+    )
+
+
+@_wording("series_groups", "warning")
+def _series_groups(found: "Diagnostic") -> Advice:
+    members: dict[int, list[str]] = {}
+    for place, group in enumerate(found.values["group"]):
+        members.setdefault(group, []).append(name_of(found, place))
+    listed = "; ".join(
+        f"group {group} has {some(names, 'trace')}" for group, names in sorted(members.items())
+    )
+    return Advice(
+        f"the series falls into {found.details['groups']} groups with unlike bands, and each group was corrected "
+        f"as a series of its own{'' if found.unlisted else f': {listed}'}"
+    )
+
+
+@_wording("series_unlike", "warning")
+def _series_unlike(found: "Diagnostic") -> Advice:
+    return Advice("no two traces of the series have like bands, so each was corrected on its own")
+
+
 @_wording("cyclic_sweep", "warning")
 def _cyclic_sweep(found: "Diagnostic") -> Advice:
     return Advice(

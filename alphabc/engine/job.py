@@ -18,12 +18,12 @@ from alphabc.core.diagnostics import Diagnostic, found_in, in_order, merged
 from alphabc.core.grid import Grid
 from alphabc.core.settings import Settings
 from alphabc.core.wavenumbers import span_of
-from alphabc.engine import series as components
 from alphabc.engine.blank import Blank, BlankRemover, Held
 from alphabc.engine.methods import Method, Upright, choose, signs_of
 from alphabc.engine.polarity import in_agreement, some_rows
 from alphabc.engine.results import POINT_FIELDS, mapped, with_mixed_polarity
 from alphabc.engine.review import Context, Review
+from alphabc.engine.series import Reference, Sample, Series, fit_by
 from alphabc.errors import AlphaBCWarning, InputError, ReviewWarning
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Origin, Rows, RowsCorrection
 
@@ -33,8 +33,7 @@ CHUNK_POINTS = 2**18
 POLARITY_NAMES = np.array(["both", "up", "down"])  # indexed by sign
 
 T = TypeVar("T")
-Totals: TypeAlias = components.Sample | Floats
-Reference: TypeAlias = components.Operator | Rows
+Totals: TypeAlias = Sample
 
 
 def usable_cores() -> int:
@@ -200,37 +199,29 @@ class Job:
         parts = self._each_part(len(y), lambda part: self.method.lean(self._chunk(y, part).rows))
         return np.concatenate([np.empty(0), *parts])
 
-    def totals(self, y: NDArray[Any]) -> Totals:
-        """What `reference` needs of some rows. It is bounded, and those of separate blocks add up in any order."""
+    def totals(self, y: NDArray[Any], axis: Floats | None = None) -> Sample:
+        """What `reference` needs of some rows, on a series' `axis` if that is not their own.
 
-        def work(part: slice) -> Totals:
-            rows = self._chunk(y, part).rows
-            if self.method.abilities.components and self.grid.size <= components.LONGEST:
-                return components.Sample.of(rows, np.asarray(y[part], float))
-            valid = np.ones(rows.y.shape, bool) if rows.valid is None else rows.valid
-            live = np.full(self.grid.size, valid.any(axis=1).sum())
-            return np.array([rows.y.sum(axis=0), valid.sum(axis=0), live])
+        It is bounded, and those of separate blocks add up in any order.
+        """
+
+        def work(part: slice) -> Sample:
+            return Sample.of(self._chunk(y, part).rows, np.asarray(y[part], float), self.grid, axis)
 
         if not len(y):  # a row of gaps counts for nothing
-            return replace(self, mask=None, anchors=None).totals(np.full((1, y.shape[1]), np.nan))
+            return replace(self, mask=None, anchors=None).totals(np.full((1, y.shape[1]), np.nan), axis)
         return reduce(operator.add, self._each_part(len(y), work))
 
-    def reference(self, totals: Totals) -> Reference:
-        """What makes one series of the rows: their operator, or for older models their mean trace."""
-        if isinstance(totals, components.Sample):
-            return components.learn(totals, self.method, self.polarity)
-        summed, valid, live = totals
-        return Rows((summed / np.maximum(live, 1))[None], None if valid.all() else valid[None] > 0)
+    def reference(self, totals: Sample) -> Series:
+        """What makes a series of the rows."""
+        return Series.learnt(totals, self.method, self.polarity)
 
     def _correct(
         self, chunk: _Chunk, reference: Reference | None, out: Floats | None = None
     ) -> RowsCorrection:
         """One chunk's result. `out`, if given, takes the corrected rows."""
-        found: list[Diagnostic] = []  # of the chunk's rows, counted from 0
-        if isinstance(reference, components.Operator):
-            fit = reference.fit(chunk.rows)
-        else:
-            fit = self.method.fit(chunk.rows, self.polarity, reference)
+        # The diagnostics count the chunk's rows from 0.
+        fit, found = fit_by(reference, self.method, chunk.rows, self.polarity, self.grid)
         if self.common and reference is None:
             fit = in_agreement(self.method, chunk.rows, fit, self.common)
         baseline = self.grid.leave(fit.baseline)

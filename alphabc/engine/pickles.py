@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from alphabc.core.settings import Settings
 from alphabc.engine.blank import Blank
-from alphabc.engine.job import Reference
-from alphabc.engine.series import Operator
+from alphabc.engine.series import Reference, reference_from_plain, reference_to_plain
 from alphabc.errors import ModelError
 from alphabc.neural.folder import ModelFolder
 from alphabc.types import Floats, Rows
@@ -37,11 +36,7 @@ def to_plain(fitted: Fitted) -> dict[str, Any]:
         plain["model"] = {"name": model.name, "card": model.card, "files": model.files}
     if settings.blank is not None:
         plain["blank"] = settings.blank.plain()
-    if isinstance(reference, Operator):
-        plain["operator"] = reference._asdict()
-    elif reference is not None:
-        plain["reference"] = {"y": reference.y, "valid": reference.valid}
-    return plain
+    return plain | reference_to_plain(reference)
 
 
 def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
@@ -55,11 +50,8 @@ def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
     }
     blank = Blank.from_plain(plain["blank"]) if "blank" in plain else None
     settings = Settings(model=model, blank=blank, options=plain["options"], **stored)
-    reference: Reference | None = Rows(**plain["reference"]) if "reference" in plain else None
-    if "operator" in plain:
-        reference = Operator(**plain["operator"])
     columns = plain.get("columns", None if x_was_given else plain["x"])  # version 1 kept them only as x
-    return Fitted(settings, plain["x"], reference, columns)
+    return Fitted(settings, plain["x"], reference_from_plain(plain), columns)
 
 
 def from_unversioned(job: Any, reference: Rows | None) -> Fitted:

@@ -27,7 +27,7 @@ STANDARD = Architecture(
     "standard-3",
     "standard",
     trained_as="standard-3",
-    abilities=Abilities(band=True, series=True, both_signs=True, kinds=True, humps=True, components=True),
+    abilities=Abilities(band=True, series=True, both_signs=True, kinds=True, humps=True),
 )
 SECOND_STANDARD = Architecture(
     "standard-2",

@@ -1,14 +1,11 @@
-"""A series that follows the few components that its rows really have.
+"""Correct like traces together, so that they are all read in one way.
 
-One pass keeps a bounded `Sample` of the rows. `learn` rebuilds those from their principal components, which takes
-out most of the noise, has the model correct them, and regresses the baselines on the components' scores. The
-result is an `Operator`, which is linear in a row.
-
-Products are taken with `einsum`, since BLAS would start threads of its own.
+One pass keeps a bounded `Sample` of the traces. `grouping.py` finds which of those are alike, and `learning.py` makes a
+linear operator for each group. The result is a `Series`, which corrects any trace by itself in a second pass.
 """
 
-from alphabc.engine.series.learning import learn
-from alphabc.engine.series.operator import Operator
-from alphabc.engine.series.sample import LONGEST, Sample
+from alphabc.engine.series.fitting import Series
+from alphabc.engine.series.reference import Reference, fit_by, reference_from_plain, reference_to_plain
+from alphabc.engine.series.sample import Sample
 
-__all__ = ["LONGEST", "Operator", "Sample", "learn"]
+__all__ = ["Reference", "Sample", "Series", "fit_by", "reference_from_plain", "reference_to_plain"]

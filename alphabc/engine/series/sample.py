@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphabc.core.grid import Grid
+from alphabc.engine.series import axes
+from alphabc.engine.series.filler import without_filler
 from alphabc.types import Bools, Floats, Ints, Rows
 
-#: Rows drawn by lot: as many as make up this many values, within these limits.
+#: Rows drawn at random: as many as make up this many values, within these limits.
 VALUES, LEAST_ROWS, MOST_ROWS = 2**21, 16, 1024
-#: Longer traces would leave too few rows, and make an operator of gigabytes.
-LONGEST = VALUES // LEAST_ROWS
 #: A stretch of x is watched for each so many of those rows.
 ROWS_A_STRETCH = 16
 
@@ -19,7 +20,7 @@ ROWS_A_STRETCH = 16
 class Block(NamedTuple):
     y: Floats  # (rows, points)
     valid: Bools
-    lots: Ints  # (rows,), a checksum of each
+    checksums: Ints  # (rows,): the rows with the lowest are the ones drawn
     marks: Floats  # (rows, 3 * stretches): how far each stands out there
 
     def pick(self, which: Ints) -> "Block":
@@ -46,26 +47,31 @@ def _marks(y: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Rows drawn by lot, and those that stand out anywhere, as a rare substance's do. Samples add up."""
+    """Rows drawn at random, and those that stand out anywhere, as a rare substance's do. Samples add up."""
 
+    axis: Floats
     blocks: tuple[Block, ...]
 
     @classmethod
-    def of(cls, rows: Rows, raw: Floats) -> "Sample":
-        """The lots are drawn from `raw`, the rows as they were given, which no arithmetic has rounded."""
+    def of(cls, rows: Rows, raw: Floats, grid: Grid, axis: Floats | None = None) -> "Sample":
+        """The checksums are those of `raw`, the rows as they were given, which no arithmetic has rounded."""
+        axis = axes.axis_for(grid) if axis is None else axis
+        rows = axes.onto(axis, without_filler(rows)[0], grid)
         valid = np.ones(rows.y.shape, bool) if rows.valid is None else rows.valid
-        lots = np.array([zlib.crc32(row.tobytes()) for row in raw], np.int64)
-        return cls((Block(rows.y, valid, lots, _marks(rows.y)).pick(np.flatnonzero(valid.any(axis=1))),))
+        checksums = np.array([zlib.crc32(row.tobytes()) for row in raw], np.int64)
+        return cls(
+            axis, (Block(rows.y, valid, checksums, _marks(rows.y)).pick(np.flatnonzero(valid.any(axis=1))),)
+        )
 
     def __add__(self, other: "Sample") -> "Sample":
-        both = Sample(self.blocks + other.blocks)
+        both = Sample(self.axis, self.blocks + other.blocks)
         held = sum(max(1, len(block.y)) for block in both.blocks)
-        return both if held <= 2 * _drawn(self.blocks[0].y.shape[1]) else Sample((both.chosen(),))
+        return both if held <= 2 * _drawn(self.blocks[0].y.shape[1]) else Sample(self.axis, (both.chosen(),))
 
     def chosen(self) -> Block:
-        """In the order of their lots."""
+        """In the order of their checksums."""
         every = Block(*map(np.concatenate, zip(*self.blocks, strict=True)))
-        order = every.lots.argsort(kind="stable")
+        order = every.checksums.argsort(kind="stable")
         kept = np.arange(len(order)) < _drawn(every.y.shape[1])
         if len(order):
             kept[every.marks[order].argmax(axis=0)] = True
