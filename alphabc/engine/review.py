@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.core.grid import bridge
-from alphabc.core.numerics.noise import reading_noise
+from alphabc.core.numerics.noise import MAD_TO_SIGMA, STILL, reading_noise
 from alphabc.types import Bools, Floats, Ints, Rows
 
 #: The limit of the mean uncertainty, as a share of the tallest peak.
@@ -31,8 +31,8 @@ OPPOSED = 4.0
 CUT_OFF = 0.25
 #: Humps are wide, so the baseline is looked at in this many places.
 PLACES = 32
-#: The area of a longer trace is judged by about so many of its points.
-AREA_POINTS = 4096
+#: The area and the noise of a longer trace are judged by about so many of its points.
+AREA_POINTS, NOISE_POINTS = 4096, 512
 
 #: A hump is named as the cause if the other choice would move the baseline by this share of the signal's area.
 LEAST_CHANGE = 0.2
@@ -86,6 +86,15 @@ def _over(value: float, limit: float) -> float:
     return value / limit if limit > 0 else 0.0
 
 
+def _flat_top(y: Floats, valid: Bools | None, places: Ints) -> float:
+    """The share of the places at which a row lies at its very top."""
+    seen = sorted((y[places] if valid is None else y[places][valid[places]]).tolist())
+    if len(seen) < 2 or seen[-1] - seen[-2] > EQUAL * (seen[-1] - seen[0]):
+        return 0.0
+    top = float(y.max())
+    return sum(top - value < EQUAL * (top - seen[0]) for value in seen) / len(places)
+
+
 class Context(NamedTuple):
     """What the causes depend on, beside the fit itself."""
 
@@ -94,46 +103,81 @@ class Context(NamedTuple):
     takes_kind: bool  # whether the kind "region" could
 
 
-class _Measures(NamedTuple):
-    """Of one row, turned so that its peaks point up."""
+class _Row:
+    """One row's measures, as if its peaks pointed up. They are plain floats, which are quick for so few."""
 
-    along: float  # the tallest peak that points the right way
-    against: float  # and the wrong way
-    area: float  # of the corrected trace, for each point
-    places: list[int]
-    baseline: list[float]  # at the places
-    uncertainty: list[float]
-    cut_off: float  # the share of the places that are
+    def __init__(
+        self,
+        corrected: Floats,
+        sign: int,
+        high: float,
+        low: float,
+        area: float,
+        baseline: list[float],
+        uncertainty: list[float],
+    ) -> None:
+        if sign < 0:
+            high, low, baseline = -low, -high, [-value for value in baseline]
+        self.corrected, self.sign, self.area = corrected, sign, area
+        self.baseline, self.uncertainty = baseline, uncertainty
+        self.tallest = max(high, -low)
+        self.against = -low if sign else 0.0  # the tallest peak that points the wrong way
+        self.opposed = _over(self.against, OPPOSED * max(high, 0.01 * self.against))
+        self._hump: list[float] | None = None
+        self._noise: float | None = None
 
-    @property
-    def tallest(self) -> float:
-        return max(self.along, self.against)
+    def hump(self) -> list[float]:
+        if self._hump is None:
+            self._hump = _above_hull(_places(len(self.corrected)).tolist(), self.baseline)
+        return self._hump
 
-    @property
-    def opposed(self) -> float:
-        return _over(self.against, OPPOSED * max(self.along, 0.01 * self.against))
-
-    @property
-    def reach(self) -> float:
-        return sum(self.uncertainty) / len(self.places)
+    def noise(self) -> float:
+        if self._noise is None:
+            y = self.corrected
+            stride = 1 + len(y) // NOISE_POINTS
+            bends = np.abs(y[:-2:stride] + y[2::stride] - 2 * y[1:-1:stride])
+            bends.sort()
+            self._noise = MAD_TO_SIGMA / 6**0.5 * float(bends[len(bends) // 2])
+            if bends[len(bends) // 2] < STILL * bends[-len(bends) // 10]:  # few counts, or coarse digits
+                self._noise = float(reading_noise(y[None])[0])
+        return self._noise
 
     def by_uncertainty(self) -> float:
         """The greater of the two signs that come from the uncertainty."""
-        reach = self.reach
+        count = len(self.uncertainty)
+        reach = sum(self.uncertainty) / count
         score = _over(reach, UNCERTAIN * self.tallest)
         if reach > score * HUMP * self.area:  # or no hump could raise the score
-            pairs = zip(_above_hull(self.places, self.baseline), self.uncertainty, strict=True)
-            hump = sum([height for height, within in pairs if height <= within]) / len(self.places)
+            pairs = zip(self.hump(), self.uncertainty, strict=True)
+            hump = sum([height for height, within in pairs if height <= within]) / count
             score = max(score, _over(hump, HUMP * self.area))
+        if score > 1 and reach < self.noise():  # an uncertainty within the noise does no harm
+            return reach / self.noise()
         return score
 
+    def likely_cause(self, context: Context) -> str:
+        """A hump, if the other choice of `humps` would move the baseline much within its uncertainty."""
+        removed = sum(map(min, self.hump(), self.uncertainty)) if "keep" in context.humps else 0
+        kept = sum(map(min, self._floors(), self.uncertainty[1:])) if "remove" in context.humps else 0
+        if max(removed, kept) > LEAST_CHANGE * self.area * len(self.baseline):
+            return "hump_removed" if removed >= kept else "hump_kept"
+        if not self._stands_out(self.tallest, WEAK_SIGMAS, WEAK_SHARE):
+            return "weak_peaks"
+        return "little_baseline" if context.takes_kind else "uncertain"
 
-def _flat_share(y: Floats, valid: Bools | None) -> Floats:
-    """Of each row's places, how many lie at its very top."""
-    places = _places(y.shape[1])
-    top, seen = y.max(axis=1, keepdims=True), y[:, places]
-    at_top = top - seen < EQUAL * (top - seen.min(axis=1, keepdims=True))
-    return (at_top if valid is None else at_top & valid[:, places]).sum(axis=1) / len(places)
+    def may_be_turned(self) -> bool:
+        return self.against > SUSPECT * self.tallest and self._stands_out(
+            self.against, CLEAR_SIGMAS, CLEAR_SHARE
+        )
+
+    def _stands_out(self, height: float, sigmas: float, share: float) -> bool:
+        return height > max(sigmas * self.noise(), share * (max(self.baseline) - min(self.baseline)))
+
+    def _floors(self) -> list[float]:
+        """What is left of the corrected trace between its narrow peaks, in stretches of two steps."""
+        upright = -self.corrected if self.sign < 0 else self.corrected
+        floors = np.minimum.reduceat(upright, _places(len(upright))[:-1])
+        return np.maximum(np.minimum(floors[1:], floors[:-1]), 0).tolist()
 
 
 class Review:
@@ -155,92 +199,43 @@ class Review:
             corrected = np.where(masked & (signs[:, None] * corrected < 0), 0, corrected)
         # A peak has two points at least, and so is no spike.
         pairs = np.minimum(corrected[:, 1:], corrected[:, :-1])
-        highest = pairs.max(axis=1)
+        highest = pairs.max(axis=1).tolist()
         measured: Floats | float = 1.0
-        if math.isnan(highest.sum()):
+        if math.isnan(sum(highest)):
             corrected, baseline, uncertainty, measured = _filled(corrected, baseline, uncertainty)
-            highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1)
-        lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1)
+            highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1).tolist()
+        lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1).tolist()
         sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
-        columns = (
-            signs,
-            highest,
-            lowest,
-            np.abs(sample).sum(axis=1) / (sample.shape[1] * measured),
-            baseline[:, places],
-            uncertainty[:, places],
-            _flat_share(fitted.y, fitted.valid),
-        )
-        self._measures, spots = [], places.tolist()
-        for sign, high, low, area, curve, reach, flat in zip(
-            *(each.tolist() for each in columns), strict=True
-        ):
-            if sign < 0:  # over such peaks, a flat top is just a baseline without noise
-                high, low, curve, flat = -low, -high, [-value for value in curve], 0.0
-            along, against = (high, -low) if sign else (max(high, -low), 0.0)
-            self._measures.append(_Measures(along, against, area, spots, curve, reach, flat))
-        self._corrected, self._signs, self._fitted = corrected, signs, fitted
-
-        doubts = [each.by_uncertainty() for each in self._measures]
-        high_rows = [row for row, doubt in enumerate(doubts) if doubt > 1]
-        self._noise = (
-            dict(zip(high_rows, reading_noise(corrected[high_rows]), strict=True)) if high_rows else {}
-        )
-        for row, noise in self._noise.items():  # an uncertainty within the noise does no harm
-            if (reach := self._measures[row].reach) < noise:
-                doubts[row] = reach / noise
+        areas = (np.abs(sample).sum(axis=1) / (sample.shape[1] * measured)).tolist()
+        curves = baseline.take(places, axis=1).tolist(), uncertainty.take(places, axis=1).tolist()
+        self._rows = list(map(_Row, corrected, signs.tolist(), highest, lowest, areas, *curves))
+        self._fitted = fitted
+        # Over peaks that point down, a flat top is just a baseline without noise.
+        self._cut_off = [
+            0.0 if row.sign < 0 else self._flat(number, 1) for number, row in enumerate(self._rows)
+        ]
+        both = zip(self._rows, self._cut_off, strict=True)
         self.scores: Floats = np.array(
-            [
-                max(doubt, each.opposed, each.cut_off / CUT_OFF)
-                for doubt, each in zip(doubts, self._measures, strict=True)
-            ]
+            [max(row.by_uncertainty(), row.opposed, cut_off / CUT_OFF) for row, cut_off in both]
         )
         self.flags: Bools = self.scores > 1
 
     def causes(self, context: Context) -> list[str]:
         """For each row that needs review, a key of `wording.CAUSES`; else ""."""
-        causes, suspects = [""] * len(self.flags), []
-        for row in np.flatnonzero(self.flags).tolist():
-            own = self._measures[row]
-            noise = self._noise[row] if row in self._noise else reading_noise(self._corrected[row, None])[0]
-            drift = max(own.baseline) - min(own.baseline)
-            if self._is_saturated(row):
-                causes[row] = "saturated"
-                continue
-            if hump := self._hump(row, context.humps):
-                causes[row] = hump
-            elif own.tallest < max(WEAK_SIGMAS * noise, WEAK_SHARE * drift):
-                causes[row] = "weak_peaks"
-            else:
-                causes[row] = "little_baseline" if context.takes_kind else "uncertain"
-            if own.against > max(SUSPECT * own.tallest, CLEAR_SIGMAS * noise, CLEAR_SHARE * drift):
-                suspects.append(row)
-        if suspects:
-            leans = self._signs[suspects] * context.leans(np.array(suspects))
-            for row, lean in zip(suspects, leans, strict=True):
-                if lean > -CLEAR_LEAN or self._measures[row].opposed > 1:
-                    causes[row] = "peaks_point_down" if self._signs[row] > 0 else "peaks_point_up"
+        causes, suspects = [""] * len(self._rows), []
+        for number in self.flags.nonzero()[0].tolist():
+            row, flat = self._rows[number], self._cut_off[number]
+            if row.sign < 0:  # such peaks may be cut off at the floor, or be what a cut-off top has left
+                flat = max(self._flat(number, 1), self._flat(number, -1))
+            causes[number] = "saturated" if flat > SATURATED else row.likely_cause(context)
+            if flat <= SATURATED and row.may_be_turned():
+                suspects.append(number)
+        for number, lean in zip(suspects, context.leans(np.array(suspects)) if suspects else (), strict=True):
+            row = self._rows[number]
+            if row.sign * lean > -CLEAR_LEAN or row.opposed > 1:
+                causes[number] = "peaks_point_down" if row.sign > 0 else "peaks_point_up"
         return causes
 
-    def _is_saturated(self, row: int) -> bool:
-        """Peaks that point down may be cut off at the floor, or be what a cut-off top has left."""
-        if self._signs[row] >= 0:
-            return self._measures[row].cut_off > SATURATED
-        y, valid = self._fitted.y[row], self._fitted.valid
-        return _flat_share(np.array([y, -y]), None if valid is None else valid[row, None]).max() > SATURATED
-
-    def _hump(self, row: int, untried: tuple[str, ...]) -> str:
-        """The cause, if the other choice of `humps` would move the baseline much within its uncertainty."""
-        own, corrected = self._measures[row], self._corrected[row]
-        # What is left between the narrow peaks, in stretches of two steps.
-        floors = np.minimum.reduceat(
-            -corrected if self._signs[row] < 0 else corrected, _places(len(corrected))[:-1]
-        )
-        floors = np.minimum(floors[1:], floors[:-1]).clip(0).tolist()
-        removed = (
-            sum(map(min, _above_hull(own.places, own.baseline), own.uncertainty)) if "keep" in untried else 0
-        )
-        kept = sum(map(min, floors, own.uncertainty[1:])) if "remove" in untried else 0
-        if max(removed, kept) <= LEAST_CHANGE * own.area * len(own.places):
-            return ""
-        return "hump_removed" if removed >= kept else "hump_kept"
+    def _flat(self, number: int, side: int) -> float:
+        y, valid = self._fitted.y[number], self._fitted.valid
+        return _flat_top(y if side > 0 else -y, None if valid is None else valid[number], _places(len(y)))
