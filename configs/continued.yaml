@@ -4,6 +4,6 @@ output: models/continued
 run_dir: runs/continued
 model:
   init_args:
-    learning_rate: 0.0008
+    learning_rate: 0.001
 trainer:
-  max_steps: 7000
+  max_steps: 14000

@@ -19,6 +19,9 @@ COVERAGE = 0.95
 TWINS_APART = 0.08
 #: The root mean square undershoot, as a share of the signal's area, that an eye begins to see.
 VISIBLE_UNDERSHOOT = 0.003
+#: Only shallow dips under this many bins of bare baseline count as undershoot. Elsewhere the term would push
+#: the baseline up into shoulders and wide bands.
+QUIET_BINS, DEEPEST_UNDERSHOOT = 41, 0.08
 
 
 @dataclass
@@ -80,8 +83,10 @@ def _twins_apart(miss: Tensor, trusted: Tensor) -> Tensor:
 def _undershoot(final: Tensor, batch: Tensors) -> Tensor:
     """A short dip beside tall peaks adds little to the error, but it is plain to see, and makes a false peak."""
     area, noise = batch["area"][:, None], 2 * batch["noise"]
-    bare = (batch["mean"] - batch["truth"]).abs() < noise + 0.02 * area
-    depth = (batch["truth"] - noise - final).clamp(min=0) * bare / area
+    hidden = ((batch["mean"] - batch["truth"]).abs() > noise + 0.02 * area).float()[:, None]
+    hidden = functional.max_pool1d(hidden, QUIET_BINS, 1, QUIET_BINS // 2)
+    quiet = functional.max_pool1d(1 - hidden, QUIET_BINS, 1, QUIET_BINS // 2)[:, 0]
+    depth = ((batch["truth"] - noise - final) / area).clamp(0, DEEPEST_UNDERSHOOT) * quiet
     return 0.5 * torch.log1p(mean_over(depth**2, batch["trusted"], 1) / VISIBLE_UNDERSHOOT**2)
 
 
