@@ -31,7 +31,9 @@ if TYPE_CHECKING:
     from alphabc.peaks import Peak
     from alphabc.peaks.areas import Areas, integrate
     from alphabc.peaks.finding import find_peaks
+    from alphabc.results.interface import track_peaks
     from alphabc.results.maps import Map, read_map
+    from alphabc.results.tracking import TrackedPeaks
     from alphabc.results.transmittance import Converted, convert
     from alphabc.types import Correction, Trace
 
@@ -58,6 +60,7 @@ __all__ = [
     "Recipe",
     "ReviewWarning",
     "Trace",
+    "TrackedPeaks",
     "__version__",
     "convert",
     "correct",
@@ -66,6 +69,7 @@ __all__ = [
     "integrate",
     "read",
     "read_map",
+    "track_peaks",
     "write",
 ]
 
@@ -82,6 +86,8 @@ _HOMES = {
     "read_map": "results.maps",
     "Peak": "peaks",
     "find_peaks": "peaks.finding",
+    "track_peaks": "results.interface",
+    "TrackedPeaks": "results.tracking",
     "Recipe": "batch.recipe",
     "Converted": "results.transmittance",
     "convert": "results.transmittance",

@@ -12,6 +12,18 @@ RUNS = {
 }
 #: The middle of the grain in the map, in micrometres, and the area of its band there.
 GRAIN, GRAIN_AREA = (14, 8), 90_000
+#: The runs of the calibration, with their caffeine in mg/L.
+SEQUENCE = {
+    "1-std-2": 2,
+    "2-std-5": 5,
+    "3-std-10": 10,
+    "4-std-20": 20,
+    "5-std-50": 50,
+    "6-sample-a": 12.5,
+    "7-sample-b": 31,
+}
+#: The rate constant of the reaction, per minute.
+RATE = 0.03
 
 
 def band(x, centre, sigma):
@@ -42,9 +54,36 @@ def raman_map():
     return lines
 
 
+def standard(name, amount, number):
+    """Caffeine that tails, beside a matrix peak. The column drifts, and the injected volume varies by 3%."""
+    rng, time = np.random.default_rng(100 + number), np.arange(0, 6, 0.005)
+    at, volume = time * (1 - 0.003 * number), rng.normal(1, 0.03)
+    tail = np.exp(-time[:60] / 0.02)
+    peaks = 0.5 * amount * band(at, 3.2, 0.025) + 0.6 * band(at, 3.29, 0.025) + 5 * band(at, 4.6, 0.03)
+    peaks += 1.5 * band(at, 0.9, 0.02) + (0.4 * band(at, 2.3, 0.025) if "sample" in name else 0)
+    y = volume * np.convolve(peaks, tail / tail.sum())[: len(time)] + 2 + 0.25 * time**2
+    y += rng.normal(0, 0.03, len(time))
+    return ["Time (min),synthetic signal (mAU)", *(f"{t:.3f},{v:.2f}" for t, v in zip(time, y, strict=True))]
+
+
+def kinetics():
+    """An ester's band gives way to an acid's, beside the solvent's, on fluorescence that bleaches."""
+    rng, shift, minutes = np.random.default_rng(0), np.arange(1300, 1900, 2.0), np.arange(0, 105, 5)
+    left = np.exp(-RATE * minutes)[:, None]
+    bands = 40_000 * left * band(shift, 1735, 9) + 30_000 * (1 - left) * band(shift, 1640, 12)
+    glow = (1500 + 4000 * np.exp(-minutes[:, None] / 40)) * np.exp(-(((shift - 1450) / 500) ** 2))
+    counts = rng.poisson(bands + 50_000 * band(shift, 1450, 8) + glow)
+    head = "Raman shift (cm-1)," + ",".join(f"{time} min" for time in minutes)
+    return [head, *(f"{x:g}," + ",".join(map(str, row)) for x, row in zip(shift, counts.T, strict=True))]
+
+
 def files():
     runs = {f"runs/{name}.csv": run(peaks, seed) for seed, (name, peaks) in enumerate(RUNS.items())}
-    return {**runs, "maps/grain.csv": raman_map()}
+    runs |= {
+        f"calibration/{name}.csv": standard(name, amount, number)
+        for number, (name, amount) in enumerate(SEQUENCE.items())
+    }
+    return {**runs, "kinetics.csv": kinetics(), "maps/grain.csv": raman_map()}
 
 
 if __name__ == "__main__":

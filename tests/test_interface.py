@@ -18,6 +18,9 @@ PARAMETERS = {
     "read_map": "path",
     "write": "path traces * recipe dialect_of",
     "find_peaks": "corrected x * polarity threshold min_area uncertainty baseline absorbance",
+    "track_peaks": "results peaks * windows relative_to threshold min_area",
+    "TrackedPeaks": "names traces area area_uncertainty position height start end start_level end_level flags"
+    " relative_to values values_label warnings sources",
     "integrate": "corrected x windows * uncertainty",
     "convert": "result to * percent",
     "detect_regions": "y x * method polarity method_options",
@@ -63,6 +66,7 @@ FILES = " -o --output --plot --recursive --keep-dialect --record --recipe --repo
 FLAGS = {
     "correct": "--baseline --scheduler --axis" + FILES + READING + FITTING,
     "peaks": "--threshold --min-area --window" + FILES + READING + FITTING,
+    "track": "--peak --window --relative-to --threshold --min-area" + FILES + READING + FITTING,
     "compare": "-o --output --trace --kind --humps" + READING,
     "inspect": READING,
     "methods": "",

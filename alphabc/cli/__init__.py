@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from alphabc._version import __version__
-from alphabc.cli import bench, correct, explore, inspect, peaks, teach
+from alphabc.cli import bench, correct, explore, inspect, peaks, teach, track
 from alphabc.cli.messages import complain, show_warning
 from alphabc.cli.options import with_option_groups
 from alphabc.errors import FAILURES
@@ -37,12 +37,13 @@ def alphabc(
     Examples:
       alphabc correct spectrum.csv --plot
       alphabc peaks chromatogram.txt
+      alphabc track runs/ --peak caffeine=7.8
       alphabc serve
     """
 
 
 for command in (
-    correct.correct, peaks.peaks, inspect.inspect, explore.compare, explore.methods,
+    correct.correct, peaks.peaks, track.track, inspect.inspect, explore.compare, explore.methods,
     teach.serve, teach.label, teach.labels, teach.finetune, teach.score, teach.export, bench.bench,
 ):  # fmt: skip
     app.command()(with_option_groups(command))

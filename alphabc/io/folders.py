@@ -19,7 +19,7 @@ _NEVER_TABLES = frozenset(
 )
 #: A file with an unknown suffix is read in order to judge it, and so only up to this size.
 MOST_TRIED_BYTES = 2**24
-_OUR_RESULTS = re.compile(r"\.(corrected|baseline|peaks|windows)\.\w+$")
+_OUR_RESULTS = re.compile(r"\.(corrected|baseline|peaks|windows|tracked|details)\.\w+$")
 
 
 class Found(NamedTuple):

@@ -129,7 +129,7 @@ def holds_data(traces: Ascending, start: float, end: float) -> Bools:
     """For each row, whether a window that overlaps x holds a data point, or lies between two adjacent ones."""
     first, stop = traces.x.searchsorted(start), traces.x.searchsorted(end, "right")
     if first < stop:
-        return traces.measured[:, first:stop].any(axis=1)
+        return np.asarray(traces.measured[:, first:stop].any(axis=1))
     is_step = traces.x[first] - traces.x[first - 1] <= WIDEST_STEP * np.median(
         np.diff(traces.x[max(first - 9, 0) : first + 9])
     )

@@ -206,7 +206,7 @@ class PeakEditor:
             above = left[first:last] - line
             left[first:last] = line
             if row.drawn or not found or (row.start, row.end) != (found.start, found.end):
-                touched += [(row.depth, each) for each in (row, *row.replaced)]
+                touched += [(row.depth, row), *((row.depth, peak) for peak in row.replaced)]
                 peak = self._peak(row, levels, edges, above)
             elif any(depth > row.depth and _overlap(rider, row) > 0 for depth, rider in touched):
                 peak = replace(found, area=float(np.diff(edges) @ above.mean(axis=1)), edited=True)

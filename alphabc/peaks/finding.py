@@ -8,21 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc.core import prepare
-from alphabc.core.numerics.noise import digit_step
 from alphabc.errors import AlphaBCWarning, InputError, unknown
 from alphabc.peaks import Peak
-from alphabc.peaks.areas import checked_band, like_corrected
 from alphabc.peaks.cautions import opposed_caution, saturated_caution
+from alphabc.peaks.even import EvenTrace, Upright
 from alphabc.peaks.interval import Intervals
 from alphabc.peaks.layers import outline_peaks
 from alphabc.peaks.measuring import measure
-from alphabc.peaks.noise import Noise
 from alphabc.peaks.saturation import as_saturated, saturated_points
-from alphabc.peaks.search import find_summits, join_dark_summits
-from alphabc.peaks.signs import opposed_peaks, without_opposed
+from alphabc.peaks.signs import opposed_peaks
 from alphabc.peaks.steps import is_crest
-from alphabc.types import SIGNS, Bools, Floats, Polarity
+from alphabc.types import SIGNS, Floats, Polarity
 
 #: How many standard deviations of the noise a peak must stand, unless the user says otherwise.
 THRESHOLD = 5.0
@@ -33,67 +29,17 @@ class Findings(NamedTuple):
     opposed: list[float]  # the positions of clear peaks that point the other way, and are not listed
 
 
-class _Even(NamedTuple):
-    """One trace on an even, ascending grid."""
-
-    x: Floats
-    y: Floats
-    measured: Bools | None  # False on the bridges over gaps
-    band: Floats | None
-    baseline: Floats | None
-    step: float  # to which the readings were rounded, or 0
-    noise_growth: Floats | None = None  # how many times the usual noise each point is known to have
-
-    @classmethod
-    def of(
-        cls,
-        corrected: ArrayLike,
-        x: ArrayLike | None,
-        uncertainty: ArrayLike | None,
-        baseline: ArrayLike | None,
-        noise_growth: Floats | None = None,
-    ) -> "_Even":
-        values = prepare.trace(corrected, "corrected")
-        grid = prepare.grid_for(x, len(values))
-        rows = prepare.to_rows(values[None], grid, None, None, slice(None))
-        band, under = (
-            checked_band(uncertainty, values.shape),
-            like_corrected(baseline, "baseline", values.shape),
-        )
-        readings = (values if under is None else values + under[0])[
-            grid.order
-        ]  # resampling would hide their steps
-        band, under, growth = (
-            None
-            if given is None
-            else prepare.to_rows(given.astype(float), grid, None, None, slice(None)).y[0]
-            for given in (band, under, None if noise_growth is None else noise_growth[None])
-        )
-        axis = np.interp(np.arange(grid.size), grid.locate(grid.distinct), grid.distinct)
-        measured = None if rows.valid is None else rows.valid[0]
-        return cls(
-            axis, rows.y[0], measured, band, under, digit_step(readings[np.isfinite(readings)]), growth
-        )
-
-
 def _turned(peak: Peak) -> Peak:
     # Subtracted from zero, so that a level of 0 is not written as -0.
     start, end = 0 - peak.start_level, 0 - peak.end_level
     return replace(peak, height=-peak.height, area=-peak.area, start_level=start, end_level=end)
 
 
-def _one_way(trace: _Even, sign: int, two_sided: bool, threshold: float, absorbance: bool) -> Findings:
-    y, under = sign * trace.y, None if trace.baseline is None else sign * trace.baseline
-    readings, noise = y if under is None else y + under, Noise(y, trace.measured, two_sided, trace.step)
-    if trace.noise_growth is not None:
-        noise.grow_by(trace.noise_growth)
-    opposed = [] if two_sided else trace.x[opposed_peaks(y, readings, noise)].tolist()
-    y = without_opposed(y, noise, two_sided)
-    summits = find_summits(y, noise, threshold)
-    if absorbance := absorbance and sign > 0:
-        summits = join_dark_summits(y, summits, noise, threshold)
-        noise.grow_with_absorbance(y)
-    cut_off, peaks = saturated_points(y, readings, noise.white, absorbance), []
+def _one_way(trace: EvenTrace, sign: int, two_sided: bool, threshold: float, absorbance: bool) -> Findings:
+    upright = Upright(trace, sign, two_sided, absorbance)
+    y, under, noise, summits = upright.y, upright.baseline, upright.noise, upright.summits(threshold)
+    opposed = [] if two_sided else trace.x[opposed_peaks(upright.whole, upright.raw, noise)].tolist()
+    cut_off, peaks = saturated_points(y, upright.raw, noise.white, upright.absorbance), []
     intervals = Intervals(y, noise, trace.band)
     for layer, outlines in outline_peaks(y, summits, noise, threshold, two_sided):
         for outline in outlines:
@@ -113,6 +59,13 @@ def _one_way(trace: _Even, sign: int, two_sided: bool, threshold: float, absorba
     return Findings(peaks, opposed)
 
 
+def check_search(threshold: float, min_area: float) -> None:
+    if not threshold > 0:
+        raise InputError("threshold must be positive")
+    if not 0 <= min_area <= 100:
+        raise InputError("the minimum area must be a percentage, from 0 to 100")
+
+
 def examine(
     corrected: ArrayLike,
     x: ArrayLike | None,
@@ -128,11 +81,8 @@ def examine(
     """`find_peaks`, which leaves it to the caller to warn."""
     if polarity not in ("auto", *SIGNS):
         raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
-    if not threshold > 0:
-        raise InputError("threshold must be positive")
-    if not 0 <= min_area <= 100:
-        raise InputError("the minimum area must be a percentage, from 0 to 100")
-    trace = _Even.of(corrected, x, uncertainty, baseline, noise_growth)
+    check_search(threshold, min_area)
+    trace = EvenTrace.of(corrected, x, uncertainty, baseline, noise_growth)
     if not trace.y.any():
         return Findings([], [])
     if polarity == "auto":

@@ -6,6 +6,7 @@ Peaks point up, and lengths are in points.
 
 import math
 from bisect import bisect
+from collections.abc import Collection
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -229,10 +230,18 @@ def _lifted_off_peers(y: Floats, layers: list[Layer]) -> set[int]:
 
 
 def outline_peaks(
-    y: Floats, summits: list[Summit], noise: Noise, threshold: float, two_sided: bool
+    y: Floats,
+    summits: list[Summit],
+    noise: Noise,
+    threshold: float,
+    two_sided: bool,
+    held: Collection[int] = (),
 ) -> list[Layer]:
-    """Sharp peaks on a wide background; then riders and peaks on pedestals; then all the others."""
-    layers = _layers(y, summits, set(), noise, threshold, two_sided)
-    if held := _lifted_off_peers(y, layers):
-        return _layers(y, summits, held, noise, threshold, two_sided)
+    """Sharp peaks on a wide background; then riders and peaks on pedestals; then all the others.
+
+    The summits at the places `held` are among those others in any case.
+    """
+    layers = _layers(y, summits, set(held), noise, threshold, two_sided)
+    if peers := _lifted_off_peers(y, layers):
+        return _layers(y, summits, {*held, *peers}, noise, threshold, two_sided)
     return layers

@@ -18,7 +18,7 @@ def _parabola(before: int, after: int) -> Floats:
     return np.linalg.pinv(np.vander(np.arange(-before, after + 1.0), 3))
 
 
-def _top(y: Floats, smooth: Floats, top: int, width: float) -> tuple[float, float]:
+def fitted_top(y: Floats, smooth: Floats, top: int, width: float) -> tuple[float, float]:
     """The place and height of a parabola through the top of a peak."""
     highest = (smooth >= smooth[top] - 1e-9 * abs(smooth[top])).nonzero()[0]  # many, if it is clipped
     place, span = highest.item(len(highest) // 2), max(1, int(width / 4))
@@ -39,7 +39,7 @@ def measure(x: Floats, y: Floats, outline: Outline, noise: Noise, intervals: Int
     # A line that slopes down to a vertical cut would put the top at that cut.
     seen = smooth if outline.free else curve
     top = int(seen.argmax())
-    centre, height = _top(above, seen, top, width)
+    centre, height = fitted_top(above, seen, top, width)
     half = min(height, 1.5 * smooth[top]) / 2  # smoothing may have flattened a top of one or two points
     sides = [Side(curve, reach(curve, half)) for curve in (smooth[top::-1], smooth[top:])]
     halves = top - sides[0].half_width, top + sides[1].half_width

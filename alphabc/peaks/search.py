@@ -23,6 +23,9 @@ PLAIN_PROMINENCE, PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.7, 0.2, 0.02
 MOST_SMOOTHING = 0.01
 #: A summit's valleys are sought this many smoothing widths away, which keeps the search linear.
 HORIZON = 500
+#: A dip is a notch in one peak's top if it is no deeper than this share of the height, and its lips are within this
+#: share of the width. Two like peaks with a valley of 2% between them have their tops further apart.
+DEEPEST_NOTCH, WIDEST_NOTCH = 0.15, 0.28
 #: Under this transmittance, the noise of absorbance is over three times that at the baseline.
 DARK = 0.3
 
@@ -107,7 +110,33 @@ def find_summits(y: Floats, noise: Noise, threshold: float) -> list[Summit]:
     while sigma <= MOST_SMOOTHING * len(y):
         found = sorted([*found, *_summits_at(y, sigma, noise, threshold, [summit.place for summit in found])])
         sigma = max(1, 2 * sigma)
-    return found
+    return _join_notched(y, found)
+
+
+def _notched_width(y: Floats, left: Summit, right: Summit) -> float | None:
+    """If the two summits are the lips of a notch in one peak's top, that peak's width."""
+    apart, lower = right.place - left.place, min(y[left.place], y[right.place])
+    if y[left.place : right.place].min() < (1 - DEEPEST_NOTCH) * lower:
+        return None
+    if not apart <= left.place < right.place < len(y) - apart or min(left.width, right.width) < apart / 5:
+        return None
+    # Outside the lips a round top falls ever faster. Beside two sharp peaks on a wide band, the trace levels off.
+    for place, way in ((left.place, -1), (right.place, 1)):
+        near, far = y[place] - y[place + way * (apart // 2)], y[place] - y[place + way * apart]
+        if not far > 1.8 * near > 0:
+            return None
+    width = max(left.width, right.width)
+    return width if apart < WIDEST_NOTCH * width else None
+
+
+def _join_notched(y: Floats, summits: list[Summit]) -> list[Summit]:
+    joined = summits[:1]
+    for summit in summits[1:]:
+        if width := _notched_width(y, joined[-1], summit):
+            joined[-1] = Summit(max(joined[-1].place, summit.place, key=y.item), width)
+        else:
+            joined.append(summit)
+    return joined
 
 
 def join_dark_summits(y: Floats, summits: list[Summit], noise: Noise, threshold: float) -> list[Summit]:

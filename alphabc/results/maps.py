@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from alphabc.core import prepare
 from alphabc.errors import AlphaBCWarning, InputError, ReadError
 from alphabc.io.document import Document
+from alphabc.results.run_values import numbers_in
 from alphabc.types import Floats, Ints, Trace
 
 #: A column that names a stage axis: "X", "#Y", "stage Z", "x_um", "Y position (mm)".
@@ -142,14 +143,6 @@ class Map:
         return Image(x, y, means.reshape(len(y), -1), trace.reshape(len(y), -1), *labels, note)
 
 
-def _numbers(cells: list[str]) -> Floats | None:
-    try:
-        values = np.array([float(cell.replace(",", ".")) for cell in cells])
-    except ValueError:
-        return None
-    return values if np.isfinite(values).all() else None
-
-
 def _from_names(traces: list[Trace]) -> Map | None:
     found = [_PIXEL.fullmatch(trace.name) for trace in traces]
     places = [match for match in found if match]
@@ -175,7 +168,7 @@ def _map_or_reason(document: Document) -> Map | str:
     for column, name in enumerate(names):
         if not (match := _AXIS.fullmatch(name)):
             continue
-        if (values := _numbers([cells[column] for cells in labels])) is None:
+        if (values := numbers_in([cells[column] for cells in labels])) is None:
             reason = _NO_COORDINATES if unnamed else f"its column {name!r} lacks a number for some trace"
         else:
             axes.setdefault(match["axis"].lower(), (name.lstrip("# "), values))

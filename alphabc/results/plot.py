@@ -34,7 +34,7 @@ MOST_ELONGATION = 8
 RECORD_FIELDS = {"png": "Description", "svg": "Description", "pdf": "Subject"}
 
 
-def _title_axes(axes: Axes, x_label: str, y_label: str) -> None:
+def title_axes(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set_xlabel(shorten(x_label, 60) or "x", parse_math=False, fontsize=9)
     axes.set_ylabel(shorten(y_label, 34) or "y", parse_math=False, fontsize=9)
 
@@ -77,7 +77,7 @@ def draw_fit(
             label=f"humps {other.word}",
         )
     axes.set_title(title, loc="left", fontsize=10, parse_math=False)
-    _title_axes(axes, trace.x_label, trace.y_label)
+    title_axes(axes, trace.x_label, trace.y_label)
 
 
 def _draw_peaks(axes: Axes, x: Floats, y: Floats, level: float, peaks: Sequence[Peak]) -> None:
@@ -119,7 +119,7 @@ def draw_corrected(axes: Axes, trace: Trace, result: Correction, peaks: Sequence
     shown = _draw(axes, trace, result.corrected, color=CORRECTED, linewidth=0.7, label="corrected")
     if peaks:
         _draw_peaks(axes, trace.x[shown], result.corrected[shown], level, peaks)
-    _title_axes(axes, trace.x_label, y_label or "y - baseline")
+    title_axes(axes, trace.x_label, y_label or "y - baseline")
 
 
 def correction_figure(
@@ -178,7 +178,7 @@ def map_figure(images: Mapping[str, Image], title: str, value_label: str = "area
         axes.set_title(
             "\n".join(filter(None, [caption, image.note])), loc="left", fontsize=10, parse_math=False
         )
-        _title_axes(axes, image.x_label, image.y_label)
+        title_axes(axes, image.x_label, image.y_label)
         figure.colorbar(mesh, ax=axes, shrink=0.85).set_label(shorten(value_label, 60), parse_math=False)
     figure.suptitle(title, parse_math=False)
     return figure
