@@ -258,7 +258,9 @@ class Job:
 
         abilities = self.method.abilities
         untried = tuple({"keep", "remove"} - {self.humps}) if abilities.humps else ()
-        return Context(leans, untried, abilities.kinds and self.kind != "region")
+        return Context(
+            None if self.polarity == "auto" else leans, untried, abilities.kinds and self.kind != "region"
+        )
 
     def _diagnose(self, chunk: _Chunk, fit: Fit) -> list[Diagnostic]:
         """What was decided for a chunk's rows, and what was taken out of them."""

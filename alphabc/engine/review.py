@@ -12,7 +12,7 @@ It is worked out for every trace, so it needs no second fit.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,31 +43,37 @@ SATURATED, EQUAL = 0.05, 1e-6
 SUSPECT, CLEAR_LEAN = 0.4, 2.0
 #: A peak is clear from so many standard deviations of the noise and this share of the baseline's range. Up to
 #: the second pair it is still weak.
-CLEAR_SIGMAS, CLEAR_SHARE = 5, 0.01
-WEAK_SIGMAS, WEAK_SHARE = 15, 0.15
-
-
-def _above_hull(places: list[int], curve: list[float]) -> list[float]:
-    """How far each value lies above a string pulled taut under them all. For so few, NumPy would be slower."""
-    corners, slopes = [0], [-math.inf]
-    for end in range(1, len(curve)):
-        place, value, start = places[end], curve[end], corners[-1]
-        while (slope := (value - curve[start]) / (place - places[start])) < slopes[-1]:
-            del corners[-1], slopes[-1]
-            start = corners[-1]
-        corners.append(end)
-        slopes.append(slope)
-    above = [0.0] * len(curve)
-    for start, end, slope in zip(corners, corners[1:], slopes[1:], strict=False):
-        for each in range(start + 1, end):
-            above[each] = curve[each] - curve[start] - slope * (places[each] - places[start])
-    return above
+CLEAR, STRONG = (5, 0.01), (15, 0.15)
+_TURNED = {1: "peaks_point_down", -1: "peaks_point_up"}
 
 
 @lru_cache(maxsize=16)
 def _places(points: int) -> Ints:
     count = min(points, PLACES)
     return np.arange(count) * (points - 1) // (count - 1)
+
+
+@lru_cache(maxsize=16)
+def _chords(points: int) -> tuple[Floats, Floats, Floats]:
+    """For the chord from each place to each place but the first: one over its length, and -inf if it runs
+    backwards. Then the length of each step."""
+    places = _places(points)
+    lengths = (places[1:, None] - places[:-1])[:, :, None]
+    return (
+        1 / np.maximum(lengths, 1),
+        np.where(lengths > 0, 0, -np.inf),
+        np.diff(places)[:, None].astype(float),
+    )
+
+
+def _above_hull(curves: Floats, points: int) -> Floats:
+    """How far curves, (places, rows), lie above a string pulled taut under them, at each place but the first."""
+    per_length, forwards, steps = _chords(points)
+    slopes = (curves[1:, None] - curves[:-1]) * per_length
+    # Over each step the string has the greatest, over starts before it, of the least slope to an end after it.
+    least = np.minimum.accumulate(slopes[::-1])[::-1]
+    string = ((least + forwards).max(axis=1) * steps).cumsum(axis=0)
+    return curves[1:] - curves[0] - string
 
 
 def _filled(
@@ -86,19 +92,26 @@ def _over(value: float, limit: float) -> float:
     return value / limit if limit > 0 else 0.0
 
 
-def _flat_top(y: Floats, valid: Bools | None, places: Ints) -> float:
-    """The share of the places at which a row lies at its very top."""
-    seen = sorted((y[places] if valid is None else y[places][valid[places]]).tolist())
-    if len(seen) < 2 or seen[-1] - seen[-2] > EQUAL * (seen[-1] - seen[0]):
-        return 0.0
-    top = float(y.max())
-    return sum(top - value < EQUAL * (top - seen[0]) for value in seen) / len(places)
+def _flat_tops(y: Floats, valid: Bools | None) -> list[float]:
+    """For each row, the share of its places at which it lies at its very top."""
+    places = _places(y.shape[1])
+    seen = y.take(places, axis=1)
+    if valid is not None:
+        seen = np.where(valid[:, places], seen, seen.min(axis=1, keepdims=True))
+    seen.sort(axis=1)
+    shares = [0.0] * len(y)
+    for row, (least, second, greatest) in enumerate(seen.take([0, -2, -1], axis=1).tolist()):
+        if greatest - second <= EQUAL * (greatest - least):  # seldom
+            top = y[row].max()
+            shares[row] = float(np.mean(top - seen[row] < EQUAL * (top - least)))
+    return shares
 
 
 class Context(NamedTuple):
     """What the causes depend on, beside the fit itself."""
 
-    leans: Callable[[Ints], Floats]  # of some of the rows: the logits that their peaks point down
+    #: Of some of the rows, the logits that their peaks point down. None if the model chose the polarity itself.
+    leans: Callable[[Ints], Floats] | None
     humps: tuple[str, ...]  # the values of `humps` that could still be tried
     takes_kind: bool  # whether the kind "region" could
 
@@ -107,77 +120,30 @@ class _Row:
     """One row's measures, as if its peaks pointed up. They are plain floats, which are quick for so few."""
 
     def __init__(
-        self,
-        corrected: Floats,
-        sign: int,
-        high: float,
-        low: float,
-        area: float,
-        baseline: list[float],
-        uncertainty: list[float],
+        self, corrected: Floats, sign: int, high: float, low: float, area: float, reach: float, hump: float
     ) -> None:
+        """`reach` is the mean uncertainty, and `hump` the mean of the baseline's humps that lie within it."""
         if sign < 0:
-            high, low, baseline = -low, -high, [-value for value in baseline]
+            high, low = -low, -high
         self.corrected, self.sign, self.area = corrected, sign, area
-        self.baseline, self.uncertainty = baseline, uncertainty
         self.tallest = max(high, -low)
         self.against = -low if sign else 0.0  # the tallest peak that points the wrong way
         self.opposed = _over(self.against, OPPOSED * max(high, 0.01 * self.against))
-        self._hump: list[float] | None = None
-        self._noise: float | None = None
+        self.by_uncertainty = max(_over(reach, UNCERTAIN * self.tallest), _over(hump, HUMP * area))
+        if self.by_uncertainty > 1 and reach < self.noise:  # an uncertainty within the noise does no harm
+            self.by_uncertainty = reach / self.noise
 
-    def hump(self) -> list[float]:
-        if self._hump is None:
-            self._hump = _above_hull(_places(len(self.corrected)).tolist(), self.baseline)
-        return self._hump
-
+    @cached_property
     def noise(self) -> float:
-        if self._noise is None:
-            y = self.corrected
-            stride = 1 + len(y) // NOISE_POINTS
-            bends = np.abs(y[:-2:stride] + y[2::stride] - 2 * y[1:-1:stride])
-            bends.sort()
-            self._noise = MAD_TO_SIGMA / 6**0.5 * float(bends[len(bends) // 2])
-            if bends[len(bends) // 2] < STILL * bends[-len(bends) // 10]:  # few counts, or coarse digits
-                self._noise = float(reading_noise(y[None])[0])
-        return self._noise
+        y, stride = self.corrected, 1 + len(self.corrected) // NOISE_POINTS
+        bends = np.abs(y[:-2:stride] + y[2::stride] - 2 * y[1:-1:stride])
+        bends.sort()
+        if bends[len(bends) // 2] < STILL * bends[-len(bends) // 10]:  # few counts, or coarse digits
+            return float(reading_noise(y[None])[0])
+        return MAD_TO_SIGMA / 6**0.5 * float(bends[len(bends) // 2])
 
-    def by_uncertainty(self) -> float:
-        """The greater of the two signs that come from the uncertainty."""
-        count = len(self.uncertainty)
-        reach = sum(self.uncertainty) / count
-        score = _over(reach, UNCERTAIN * self.tallest)
-        if reach > score * HUMP * self.area:  # or no hump could raise the score
-            pairs = zip(self.hump(), self.uncertainty, strict=True)
-            hump = sum([height for height, within in pairs if height <= within]) / count
-            score = max(score, _over(hump, HUMP * self.area))
-        if score > 1 and reach < self.noise():  # an uncertainty within the noise does no harm
-            return reach / self.noise()
-        return score
-
-    def likely_cause(self, context: Context) -> str:
-        """A hump, if the other choice of `humps` would move the baseline much within its uncertainty."""
-        removed = sum(map(min, self.hump(), self.uncertainty)) if "keep" in context.humps else 0
-        kept = sum(map(min, self._floors(), self.uncertainty[1:])) if "remove" in context.humps else 0
-        if max(removed, kept) > LEAST_CHANGE * self.area * len(self.baseline):
-            return "hump_removed" if removed >= kept else "hump_kept"
-        if not self._stands_out(self.tallest, WEAK_SIGMAS, WEAK_SHARE):
-            return "weak_peaks"
-        return "little_baseline" if context.takes_kind else "uncertain"
-
-    def may_be_turned(self) -> bool:
-        return self.against > SUSPECT * self.tallest and self._stands_out(
-            self.against, CLEAR_SIGMAS, CLEAR_SHARE
-        )
-
-    def _stands_out(self, height: float, sigmas: float, share: float) -> bool:
-        return height > max(sigmas * self.noise(), share * (max(self.baseline) - min(self.baseline)))
-
-    def _floors(self) -> list[float]:
-        """What is left of the corrected trace between its narrow peaks, in stretches of two steps."""
-        upright = -self.corrected if self.sign < 0 else self.corrected
-        floors = np.minimum.reduceat(upright, _places(len(upright))[:-1])
-        return np.maximum(np.minimum(floors[1:], floors[:-1]), 0).tolist()
+    def stands_out(self, height: float, drift: float, sigmas: float, share: float) -> bool:
+        return height > max(sigmas * self.noise, share * drift)
 
 
 class Review:
@@ -207,35 +173,69 @@ class Review:
         lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1).tolist()
         sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
         areas = (np.abs(sample).sum(axis=1) / (sample.shape[1] * measured)).tolist()
-        curves = baseline.take(places, axis=1).tolist(), uncertainty.take(places, axis=1).tolist()
-        self._rows = list(map(_Row, corrected, signs.tolist(), highest, lowest, areas, *curves))
-        self._fitted = fitted
-        # Over peaks that point down, a flat top is just a baseline without noise.
-        self._cut_off = [
-            0.0 if row.sign < 0 else self._flat(number, 1) for number, row in enumerate(self._rows)
+        self._turn = np.where(signs < 0, -1.0, 1.0)
+        self._baseline = baseline.T[places] * self._turn  # like the next two, (places, rows)
+        self._humps = _above_hull(self._baseline, corrected.shape[1])
+        self._reach = uncertainty.T[places[1:]]
+        within = self._humps * (self._humps <= self._reach)
+        means = (np.array([self._reach, within]).sum(axis=1) / len(within)).tolist()
+        self._rows = list(map(_Row, corrected, signs.tolist(), highest, lowest, areas, *means))
+        self._corrected, self._fitted = corrected, fitted
+        self._flat_tops = _flat_tops(fitted.y, fitted.valid)
+        scores = [
+            # Over peaks that point down, a flat top is just a baseline without noise.
+            max(row.by_uncertainty, row.opposed, 0.0 if row.sign < 0 else flat / CUT_OFF)
+            for row, flat in zip(self._rows, self._flat_tops, strict=True)
         ]
-        both = zip(self._rows, self._cut_off, strict=True)
-        self.scores: Floats = np.array(
-            [max(row.by_uncertainty(), row.opposed, cut_off / CUT_OFF) for row, cut_off in both]
-        )
+        self.scores: Floats = np.array(scores)
         self.flags: Bools = self.scores > 1
 
     def causes(self, context: Context) -> list[str]:
         """For each row that needs review, a key of `wording.CAUSES`; else ""."""
-        causes, suspects = [""] * len(self._rows), []
-        for number in self.flags.nonzero()[0].tolist():
-            row, flat = self._rows[number], self._cut_off[number]
-            if row.sign < 0:  # such peaks may be cut off at the floor, or be what a cut-off top has left
-                flat = max(self._flat(number, 1), self._flat(number, -1))
-            causes[number] = "saturated" if flat > SATURATED else row.likely_cause(context)
-            if flat <= SATURATED and row.may_be_turned():
-                suspects.append(number)
-        for number, lean in zip(suspects, context.leans(np.array(suspects)) if suspects else (), strict=True):
+        causes, suspects, numbers = [""] * len(self._rows), [], self.flags.nonzero()[0]
+        drifts = np.ptp(self._baseline[:, numbers], axis=0).tolist()
+        for number, hump, drift in zip(
+            numbers.tolist(), self._humps_at_stake(numbers, context), drifts, strict=True
+        ):
             row = self._rows[number]
-            if row.sign * lean > -CLEAR_LEAN or row.opposed > 1:
-                causes[number] = "peaks_point_down" if row.sign > 0 else "peaks_point_up"
+            may_be_turned = row.against > SUSPECT * row.tallest and row.stands_out(row.against, drift, *CLEAR)
+            if self._is_saturated(number):
+                causes[number] = "saturated"
+                continue
+            if may_be_turned and row.against == row.tallest:
+                causes[number] = _TURNED[row.sign]
+                continue
+            if may_be_turned:
+                suspects.append(number)
+            if hump:
+                causes[number] = hump
+            elif not row.stands_out(row.tallest, drift, *STRONG):
+                causes[number] = "weak_peaks"
+            else:
+                causes[number] = "little_baseline" if context.takes_kind else "uncertain"
+        if suspects and context.leans:
+            for number, lean in zip(suspects, context.leans(np.array(suspects)), strict=True):
+                if (sign := self._rows[number].sign) * lean > -CLEAR_LEAN:
+                    causes[number] = _TURNED[sign]
         return causes
 
-    def _flat(self, number: int, side: int) -> float:
-        y, valid = self._fitted.y[number], self._fitted.valid
-        return _flat_top(y if side > 0 else -y, None if valid is None else valid[number], _places(len(y)))
+    def _humps_at_stake(self, numbers: Ints, context: Context) -> list[str]:
+        """The cause, where the other choice of `humps` would move a baseline much within its uncertainty."""
+        upright, reach = self._corrected[numbers] * self._turn[numbers, None], self._reach[:, numbers]
+        # What is left between the narrow peaks, in stretches of two steps.
+        floors = np.minimum.reduceat(upright, _places(upright.shape[1])[:-1], axis=1).T
+        floors = np.maximum(np.minimum(floors[1:], floors[:-1]), 0)
+        removed = np.minimum(self._humps[:, numbers], reach).sum(axis=0) * ("keep" in context.humps)
+        kept = np.minimum(floors, reach[:-1]).sum(axis=0) * ("remove" in context.humps)
+        least = [LEAST_CHANGE * len(reach) * self._rows[number].area for number in numbers]
+        return [
+            "" if max(out, left) <= limit else "hump_removed" if out >= left else "hump_kept"
+            for out, left, limit in zip(removed.tolist(), kept.tolist(), least, strict=True)
+        ]
+
+    def _is_saturated(self, number: int) -> bool:
+        """Peaks that point down may be cut off at the floor, or be what a cut-off top has left."""
+        flat, y, valid = self._flat_tops[number], self._fitted.y, self._fitted.valid
+        if self._rows[number].sign < 0:
+            flat = max(flat, *_flat_tops(-y[number, None], None if valid is None else valid[number, None]))
+        return flat > SATURATED
