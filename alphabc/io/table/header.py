@@ -145,7 +145,8 @@ def titles_over_columns(block: Block) -> dict[int, str]:
     for cells in block.rows_above():
         titles = {column: cell for column, cell in enumerate(cells) if cell}
         if len(set(titles.values())) > 1 and not any(column + 1 in titles for column in titles):
-            return {} if cells == names_of(block) else titles
+            is_setting = any(title.endswith((":", "=")) for title in titles.values())
+            return {} if is_setting or cells == names_of(block) else titles
     return {}
 
 

@@ -60,6 +60,8 @@ def xs_by_values(table: Table) -> list[int]:
 
 def _titled_xs(table: Table) -> list[int]:
     xs = sorted(table.group_titles)
+    if len({words.axis_rank(table.name(x)) for x in xs}) > 1:
+        return []
     return xs if _start_groups(table, xs) and all(axes.is_even_axis(table[x]) for x in xs) else []
 
 

@@ -121,6 +121,12 @@ def test_each_titled_group_keeps_its_own_x():
     assert [trace.x[0] for trace in read(TITLED["threes"][0]).traces] == [10, 10, 15, 15]
 
 
+def test_settings_that_stand_apart_are_no_titles():
+    assert read(["Date:,,today,", *columns(X, A, B, C)]).traces[0].name == "scan 1"
+    ramp = read(["Run 1,,Oven,", "Time,UV,Temp,RI", *columns(X, A, 20 + 0.5 * PLACES, B)])
+    assert [trace.x[0] for trace in ramp.traces] == [10, 10]
+
+
 @pytest.mark.parametrize(
     ("above", "unit", "label"),
     [
