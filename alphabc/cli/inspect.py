@@ -61,8 +61,8 @@ def _show(name: str, seen: "Preview") -> None:
     for title, lines in (
         ("First rows", _grid(seen, shutil.get_terminal_size((120, 24)).columns - len(_GAP))),
         ("Left out", seen.left_out),
-        ("Doubts", seen.doubts),
-        ("Flags that change the reading, with their present values", _flags(seen)),
+        ("Warnings", seen.doubts),
+        ("Flags that change how it is read, with their present values", _flags(seen)),
     ):
         if lines:
             say("")

@@ -46,7 +46,7 @@ def _has_signature(path: Path) -> bool:
 
 
 def _is_clear_table(path: Path) -> bool:
-    """Whether it reads with an axis and with no doubt. Instruments give text any suffix, or none."""
+    """Whether it reads with an axis and with no warning. Instruments give text any suffix, or none."""
     if path.suffix.lower() in _NEVER_TABLES or path.name.endswith("~"):
         return False
     if path.stat().st_size > MOST_TRIED_BYTES:

@@ -13,7 +13,7 @@ from alphabc.io.source import Source
 from alphabc.io.table.cells import SEPARATORS
 from alphabc.io.table.header import names_of
 from alphabc.io.table.procedure import Progress
-from alphabc.io.table.reading import Part, Reading, columns_of
+from alphabc.io.table.proposal import Part, Proposal, columns_of
 from alphabc.io.table.sheet import BLANK
 
 MOST_COLUMNS = 60
@@ -26,8 +26,8 @@ _CHOICES = ("x", "trace", "neither")
 class Column:
     number: int  # from 1
     name: str
-    role: Part | Literal[""]  # "" where no reading was settled on
-    reason: str  # why it is unused or doubtful
+    role: Part | Literal[""]  # "" where no proposal was settled on
+    reason: str  # why it is unused, or may be no trace
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def _rows(progress: Progress) -> tuple[Row, ...]:
     if sheet is None:
         heads = (lines.head(line, _LONGEST_CELL) for line in range(min(len(lines), _ROWS))) if lines else ()
         return tuple(Row(number, (head,), False) for number, head in enumerate(heads, 1) if head)
-    blocks = [reading.table.block for reading in progress.readings] or progress.blocks
+    blocks = [proposal.table.block for proposal in progress.proposals] or progress.blocks
     filled = np.flatnonzero(sheet.kinds != BLANK)
     data = blocks[0].lines[:_ROWS].tolist() if blocks else []
     above = filled[filled < data[0]][-_ROWS_ABOVE:] if data else filled[: _ROWS_ABOVE + _ROWS]
@@ -83,46 +83,46 @@ def _rows(progress: Progress) -> tuple[Row, ...]:
 
 
 def _columns(progress: Progress) -> tuple[Column, ...]:
-    if not progress.readings:
+    if not progress.proposals:
         names = names_of(progress.blocks[0]) if progress.blocks else []
         return tuple(Column(number, name, "", "") for number, name in enumerate(names[:MOST_COLUMNS], 1))
-    reading = progress.readings[0]
-    roles = [reading.role(column) for column in range(min(len(reading.table.counts), MOST_COLUMNS))]
+    proposal = progress.proposals[0]
+    roles = [proposal.role(column) for column in range(min(len(proposal.table.counts), MOST_COLUMNS))]
     return tuple(
-        Column(column + 1, reading.table.name(column), role.part, role.looks_like)
+        Column(column + 1, proposal.table.name(column), role.part, role.looks_like)
         for column, role in enumerate(roles)
     )
 
 
 def _left_out(progress: Progress) -> tuple[str, ...]:
-    if not progress.readings or progress.sheet is None:
+    if not progress.proposals or progress.sheet is None:
         return ()
-    reading, notes = progress.readings[0], []
-    held = [*reading.table.numeric, *reading.table.textual]
-    for role, columns in reading.like(held).items():
+    proposal, notes = progress.proposals[0], []
+    held = [*proposal.table.numeric, *proposal.table.textual]
+    for role, columns in proposal.like(held).items():
         if role.part == "unused":
-            notes.append(f"{reading.table.titles(columns)}: {role.looks_like or 'not chosen'}")
+            notes.append(f"{proposal.table.titles(columns)}: {role.looks_like or 'not chosen'}")
     unread = progress.sheet.kinds != BLANK
-    for one in progress.readings:
+    for one in progress.proposals:
         unread[one.table.block.lines if one.lines is None else one.lines] = False
     filled = np.flatnonzero(progress.sheet.kinds != BLANK)
     places = np.flatnonzero(unread[filled])
     for run in np.split(filled[places] + 1, np.flatnonzero(np.diff(places) > 1)[:_MOST_NOTES] + 1):
         if len(run):
             lines = f"line {run[0]}" if len(run) == 1 else f"lines {run[0]} to {run[-1]}"
-            is_header = run[-1] <= reading.table.block.lines[0]
+            is_header = run[-1] <= proposal.table.block.lines[0]
             notes.append(f"{lines}: {'header' if is_header else 'not rows of a table of traces'}")
     return tuple(notes)
 
 
-def _table_flags(source: Source, reading: Reading | None) -> list[Flag]:
-    way = _WAYS[reading.arrangement] if reading else ""
+def _table_flags(source: Source, proposal: Proposal | None) -> list[Flag]:
+    way = _WAYS[proposal.arrangement] if proposal else ""
     flags = [Flag("--orientation", "orientation", way, ("columns", "rows"), "which way the traces run")]
-    if reading and way != "columns":
+    if proposal and way != "columns":
         flags.append(Flag("--x-column", "x_column", "", ("none",), "number the points from 0"))
     else:
-        x = reading.table.titles(columns_of(reading.roles, "x")) or "none" if reading else ""
-        ys = reading.table.titles(columns_of(reading.roles, "trace")) if reading else ""
+        x = proposal.table.titles(columns_of(proposal.roles, "x")) or "none" if proposal else ""
+        ys = proposal.table.titles(columns_of(proposal.roles, "trace")) if proposal else ""
         flags += [
             Flag("--x-column", "x_column", x, (), "the name or number of x, or none"),
             Flag("--y-column", "y_columns", ys, (), "the name or number of a trace; repeat it for more"),
@@ -138,8 +138,8 @@ def _table_flags(source: Source, reading: Reading | None) -> list[Flag]:
     return flags
 
 
-def _flags(source: Source, reading: Reading | None, document: Document | None) -> tuple[Flag, ...]:
-    flags = _table_flags(source, reading) if source.progress.lines is not None else []
+def _flags(source: Source, proposal: Proposal | None, document: Document | None) -> tuple[Flag, ...]:
+    flags = _table_flags(source, proposal) if source.progress.lines is not None else []
     if len(source.sheets) > 1:
         flags.append(Flag("--sheet", "sheet", source.sheet, source.sheets, "the sheet to read"))
     if source.format in ("MATLAB", "NumPy archive"):
@@ -178,9 +178,9 @@ def _preview(source: Source) -> Preview:
     except (ReadError, MissingExtraError) as problem:
         refusal = str(problem)
     progress = source.progress
-    reading = progress.readings[0] if progress.readings else None
-    block = reading.table.block if reading else progress.blocks[0] if progress.blocks else None
-    arrangement, roles = (reading.arrangement, reading.roles) if reading else ("", {})
+    proposal = progress.proposals[0] if progress.proposals else None
+    block = proposal.table.block if proposal else progress.blocks[0] if progress.blocks else None
+    arrangement, roles = (proposal.arrangement, proposal.roles) if proposal else ("", {})
     return Preview(
         format=_format(source),
         summary=document.summary() if document else "",
@@ -191,7 +191,7 @@ def _preview(source: Source) -> Preview:
         width=block.values.shape[1] if block else 0,
         rows=_rows(progress),
         left_out=_left_out(progress),
-        flags=_flags(source, reading, document),
+        flags=_flags(source, proposal, document),
         names=tuple(trace.name for trace in document.traces[:_MOST_NAMES]) if document else (),
         can_choose=block is not None and arrangement not in ("rows", "wrapped"),
         x_numbers=tuple(column + 1 for column in columns_of(roles, "x")),

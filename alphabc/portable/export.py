@@ -33,7 +33,7 @@ TRIALS = (
 TRACES = 20
 #: Rounding leaves about a thousandth of this, as a share of the signal's area or of the mean uncertainty.
 TOLERANCE = 1e-3
-#: Rounding can also tip a verdict that stands on its threshold.
+#: Rounding can also tip a decision that stands on its threshold.
 MOST_TIPPED = 1
 
 
@@ -50,7 +50,7 @@ def _is_close(found: Floats, expected: Any, size: Any) -> Bools:
     return same_gaps & (np.nansum(abs(found - expected), axis=1) <= TOLERANCE * np.nansum(abs(size), axis=1))
 
 
-def _verdicts(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
+def _agreements(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
     """For each synthetic trace that is not partial, whether the graph agrees with the package."""
     try:
         session = open_session(content)
@@ -108,16 +108,16 @@ def export_portable(source: str, output: Path) -> str:
     _check_exportable(model)
     _check_output(output)
     content = build(model).SerializeToString()
-    verdicts = list(_verdicts(content, model))
-    agreed, tried = sum(verdicts), len(TRIALS) * TRACES
-    if len(verdicts) - agreed > MOST_TIPPED or agreed < tried / 2:
+    agreements = list(_agreements(content, model))
+    agreed, tried = sum(agreements), len(TRIALS) * TRACES
+    if len(agreements) - agreed > MOST_TIPPED or agreed < tried / 2:
         raise ModelError(
             f"{model.name}: the portable graph agrees with the package on only {agreed} of {tried} synthetic "
-            f"traces ({tried - len(verdicts)} are partial); nothing was written"
+            f"traces ({tried - len(agreements)} are partial); nothing was written"
         )
     with atomic_file(output) as stream:
         stream.write(content)
     return (
         f"{len(content) / 1e6:.1f} MB; agrees with the package on {agreed} of {tried} synthetic traces "
-        f"({tried - len(verdicts)} are partial)"
+        f"({tried - len(agreements)} are partial)"
     )

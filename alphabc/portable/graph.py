@@ -61,7 +61,7 @@ def _bridged(y: Array, valid: Array) -> Array:
     return np.where(valid, y, filled[place].reshape(*y.shape))
 
 
-class _Told:
+class _OptionalInputs:
     """The optional inputs, and what the package makes of them."""
 
     def __init__(self, model: ModelFolder) -> None:
@@ -134,15 +134,17 @@ def _name_outputs(graph: onnx.GraphProto) -> None:
 
 def build(model: ModelFolder) -> onnx.ModelProto:
     with scope() as whole:
-        given, told = Value("y", np.dtype(float), (None, None)), _Told(model)
+        given, optional_inputs = Value("y", np.dtype(float), (None, None)), _OptionalInputs(model)
         y: Array = Traced(given)
         points = required(y.shape[1] >= MIN_POINTS, y.shape[1], f"a trace needs at least {MIN_POINTS} points")
         most = (CHUNK_POINTS // points).clip(1, CHUNK_ROWS)
         seen = np.minimum(points, parts.LONGEST_VIEW)
-        view = OneView(model, spline.Basis.of(seen), told.context(seen), told.spares_main_band)
-        outputs = in_chunks(y, most, lambda chunk: _corrected(view, told.may_zoom, chunk))
+        view = OneView(
+            model, spline.Basis.of(seen), optional_inputs.context(seen), optional_inputs.spares_main_band
+        )
+        outputs = in_chunks(y, most, lambda chunk: _corrected(view, optional_inputs.may_zoom, chunk))
         graph = whole.closed(
-            [given.described(DESCRIPTIONS["y"]), *told.inputs], [each.value for each in outputs]
+            [given.described(DESCRIPTIONS["y"]), *optional_inputs.inputs], [each.value for each in outputs]
         )
     _name_outputs(graph)
     graph.name = "alphabc"

@@ -1,11 +1,11 @@
-"""What is peculiar to some programs' text. It is put into the general form, or told to the rules as habits."""
+"""What is peculiar to some programs' text. It is put into the general form, or told to the rules as quirks."""
 
 import re
 
 from alphabc.errors import ReadError
 from alphabc.io.decoding import TextLines
 from alphabc.io.source import Source
-from alphabc.io.table.habits import Habits
+from alphabc.io.table.quirks import Quirks
 from alphabc.io.words import pattern
 
 #: Lines that only one technique's files have, and the technique.
@@ -61,8 +61,8 @@ def lines_of(source: Source) -> TextLines:
     return lines
 
 
-def habits_of(source: Source) -> Habits:
-    return Habits(
+def quirks_of(source: Source) -> Quirks:
+    return Quirks(
         technique=_technique,
         is_aside=lambda title: bool(_ASIDES.match(title)),
         has_errors=source.suffix == ".xye",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from alphabc.errors import ReadError, require_extra
 from alphabc.io.decoding import decode
 from alphabc.io.document import Document
-from alphabc.io.formats.exports import habits_of
+from alphabc.io.formats.exports import quirks_of
 from alphabc.io.source import Format, Source
 from alphabc.io.table.procedure import read_table
 
@@ -77,7 +77,7 @@ def _read(source: Source) -> Document:
     except ArrowException as problem:
         raise ReadError(f"is cut short or damaged ({' '.join(str(problem).split())[:80]})") from None
     options = replace(source.options, separator="\t", decimal=".")
-    document = read_table(decode(text.getvalue(), "utf-8")[0], options, habits_of(source), source.progress)
+    document = read_table(decode(text.getvalue(), "utf-8")[0], options, quirks_of(source), source.progress)
     return replace(document, how=f"Parquet, {document.how}")
 
 

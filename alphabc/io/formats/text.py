@@ -16,7 +16,7 @@ SUFFIXES = (
 def _read(source: Source) -> Document:
     foreign.refuse_unless_text(source)
     document = read_table(
-        exports.lines_of(source), source.options, exports.habits_of(source), source.progress
+        exports.lines_of(source), source.options, exports.quirks_of(source), source.progress
     )
     assert source.progress.sheet is not None
     dialect, encoding = source.progress.sheet.dialect, source.decoded[1]

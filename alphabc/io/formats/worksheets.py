@@ -9,7 +9,7 @@ from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
 from alphabc.io.decoding import TextLines
 from alphabc.io.document import Document, ReadOptions, TooLargeError
-from alphabc.io.formats.exports import habits_of
+from alphabc.io.formats.exports import quirks_of
 from alphabc.io.limits import Budget
 from alphabc.io.source import Source
 from alphabc.io.summaries import SUMMARY_SHEET
@@ -68,17 +68,17 @@ def _lines(sheet: Worksheet, budget: Budget, options: ReadOptions) -> tuple[list
 
 
 def _read_sheet(sheet: Worksheet, source: Source, progress: Progress) -> Document:
-    options, habits = source.options, habits_of(source)
+    options, quirks = source.options, quirks_of(source)
     lines, formulas = _lines(sheet, source.budget, options)
     if any("\t" in line for line in lines):  # text pasted into a single column keeps its own separators
         options = replace(options, separator="\t")
     if not formulas:
-        return read_table(TextLines.of(lines), options, habits, progress)
+        return read_table(TextLines.of(lines), options, quirks, progress)
     cells = formulas[0] if len(formulas) == 1 else f"{formulas[0]} to {formulas[-1]}"
     cause = f"the formulas in {cells} have no stored results"
     remedy = "open and save the workbook in a spreadsheet program"
     try:
-        document = read_table(TextLines.of(lines), options, habits, progress)
+        document = read_table(TextLines.of(lines), options, quirks, progress)
     except TooLargeError:
         raise
     except ReadError:

@@ -248,7 +248,7 @@ def without_stray_ends(block: Block) -> Block:
 
 
 def _is_trace(block: Block) -> bool:
-    return max(block.values.shape) >= MIN_POINTS and not block.sheet.habits.is_aside(block.section())
+    return max(block.values.shape) >= MIN_POINTS and not block.sheet.quirks.is_aside(block.section())
 
 
 def _headings(sheet: Sheet) -> list[int]:

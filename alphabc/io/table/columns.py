@@ -4,9 +4,9 @@ from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.table import doubts, roles
+from alphabc.io.table import checks, roles
 from alphabc.io.table.fields import Table
-from alphabc.io.table.reading import TRACE, Grounds, Reading, X, columns_of
+from alphabc.io.table.proposal import TRACE, Evidence, Proposal, X, columns_of
 
 
 def find_x(table: Table) -> int | None:
@@ -46,34 +46,34 @@ def _with_x(table: Table, options: ReadOptions) -> tuple[Table, int | None]:
         return (table.with_times(chosen) if chosen in table.textual else None) or table, chosen
     x = find_x(table)
     for column in table.textual[:3]:
-        if x is not None and (words.names_axis(table.name(x)) or Grounds.of(table[x]) == Grounds.STEADY):
+        if x is not None and (words.names_axis(table.name(x)) or Evidence.of(table[x]) == Evidence.STEADY):
             break
         if (timed := table.with_times(column)) and axes.is_axis(timed[column]):
             return timed, column
     return table, x
 
 
-def grounds_of(table: Table, x: int | None) -> Grounds:
+def evidence_of(table: Table, x: int | None) -> Evidence:
     rows, width = table.block.values.shape
     if width < MIN_POINTS:
-        return Grounds.CERTAIN
+        return Evidence.CERTAIN
     if table.header and len(table.header.marked) > width / 3:
-        return Grounds.CERTAIN
+        return Evidence.CERTAIN
     if x is None or not (axes.is_axis(table[x]) or axes.is_shuffled_axis(table[x])):
-        return Grounds.NONE
+        return Evidence.NONE
     name = "" if words.names_point(table.name(x)) else table.name(x)
     if x != table.numeric[0]:
         if words.names_spectral_axis(name) and not axes.is_counter(table[x]):
-            return Grounds.LABELLED
-        return Grounds.LAST if x == table.numeric[-1] else Grounds.COUNTED
+            return Evidence.LABELLED
+        return Evidence.LAST if x == table.numeric[-1] else Evidence.COUNTED
     if words.names_spectral_axis(name):
-        return Grounds.SPECTRAL
+        return Evidence.SPECTRAL
     # Spectra taken one after another are often listed by their time.
     could_list_spectra = "time" in name.lower() and rows < width
-    return Grounds.NAMED if words.names_axis(name) and not could_list_spectra else Grounds.of(table[x])
+    return Evidence.NAMED if words.names_axis(name) and not could_list_spectra else Evidence.of(table[x])
 
 
-def propose(table: Table, options: ReadOptions) -> Reading:
+def propose(table: Table, options: ReadOptions) -> Proposal:
     """Never declines: it is what remains when no other arrangement down the columns fits."""
     table, x = _with_x(table, options)
     picked = [table.find(column) for column in options.y_columns]
@@ -90,9 +90,9 @@ def propose(table: Table, options: ReadOptions) -> Reading:
             raise ReadError("has no column of intensities beside x")
         options.check_size(len(ys), len(ys) * len(table.block.lines))
         traces = table.traces(above if x is None else x, ys, table.trace_names(ys))
-        notes = [] if x is None else doubts.about_gaps_in_x(table, x)
+        notes = [] if x is None else checks.about_gaps_in_x(table, x)
         if options.x_column is None and not picked and len(table.block.lines) >= MIN_POINTS:
-            notes += doubts.about_columns(table, x, ys)
+            notes += checks.about_columns(table, x, ys)
         if x is None:
             how, x_name = "x from the header" if has_x else "no x column", traces[0].x_label
         else:
@@ -100,6 +100,6 @@ def propose(table: Table, options: ReadOptions) -> Reading:
         layout = Layout("columns", has_x, has_header=table.header is not None, x_name=x_name or "x")
         return Document(traces, f"{how}, y {table.titles(ys)}", layout, tuple(notes))
 
-    return Reading(
-        "columns", table, given if x is None else given | {x: X}, build, grounds_of(table, x), x is not None
+    return Proposal(
+        "columns", table, given if x is None else given | {x: X}, build, evidence_of(table, x), x is not None
     )

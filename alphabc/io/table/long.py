@@ -8,9 +8,9 @@ from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
-from alphabc.io.table import columns, doubts, roles
+from alphabc.io.table import checks, columns, roles
 from alphabc.io.table.fields import Table
-from alphabc.io.table.reading import LABEL, TRACE, Reading, Role, X, columns_of
+from alphabc.io.table.proposal import LABEL, TRACE, Proposal, Role, X, columns_of
 from alphabc.types import Floats, Ints
 
 #: Coordinates and labels come first, and x is among the first so many columns.
@@ -106,7 +106,7 @@ def _find_grouping(table: Table, chosen_x: int | None) -> _Grouping | None:
     return (None if is_plain else _grouping(table, table.numeric, chosen_x)) or _by_x_alone(table, chosen_x)
 
 
-def propose(table: Table, options: ReadOptions) -> Reading | None:
+def propose(table: Table, options: ReadOptions) -> Proposal | None:
     chosen_x = None if options.x_column is None or options.no_x else table.find(options.x_column)
     if options.no_x or not (grouping := _find_grouping(table, chosen_x)):
         return None
@@ -163,9 +163,9 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         by = f"for each {table.titles(keys)}" if keys else each
         note = f"x ({table.title(x)}) runs back over itself, so each of its {len(groups)} sweeps is a trace"
         notes = [note] if swept and chosen_x is None else []
-        notes += doubts.about_gaps_in_x(table, x)
+        notes += checks.about_gaps_in_x(table, x)
         return Document(
             traces, f"x {table.title(x)}, y {table.titles(ys)}, a trace {by}", layout, tuple(notes)
         )
 
-    return Reading("long", table, given, build, columns.grounds_of(table, x))
+    return Proposal("long", table, given, build, columns.evidence_of(table, x))

@@ -7,7 +7,7 @@ from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.table import roles
 from alphabc.io.table.fields import Table
-from alphabc.io.table.reading import TRACE, Grounds, Reading, Roles, X, columns_of
+from alphabc.io.table.proposal import TRACE, Evidence, Proposal, Roles, X, columns_of
 
 
 def _stem(name: str) -> str:
@@ -70,7 +70,7 @@ def _is_curve(table: Table, x: int, y: int) -> bool:
     return table.is_marked(y) or (not events and table.counts[x] >= MIN_POINTS)
 
 
-def propose(table: Table, options: ReadOptions) -> Reading | None:
+def propose(table: Table, options: ReadOptions) -> Proposal | None:
     if options.x_column is not None:
         return None
     xs = _named_xs(table) or xs_by_values(table) or _xs_by_word(table) or _titled_xs(table)
@@ -99,4 +99,4 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         layout = Layout(has_header=table.header is not None, x_name=table.name(xs[0]) or "x")
         return Document(traces, "pairs of x and y columns", layout)
 
-    return Reading("pairs", table, given, build, Grounds.SPECTRAL)
+    return Proposal("pairs", table, given, build, Evidence.SPECTRAL)

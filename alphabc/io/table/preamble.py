@@ -173,7 +173,7 @@ class Preamble:
 
     @cached_property
     def technique(self) -> str:
-        return f"{self._texts(_TECHNIQUE)} {self.sheet.habits.technique(self.lines, self.x_label)}"
+        return f"{self._texts(_TECHNIQUE)} {self.sheet.quirks.technique(self.lines, self.x_label)}"
 
     def declared(self, x: Floats, x_label: str = "", channel: int = 0) -> Declared:
         """For traces whose table names neither axis, or only x."""

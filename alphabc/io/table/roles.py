@@ -6,13 +6,13 @@ from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.table import shapes
 from alphabc.io.table.fields import Table
-from alphabc.io.table.reading import TRACE, Role, Roles, columns_of
+from alphabc.io.table.proposal import TRACE, Role, Roles, columns_of
 
 #: Among more columns than these, a flat one is a blank sample and not a setting.
 _FEW = 4
 #: Only so many columns are judged by their values, so that the time does not grow with a map.
 _JUDGED = 32
-MARKS = Role("unused", "marks or a few results", doubtful=True)
+MARKS = Role("unused", "marks or a few results", warns=True)
 
 
 def _unused(columns: list[int], looks_like: str) -> Roles:
@@ -30,14 +30,14 @@ def _other_axes(table: Table, x: int, ys: list[int]) -> Roles:
         alike = [y for y in ys[:_JUDGED] if y not in named and words.axis_word(table.role_name(y)) == word]
         rivals += [y for y in alike if axes.runs_one_way(table[y])]
     roles = _unused(named, "another axis") | _unused(index, "row numbers")
-    return roles | dict.fromkeys(rivals, Role("unused", "the x of other traces", doubtful=True))
+    return roles | dict.fromkeys(rivals, Role("unused", "the x of other traces", warns=True))
 
 
 def _logged(table: Table, x: int, ys: list[int]) -> Roles:
     roles = _unused([y for y in ys if words.LOGGED.fullmatch(table.role_name(y))], "a setting")
     for column in roles:
         if table.name(column).lower().startswith("att") and len(np.unique(table[column])) > 1:
-            roles[column] = Role("unused", "attenuation factors (not applied)", doubtful=True)
+            roles[column] = Role("unused", "attenuation factors (not applied)", warns=True)
     return roles
 
 
@@ -57,7 +57,7 @@ def _scraps(table: Table, x: int, ys: list[int]) -> Roles:
         ):
             roles[y] = MARKS
         elif (has_text or is_named or y < x < table.numeric[-1]) and shapes.is_flag(table[y]):
-            roles[y] = Role("unused", "status flags", doubtful=True)
+            roles[y] = Role("unused", "status flags", warns=True)
     return roles
 
 
@@ -82,7 +82,7 @@ def _errors(table: Table, x: int, ys: list[int]) -> Roles:
     names = [table.role_name(y).lower() for y in ys]
     if len(ys) == 2 and not table.is_marked(ys[1]):
         lettered = names in (["y", "e"], ["i", "e"]) or words.SHORT_ERRORS.fullmatch(names[1])
-        if lettered or table.block.sheet.habits.has_errors:
+        if lettered or table.block.sheet.quirks.has_errors:
             return _unused(ys[1:], "errors")
     errors = [y for y, name in zip(ys, names, strict=True) if words.ERRORS.fullmatch(name)]
     # Only where each trace has one beside it: among many samples, "SD" is just a name.
@@ -115,24 +115,24 @@ def _by_values(table: Table, x: int, ys: list[int]) -> Roles:
         if table.is_marked(y):
             continue
         if (len(ys) <= _FEW or is_setting) and (looks_like := _looks_like(table, y, ys)):
-            roles[y] = Role("trace" if name and not is_setting else "unused", looks_like, doubtful=True)
+            roles[y] = Role("trace" if name and not is_setting else "unused", looks_like, warns=True)
         if is_judged and not axes.is_index(table[y]) and axes.is_conversion(table[y], table[x]):
-            roles[y] = Role("unused", "another axis", doubtful=True)
+            roles[y] = Role("unused", "another axis", warns=True)
         elif is_judged and y not in roles:
             is_next_axis = not place and not name and axes.is_even_axis(table[y])
             if is_next_axis or y == named or axes.sweeps(table[y]):
-                roles[y] = Role("trace", "another axis", doubtful=True)
+                roles[y] = Role("trace", "another axis", warns=True)
     return roles
 
 
 def beside(table: Table, x: int, columns: list[int]) -> Roles:
-    """Each rule judges the columns that are still traces. One that would leave none only casts doubt."""
+    """Each rule judges the columns that are still traces. One that would leave none only warns."""
     roles = dict.fromkeys(columns, TRACE)
     for rule in (_other_axes, _logged, _scraps, _refinement, _earlier_stages, _errors, _by_values):
         if len(ys := columns_of(roles, "trace")) < 2:
             break
         found = rule(table, x, ys)
         if len(found) == len(ys):
-            found = {y: Role("trace", role.looks_like, doubtful=True) for y, role in found.items()}
+            found = {y: Role("trace", role.looks_like, warns=True) for y, role in found.items()}
         roles |= found
     return roles

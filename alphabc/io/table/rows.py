@@ -9,12 +9,12 @@ from alphabc.core.grid import MIN_POINTS
 from alphabc.errors import ReadError
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions, traces_of
-from alphabc.io.table import doubts
+from alphabc.io.table import checks
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import number_within
 from alphabc.io.table.fields import Table
 from alphabc.io.table.header import Header, names_of
-from alphabc.io.table.reading import LABEL, TRACE, Grounds, Reading
+from alphabc.io.table.proposal import LABEL, TRACE, Evidence, Proposal
 from alphabc.io.table.sheet import WIDE
 from alphabc.types import Bools, Floats
 
@@ -147,26 +147,26 @@ def _stray_axes(body: Block, values: Floats, x: Floats | None, names: list[str])
     return []
 
 
-def _grounds(body: Block, axis: RowAxis | None, names: list[str], keys: list[int]) -> Grounds:
+def _evidence(body: Block, axis: RowAxis | None, names: list[str], keys: list[int]) -> Evidence:
     if len(body.lines) < MIN_POINTS:
-        return Grounds.CERTAIN
+        return Evidence.CERTAIN
     has_labels = words.names_label(next((names[key] for key in keys if names[key]), ""))
     if body.label_columns():
-        return Grounds.LABELLED
+        return Evidence.LABELLED
     is_spectral = axis is not None and words.names_spectral_axis(axis.unit)
     only_counts = axis is not None and axes.is_counter(axis.x) and not is_spectral
     if not axis or (axis.numbered_names and only_counts):  # such as "scan 1"
-        return Grounds.STEADY if has_labels and len(keys) == 1 else Grounds.NONE
+        return Evidence.STEADY if has_labels and len(keys) == 1 else Evidence.NONE
     if only_counts and len(keys) > 1 and not words.names_label(names[keys[-1]]):  # an index, then perhaps x
-        return Grounds.COUNTED
+        return Evidence.COUNTED
     if axis.unit and not is_spectral and len(body.lines) > len(axis.x) and (len(keys) > 1 or not has_labels):
-        return Grounds.NONE  # "10 min" more often names a whole spectrum than a point
+        return Evidence.NONE  # "10 min" more often names a whole spectrum than a point
     if has_labels or sum(key < axis.columns.start for key in keys) > 1:
-        return Grounds.LABELLED
-    return Grounds.NUMBERED_NAMES if axis.numbered_names else Grounds.of(axis.x)
+        return Evidence.LABELLED
+    return Evidence.NUMBERED_NAMES if axis.numbered_names else Evidence.of(axis.x)
 
 
-def propose(block: Block, options: ReadOptions) -> Reading | None:
+def propose(block: Block, options: ReadOptions) -> Proposal | None:
     if not options.orientation and block.sheet.kinds[block.lines[0]] != WIDE:
         return None
     found = _axis_in_first_row(block) or _axis_in_names(block)
@@ -187,7 +187,7 @@ def propose(block: Block, options: ReadOptions) -> Reading | None:
     def build() -> Document:
         options.check_size(len(body.lines), len(body.lines) * points)
         if x is None and not options.orientation:
-            doubts.check_not_results(table, list(range(width)[columns]))
+            checks.check_not_results(table, list(range(width)[columns]))
         body.require_numbers(list(range(width)[columns]))
         if axis and not axis.numbered_names:
             _check_label_names(axis, keys, block.lines[0])
@@ -213,5 +213,7 @@ def propose(block: Block, options: ReadOptions) -> Reading | None:
         declared = block.preamble.declared(positions, axis.label() if axis else "")
         return Document(traces_of(positions, values, trace_names, declared), how, layout, tuple(notes))
 
-    grounds = _grounds(found.body, found, found.names, keys) if found else _grounds(body, None, names, keys)
-    return Reading("rows", table, given, build, grounds, has_x=axis is not None)
+    evidence = (
+        _evidence(found.body, found, found.names, keys) if found else _evidence(body, None, names, keys)
+    )
+    return Proposal("rows", table, given, build, evidence, has_x=axis is not None)

@@ -16,7 +16,7 @@ from alphabc.io.decoding import TextLines
 from alphabc.io.document import ReadOptions
 from alphabc.io.limits import ALLOWANCE
 from alphabc.io.table.cells import Dialect, as_text
-from alphabc.io.table.habits import Habits
+from alphabc.io.table.quirks import Quirks
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints
 
@@ -163,14 +163,14 @@ class _LineParser:
 class Sheet:
     lines: TextLines
     dialect: Dialect
-    habits: Habits
+    quirks: Quirks
     values: Floats  # all cells, line after line; NaN where there is no number
     starts: Ints  # (lines + 1,) of each line in `values`
     kinds: Ints  # (lines,)
     text_cells: dict[int, list[int]]  # for lines that have numbers too: the columns that hold text
 
     @classmethod
-    def parse(cls, lines: TextLines, dialect: Dialect, habits: Habits, options: ReadOptions) -> "Sheet":
+    def parse(cls, lines: TextLines, dialect: Dialect, quirks: Quirks, options: ReadOptions) -> "Sheet":
         lines, parser = _rejoined(lines), _LineParser(dialect)
         widths, kinds = np.zeros(len(lines), np.int64), np.full(len(lines), BLANK, np.int64)
         numbers, text_cells = bytearray(), {}  # it grows in place, so the values are never held twice
@@ -191,7 +191,7 @@ class Sheet:
                     if texts:
                         text_cells[number] = texts
         return cls(
-            lines, dialect, habits, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells
+            lines, dialect, quirks, np.frombuffer(numbers), np.append(0, widths.cumsum()), kinds, text_cells
         )
 
     def widths(self, lines: Ints) -> Ints:

@@ -18,7 +18,7 @@ from alphabc.io.table.blocks import Block
 from alphabc.io.table.cells import lenient_number
 from alphabc.io.table.fields import Table
 from alphabc.io.table.preamble import Preamble, Scale
-from alphabc.io.table.reading import TRACE, Grounds, Reading, X
+from alphabc.io.table.proposal import TRACE, Evidence, Proposal, X
 from alphabc.io.table.sheet import BLANK, WIDE, Sheet
 from alphabc.types import Floats, Ints, Trace
 
@@ -174,15 +174,15 @@ def _traces(sequence: _Sequence, options: ReadOptions) -> list[Trace]:
     return traces
 
 
-def _all_values(sheet: Sheet, runs: list[Ints], document: Document) -> Reading:
+def _all_values(sheet: Sheet, runs: list[Ints], document: Document) -> Proposal:
     lines = runs[0]
     table = Table.of(Block(sheet, lines, sheet.matrix(lines, int(sheet.widths(lines).max()))), None)
-    return Reading(
+    return Proposal(
         "wrapped", table, dict.fromkeys(table.numeric, TRACE), lambda: document, lines=np.concatenate(runs)
     )
 
 
-def propose_by_header(sheet: Sheet, options: ReadOptions) -> Reading | None:
+def propose_by_header(sheet: Sheet, options: ReadOptions) -> Proposal | None:
     """Declines unless headers account for the file's values."""
     found: list[_Sequence] = []
     passed_over: list[Ints] = []
@@ -216,7 +216,7 @@ def propose_by_header(sheet: Sheet, options: ReadOptions) -> Reading | None:
     return _all_values(sheet, read_lines, Document(traces, ", ".join(how), layout, notes))
 
 
-def without_axis(sheet: Sheet, first_line: int) -> Reading:
+def without_axis(sheet: Sheet, first_line: int) -> Proposal:
     """The values from this line on as one trace, where the user has said that there is no x."""
     run = next(run for run in _runs(sheet) if run[-1] >= first_line)
     y = _flattened(sheet, lines := run[run >= first_line])[0]
@@ -229,7 +229,7 @@ def _numbered_lines(table: Table) -> tuple[list[int], Floats, Floats] | None:
     first, *rest = table.numeric
     if len(rest) < 2 or not (np.diff(table[first]) == len(rest)).all() or table[first][0] not in (0, 1):
         return None
-    values, is_known = table.block.values[:, rest], table.block.sheet.habits.numbers_its_lines
+    values, is_known = table.block.values[:, rest], table.block.sheet.quirks.numbers_its_lines
     if not is_known and (table.name(rest[-1]) or not shapes.continue_each_other(values)):
         return None
     y = values.ravel()[: np.flatnonzero(np.isfinite(values))[-1] + 1]
@@ -250,7 +250,7 @@ def _wrapped_pairs(table: Table) -> tuple[list[int], Floats, Floats] | None:
     return (xs, x[listed], y[listed]) if runs_on else None
 
 
-def propose(table: Table, options: ReadOptions) -> Reading | None:
+def propose(table: Table, options: ReadOptions) -> Proposal | None:
     """One trace whose lines hold its x as well."""
     if options.x_column is not None or options.y_columns:
         return None
@@ -267,4 +267,4 @@ def propose(table: Table, options: ReadOptions) -> Reading | None:
         return Document(traces, how, Layout(has_header=len(xs) == 1))
 
     given = dict.fromkeys(table.numeric, TRACE) | dict.fromkeys(xs, X)
-    return Reading("wrapped", table, given, build, Grounds.STEADY)
+    return Proposal("wrapped", table, given, build, Evidence.STEADY)

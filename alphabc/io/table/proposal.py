@@ -16,15 +16,15 @@ Part = Literal["x", "trace", "label", "unused"]
 class Role(NamedTuple):
     part: Part
     looks_like: str = ""  # why a column is unused, or why a trace may be none
-    doubtful: bool = False  # the user is warned
+    warns: bool = False  # the user is warned
 
 
 Roles = dict[int, Role]
 X, TRACE, LABEL = Role("x"), Role("trace"), Role("label")
 
 
-class Grounds(IntEnum):
-    """What speaks for the way that a reading's traces run, the weakest first."""
+class Evidence(IntEnum):
+    """What speaks for the way that a proposal's traces run, the weakest first."""
 
     NONE = auto()
     LAST = auto()  # the last column runs like an axis, as a featureless trace does too
@@ -38,7 +38,7 @@ class Grounds(IntEnum):
     CERTAIN = auto()
 
     @classmethod
-    def of(cls, x: Floats) -> "Grounds":
+    def of(cls, x: Floats) -> "Evidence":
         if axes.is_counter(x):
             return cls.COUNTED
         return cls.STEADY if axes.is_steady(x) else cls.MONOTONIC
@@ -49,15 +49,15 @@ def columns_of(roles: Roles, part: Part) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Proposal:
     arrangement: Literal["columns", "pairs", "long", "rows", "wrapped"]
     table: Table  # its block holds only the rows of data
     roles: Roles  # a column with none is empty, text, or was not chosen
-    build: Callable[[], Document]  # the work, and any refusal, wait until the reading is chosen
-    grounds: Grounds = Grounds.NONE
+    build: Callable[[], Document]  # the work, and any refusal, wait until the proposal is chosen
+    evidence: Evidence = Evidence.NONE
     has_x: bool = True  # in the table itself
     lines: Ints | None = None  # all that it reads, where they are more than the table's
-    doubt: str = ""  # about the choice of this reading
+    warning: str = ""  # about the choice of this proposal
 
     def role(self, column: int) -> Role:
         return self.roles.get(column) or Role("unused", "text" if column in self.table.textual else "")
@@ -70,8 +70,8 @@ class Reading:
         return found
 
     def warnings(self) -> list[str]:
-        notes = [self.doubt] if self.doubt else []
-        for role, columns in self.like(c for c, role in self.roles.items() if role.doubtful).items():
+        notes = [self.warning] if self.warning else []
+        for role, columns in self.like(c for c, role in self.roles.items() if role.warns).items():
             is_one = len(columns) == 1
             kept = ", but was read as a trace" if is_one else ", but were read as traces"
             left = " and was left out" if is_one else " and were left out"

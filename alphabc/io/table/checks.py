@@ -1,6 +1,6 @@
-"""Signs that a reading does not account for its file.
+"""Signs that the chosen proposal does not account for its file.
 
-Each is a refusal where the reading is probably wrong, and a note where it is only unsure.
+Each is a refusal where the proposal is probably wrong, and a warning where it is only unsure.
 """
 
 import re
@@ -15,7 +15,7 @@ from alphabc.io.table import shapes
 from alphabc.io.table.blocks import Block
 from alphabc.io.table.fields import Table
 from alphabc.io.table.header import without_header_rows
-from alphabc.io.table.reading import Reading
+from alphabc.io.table.proposal import Proposal
 from alphabc.io.table.sheet import BLANK, TEXT
 from alphabc.types import Trace
 
@@ -115,11 +115,11 @@ def _short_line_follows(block: Block) -> bool:
     return bool(numbers < len(block.used_columns) and (sheet.kinds[after] == 0 or numbers > 1))
 
 
-def about_stray_rows(block: Block, reading: Reading) -> list[str]:
+def about_stray_rows(block: Block, proposal: Proposal) -> list[str]:
     """Rows at a block's ends that are not in the table; and a refusal of a row that sticks out of it."""
-    if reading.arrangement == "rows":
+    if proposal.arrangement == "rows":
         return []
-    table = reading.table
+    table = proposal.table
     last, data = table.numeric[-1], table.block.lines
     if not table.header and 0 < table.counts[last] < min(3, table.counts.max()):
         raise ReadError(f"line {data[~np.isnan(table[last])][0] + 1} has more numbers than the other rows")
@@ -128,16 +128,16 @@ def about_stray_rows(block: Block, reading: Reading) -> list[str]:
     return [f"line {line + 1} is out of line with x and was not read as data" for line in strays]
 
 
-def is_wrapped(block: Block, reading: Reading) -> bool:
+def is_wrapped(block: Block, proposal: Proposal) -> bool:
     """Whether what would be read as several traces with no x is one, running on from line to line."""
-    if reading.has_x or block.text_columns or len(block.lines) < 3:
+    if proposal.has_x or block.text_columns or len(block.lines) < 3:
         return False
     if not 2 <= len(block.used_columns) <= shapes.WIDEST_WRAP:
         return False
     values = block.values[:, block.used_columns]
     gaps = np.isnan(values)
     ends_short = gaps[-1, -1] or _short_line_follows(block)
-    if ends_short and not gaps[:-1].any() and not any(map(reading.table.name, block.used_columns)):
+    if ends_short and not gaps[:-1].any() and not any(map(proposal.table.name, block.used_columns)):
         return True
     return shapes.continue_each_other(values)
 
@@ -215,7 +215,7 @@ def _about_extent(block: Block, document: Document) -> list[str]:
 
 
 def about_block(block: Block, document: Document, options: ReadOptions) -> list[str]:
-    """For any reading of a block, unless the user has said that there is no x."""
+    """For any proposal for a block, unless the user has said that there is no x."""
     if document.layout.has_x:
         notes = _about_extent(block, document)
     else:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 
-class Habits(NamedTuple):
+class Quirks(NamedTuple):
     #: The technique that shows in the lines above a table, given also their label for x.
     technique: Callable[[list[str], str], str]
     is_aside: Callable[[str], bool]  # whether a "[title]" heads numbers that are no traces
