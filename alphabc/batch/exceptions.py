@@ -12,6 +12,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from alphabc.batch import recipe_format
 from alphabc.batch.recipe_format import Anchors, Ranges
 from alphabc.core import kinds
+from alphabc.core.settings import Settings
+from alphabc.engine.traces import stays_in_series
 from alphabc.errors import InputError, unknown
 from alphabc.io.document import ReadOptions
 from alphabc.types import SIGNS
@@ -100,9 +102,16 @@ class ExceptionRule:
     def changes_baseline(self) -> bool:
         return self.has_marks or any(getattr(self, name) is not None for name in REPLACED)
 
-    def describe(self) -> str:
-        """What it sets, such as "humps keep; mask 980:1020"."""
+    def replacing(self, shared: Settings) -> Settings:
+        """The settings with this rule's values in place of theirs. Marks are left to `marks.py`."""
+        own = {name: getattr(self, name) for name in REPLACED if getattr(self, name) is not None}
+        return replace(shared, **own)
+
+    def describe(self, shared: Settings | None = None) -> str:
+        """What it sets, such as "humps keep; mask 980:1020", and whether that takes it out of the `shared` series."""
         said = {**self.reading, **self.plain()}
+        if shared and shared.series and not stays_in_series(self.replacing(shared), shared):
+            said["series"] = False
         return "; ".join(
             f"{name} {in_words(value)}"
             for name, value in said.items()

@@ -51,6 +51,14 @@ def write(
         What made the traces. Workbooks, .npz and JCAMP-DX files carry it as their record.
     dialect_of
         A text table whose separator, decimal mark and encoding to write in.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> recipe = alphabc.Recipe.of(despike=True)
+    >>> alphabc.write("corrected.xlsx", recipe.correct("examples/raman.csv"), recipe=recipe)
+    >>> len(alphabc.read("corrected.xlsx"))
+    1
     """
     path = Path(path)
     if path.suffix.lower() not in writing.SUFFIXES:

@@ -4,19 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from alphabc.batch.exceptions import REPLACED, ExceptionRule, merged, rules_by_trace
+from alphabc.batch.exceptions import ExceptionRule, merged, rules_by_trace
 from alphabc.batch.marks import marked_settings
 from alphabc.core.settings import Settings
-from alphabc.engine.traces import References, check_traces, correct_own, correct_traces, series_references
+from alphabc.engine.traces import (
+    References,
+    check_traces,
+    correct_own,
+    correct_traces,
+    series_references,
+    stays_in_series,
+)
 from alphabc.errors import InputError
 from alphabc.types import Correction, Trace
 
 Rules = Sequence[ExceptionRule]
-
-
-def _alike(one: Settings, other: Settings) -> bool:
-    """Whether they differ in marks at most, so that their traces can be one series."""
-    return all(getattr(one, name) == getattr(other, name) for name in REPLACED)
 
 
 def file_settings(traces: list[Trace], settings: Settings, rules: Rules) -> tuple[Settings, bool]:
@@ -40,7 +42,7 @@ def series_of_files(files: Iterable[tuple[list[Trace], Rules]], settings: Settin
 
     def members() -> Iterator[list[Trace]]:
         for traces, rules in files:
-            if _alike(file_settings(traces, settings, rules)[0], settings):
+            if stays_in_series(file_settings(traces, settings, rules)[0], settings):
                 with suppress(InputError):
                     check_traces(traces, settings)
                     yield traces
@@ -56,7 +58,7 @@ def _references_for(
         return references
     with suppress(InputError):
         check_traces(traces, settings)
-        return references if _alike(own, settings) else None
+        return references if stays_in_series(own, settings) else None
     return None
 
 

@@ -20,7 +20,7 @@ class Account:
     flagged: int = 0  # and how many need review
     x_unit: str = ""
     amounts: list[float] = field(default_factory=list)  # of the blank: the least and the greatest
-    doubts: list[tuple[float, str]] = field(default_factory=list)  # its least certain traces, with names
+    worst: list[tuple[float, str]] = field(default_factory=list)  # the highest review scores, with names
 
 
 class Listener(Protocol):

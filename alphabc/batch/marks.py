@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from alphabc.batch.exceptions import REPLACED, ExceptionRule, merged
+from alphabc.batch.exceptions import ExceptionRule, merged
 from alphabc.batch.recipe_format import Ranges, in_x_units
 from alphabc.core.settings import Settings
 from alphabc.errors import InputError
@@ -95,9 +95,8 @@ def marked_settings(trace: Trace, rules: Sequence[ExceptionRule], settings: Sett
     whole = merged(rules)
     if whole is None or not whole.changes_baseline:
         return settings
-    own = {name: getattr(whole, name) for name in REPLACED if getattr(whole, name) is not None}
     if not whole.has_marks:
-        return replace(settings, **own)
+        return whole.replacing(settings)
     whole, reach = _on_trace(whole, trace.x), ANCHOR_SPACING * np.ptp(trace.x) / 2
     mask = whole.mask
     if whole.shared_marks:
@@ -109,7 +108,7 @@ def marked_settings(trace: Trace, rules: Sequence[ExceptionRule], settings: Sett
         kept = ~within(np.array(list(anchors)), taken) & rule.shared_marks
         anchors = {x: height for (x, height), keep in zip(anchors.items(), kept, strict=True) if keep} | later
     anchors = _along_stretches(trace, whole.baseline, mask, anchors) | anchors
-    return replace(settings, **own, mask=mask, anchors=_in_one_form(trace, anchors))
+    return replace(whole.replacing(settings), mask=mask, anchors=_in_one_form(trace, anchors))
 
 
 def streamed_settings(settings: Settings, rules: Sequence[ExceptionRule]) -> Settings:
@@ -124,6 +123,5 @@ def streamed_settings(settings: Settings, rules: Sequence[ExceptionRule]) -> Set
             "is streamed, so an exception for all its traces cannot mark stretches as baseline, or mix anchors "
             "with and without heights"
         )
-    own = {name: getattr(whole, name) for name in REPLACED if getattr(whole, name) is not None}
     mask = [*in_x_units(shared.mask, "mask").reshape(-1, 2).tolist(), *whole.mask]
-    return replace(settings, **own, mask=mask, anchors=anchors)
+    return replace(whole.replacing(settings), mask=mask, anchors=anchors)

@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from alphabc.batch import recipe_format
 from alphabc.batch.applying import Applied
 from alphabc.batch.inputs import Inputs
 from alphabc.batch.paths import STDIO, Destination
-from alphabc.batch.recipe_format import holds_recipe
-from alphabc.errors import InputError
+from alphabc.batch.recipe import Recipe
+from alphabc.errors import InputError, ReadError
 from alphabc.io.document import Document, TextDialect
 from alphabc.io.files import atomic_file
 from alphabc.io.write import writing
@@ -150,9 +151,24 @@ def traces_figure(name: str, applied: Applied, peaks: "Sequence[Sequence[Peak]] 
     )
 
 
-def check_record_path(path: Path) -> None:
+def check_record_path(path: Path, recipe: Recipe) -> None:
     """A forgotten name after --record would otherwise cost the user the file that comes next."""
     if path == STDIO or path.suffix.lower() in (*writing.SUFFIXES, *STREAMED_SUFFIXES, ".png"):
         raise InputError(f"{path}: --record takes the name of a JSON file to write, such as recipe.json")
-    if path.exists() and not holds_recipe(path):
+    if path.exists() and not recipe_format.holds_recipe(path):
         raise InputError(f"{path}: exists and is not a recipe; give --record another name")
+    if path.exists() and _has_other_exceptions(path, recipe):
+        raise InputError(
+            f"{path}: holds exceptions, which --record would erase; pass --recipe {path} to use them, "
+            "or give --record another name"
+        )
+
+
+def _has_other_exceptions(path: Path, recipe: Recipe) -> bool:
+    content = recipe_format.read(path)
+    try:
+        stored = Recipe.parse(content, str(path)).exceptions
+    except ReadError:  # perhaps from a slip in typing one
+        return b'"file"' in content
+    kept = [rule.plain() for rule in recipe.exceptions]
+    return any(rule.plain() not in kept for rule in stored)

@@ -54,7 +54,19 @@ _TRACKING_KEYWORDS = {"track_peaks": "peaks", "track_windows": "windows", "relat
 class Recipe:
     """How to read, correct and measure a file. Make one with `Recipe.of` or `Recipe.load`.
 
-    Its attributes are internal.
+    A recipe gives Python the very numbers of the command. Its attributes are internal, as are its methods
+    other than `of`, `load`, `correct`, `peaks` and `save`.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> mend = {"file": "batch-2.csv", "mask": [(3.8, 4.2)]}
+    >>> alphabc.Recipe.of(min_area=5, exceptions=[mend]).save("recipe.json")
+    >>> recipe = alphabc.Recipe.load("recipe.json")
+    >>> len(recipe.correct("examples/runs/batch-1.csv"))
+    1
+    >>> [round(peak.position, 1) for peak in recipe.peaks("examples/runs/batch-2.csv")[0]]
+    [4.0]
     """
 
     settings: Settings = field(default_factory=Settings)
@@ -79,15 +91,35 @@ class Recipe:
 
     @classmethod
     def of(cls, **keywords: Any) -> "Recipe":
-        """From the keywords of `alphabc.read` and `alphabc.correct`, `convert`, and the settings for peaks.
+        """Make a recipe.
 
-        `blank` may also name a file.
+        Parameters
+        ----------
+        **keywords
+            Those of `alphabc.read` and `alphabc.correct`, where `blank` may also name a file; `convert`, which
+            is the command's `--as`; `threshold`, `min_area` and `windows`, for peaks; and `exceptions`, a list
+            of dicts with the entries that a recipe's file has.
+
+        Returns
+        -------
+        Recipe
         """
         return cls()._changed(keywords).checked()
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **keywords: Any) -> "Recipe":
-        """Read a recipe's file and find its model. Keywords, as for `of`, override what it says.
+        """Read a recipe's file and find its model.
+
+        Parameters
+        ----------
+        path : str or path
+            The recipe's JSON file.
+        **keywords
+            As for `of`. They override what the file says.
+
+        Returns
+        -------
+        Recipe
 
         Raises
         ------
@@ -121,18 +153,46 @@ class Recipe:
         return recipe.checked()
 
     def correct(self, path: str | os.PathLike[str]) -> list[Trace]:
-        """Read a file, and return the traces that `alphabc correct` would write."""
+        """Read a file and correct it, with any exceptions that name it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to read.
+
+        Returns
+        -------
+        list of Trace
+            The traces that `alphabc correct` would write.
+        """
         return self._applied(Path(path)).corrected().traces
 
     def peaks(self, path: str | os.PathLike[str]) -> list[list[Peak]]:
-        """Read a file, and return each trace's rows in the table of `alphabc peaks`."""
-        found, reservations = self._applied(Path(path)).peaks()
-        for caution in reservations:
-            warn(f"{path}: {caution}")
+        """Read a file, correct it and list its peaks, with any exceptions that name it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to read.
+
+        Returns
+        -------
+        list of lists of Peak
+            For each trace, its rows in the table of `alphabc peaks`.
+        """
+        found, warnings = self._applied(Path(path)).peaks()
+        for text in warnings:
+            warn(f"{path}: {text}")
         return found
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the recipe as JSON, with this AlphaBC's version and the model's hash."""
+        """Write the recipe as JSON, with this AlphaBC's version and the model's hash.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, which is replaced atomically.
+        """
         path, model, folder = Path(path), self.settings.model, ""
         if isinstance(model, str | os.PathLike) and model not in SHIPPED:
             with suppress(ValueError):  # on another drive

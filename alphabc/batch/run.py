@@ -15,7 +15,6 @@ from alphabc.batch.outputs import Outputs, check_record_path, suffix_of
 from alphabc.batch.paths import STDIO, Destination, Plan
 from alphabc.batch.read_ahead import Pending, in_batches
 from alphabc.batch.recipe import Recipe
-from alphabc.batch.report.gathering import part_of
 from alphabc.batch.report.reporter import Reporter, output_name
 from alphabc.batch.report.rows import Input, Part, encodable
 from alphabc.batch.report.summary import Summary
@@ -86,7 +85,7 @@ class Run:
             self._reporter = Reporter(plan, options.folder if options.report else None)
             self.outputs.summary = self._reporter.summary.table
         if options.record:
-            check_record_path(options.record)
+            check_record_path(options.record, recipe)
         if options.resume and not self.can_resume:
             raise InputError("--resume needs a result file for each input; give -o a folder")
         if plan.combined and inputs.holds(plan.combined.main):
@@ -291,7 +290,7 @@ class Run:
             self.warn(path, text)
         applied = apply_recipe(document, recipe, references, plain=[each.fit] if each.fit else None)
         for rule in recipe.exceptions:
-            self.note(f"exception for {rule.subject}: {rule.describe()}")
+            self.note(f"exception for {rule.subject}: {rule.describe(recipe.settings)}")
         flags = [fit.needs_review for fit in applied.fits if fit.needs_review is not None]
         self.reviewed(sum(flags), len(flags))
         self._listener.describe(applied)
@@ -303,7 +302,7 @@ class Run:
             finish(path, applied, place)
         if self._reporter:
             output = output_name(place.main)
-            part = part_of(name_of(path), applied, self._sha256(path), output, self.options.report)
+            part = self._reporter.summary.part_of(name_of(path), applied, self._sha256(path), output)
             self._reporter.add(path, each.origin, [part])
         if len(self.sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
             spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]

@@ -9,6 +9,7 @@ import typer
 
 from alphabc._version import __version__
 from alphabc.cli import bench, correct, explore, inspect, peaks, teach, track
+from alphabc.cli.help import GroupedCommand
 from alphabc.cli.messages import complain, show_warning
 from alphabc.cli.options import with_option_groups
 from alphabc.errors import FAILURES
@@ -46,7 +47,7 @@ for command in (
     correct.correct, peaks.peaks, track.track, inspect.inspect, explore.compare, explore.methods,
     teach.serve, teach.label, teach.labels, teach.finetune, teach.score, teach.export, bench.bench,
 ):  # fmt: skip
-    app.command()(with_option_groups(command))
+    app.command(cls=GroupedCommand)(with_option_groups(command))
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False
 )(teach.train)

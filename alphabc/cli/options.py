@@ -18,7 +18,12 @@ if TYPE_CHECKING:
     from alphabc.io.document import ReadOptions
 
 Files = Annotated[
-    list[Path], Argument(metavar="FILE...", help="Files or folders; - is standard input.", readable=False)
+    list[Path],
+    Argument(
+        metavar="FILE...",
+        help="The files to read, or folders of them. Give - to read standard input.",
+        readable=False,
+    ),
 ]
 Output = Annotated[
     str | None,
@@ -26,11 +31,12 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help="A folder; one file for all inputs, whose extension sets the format; or - for standard output.",
+        help="Where to write: a folder; one file for all inputs, such as all.xlsx; or - for standard output. "
+        "By default, beside each input.",
     ),
 ]
 Plot = Annotated[bool, Option("--plot", help="Also save a picture.")]
-Recursive = Annotated[bool, Option("--recursive", help="Go into the subfolders of folders.")]
+Recursive = Annotated[bool, Option("--recursive", help="Also read the files in subfolders.")]
 Kind = Annotated[
     str | None,
     Option(
@@ -70,20 +76,37 @@ def pairs(texts: list[str] | None, flag: str) -> tuple[tuple[float, ...], ...] |
 @dataclass(frozen=True)
 class Reading:
     x_column: Annotated[
-        str | None, Option(metavar="COLUMN", help="Name or number (from 1) of the x column, or 'none'.")
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="The column that holds x, by name or by number from 1; or none, if there is no x.",
+        ),
     ] = None
     y_column: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="A column of intensities. Repeatable.")
+        list[str] | None,
+        Option(metavar="COLUMN", help="A column to correct, by name or number. Can be repeated."),
     ] = None
-    orientation: Annotated[str | None, Option(metavar="columns|rows", help="Which way the traces run.")] = (
-        None
-    )
-    separator: Annotated[str | None, Option(help="tab, comma, semicolon, space, or a character.")] = None
+    orientation: Annotated[
+        str | None, Option(metavar="columns|rows", help="Whether each trace is a column or a row.")
+    ] = None
+    separator: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="What stands between the columns: tab, comma, semicolon, space, or any character.",
+        ),
+    ] = None
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
-    encoding: Annotated[str | None, Option(help="Of a text file, such as cp1251.")] = None
-    sheet: Annotated[str | None, Option(help="Name or number (from 1) of a workbook's sheet.")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1251.")
+    ] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet of a workbook, by name or by number from 1.")
+    ] = None
     x_range: Annotated[str | None, Option(metavar="FROM:TO", help="Keep only this range of x.")] = None
-    ppm: Annotated[bool, Option("--ppm", help="Give a JCAMP-DX NMR spectrum's x in referenced ppm.")] = False
+    ppm: Annotated[
+        bool, Option("--ppm", help="For NMR spectra in JCAMP-DX: give x in ppm, where the file has it in Hz.")
+    ] = False
 
     def keywords(self) -> dict[str, Any]:
         """Those of `alphabc.read`."""
@@ -108,32 +131,64 @@ class Reading:
 @dataclass(frozen=True)
 class Fitting:
     method: Annotated[
-        str | None, Option(help="neural (the default), or a classical method: see `alphabc methods`.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="neural (the default), or one of the classical methods that `alphabc methods` lists.",
+        ),
     ] = None
-    model: Annotated[str | None, Option(help="standard (the default), paper, or a model folder.")] = None
+    model: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The trained model: standard (the default), paper, or the folder of your own.",
+        ),
+    ] = None
     option: Annotated[
         list[str] | None,
-        Option("--option", "-O", metavar="NAME=VALUE", help="An option of the method. Repeatable."),
+        Option(
+            "--option",
+            "-O",
+            metavar="NAME=VALUE",
+            help="An option of a classical method, such as lam=1e7. Can be repeated.",
+        ),
     ] = None
     kind: Kind = None
     humps: Humps = None
-    polarity: Annotated[str | None, Option(metavar="auto|up|down|both", help="Which way peaks point.")] = None
+    polarity: Annotated[
+        str | None,
+        Option(metavar="auto|up|down|both", help="Which way the peaks point. By default, it is worked out."),
+    ] = None
     mask: Annotated[
-        list[str] | None, Option(metavar="FROM:TO", help="A range of x to leave out of the fit. Repeatable.")
+        list[str] | None,
+        Option(
+            metavar="FROM:TO", help="A range of x that is not baseline, such as a wide band. Can be repeated."
+        ),
     ] = None
     anchor: Annotated[
-        list[str] | None, Option(metavar="X|X:Y", help="A point the baseline must pass through. Repeatable.")
+        list[str] | None,
+        Option(
+            metavar="X|X:Y",
+            help="Make the baseline meet the trace at X, or pass through the point X:Y. Can be repeated.",
+        ),
     ] = None
     series: Annotated[
         bool | None,
-        Option("--series/--no-series", help="Treat all traces with the same x alike, across files."),
+        Option(
+            "--series/--no-series",
+            help="Correct like traces together, across files, so that they are treated alike.",
+        ),
     ] = None
     despike: Annotated[
         bool | None, Option("--despike/--no-despike", help="Remove cosmic rays of one to three points.")
     ] = None
     convert: Annotated[
         str | None,
-        Option("--as", metavar="absorbance|transmittance", help="Divide transmittance by its baseline."),
+        Option(
+            "--as",
+            metavar="absorbance|transmittance",
+            help="For transmittance: divide by the baseline, and give the result as this quantity.",
+        ),
     ] = None
 
     def keywords(self) -> dict[str, Any]:
@@ -167,25 +222,33 @@ class Keeping:
     blank: Annotated[
         Path | None,
         Option(
-            metavar="FILE", help="A measured blank. As much of it as each trace holds joins the baseline."
+            metavar="FILE",
+            help="A measured blank, such as the solvent. The amount in each trace is found and taken off.",
         ),
     ] = None
     keep_dialect: Annotated[
         bool,
         Option("--keep-dialect", help="Write text with the input's separator, decimal mark and encoding."),
     ] = False
-    record: Annotated[Path | None, Option(metavar="FILE", help="Save the settings as a JSON recipe.")] = None
+    record: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the settings as a recipe, such as recipe.json.")
+    ] = None
     recipe: Annotated[
-        Path | None, Option(metavar="FILE", help="Take the settings from a recipe. Flags override it.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Use a recipe's settings, and its exceptions for single files. Flags override the settings.",
+        ),
     ] = None
     report: Annotated[
         bool, Option("--report", help="Also write summary.csv and report.html, which show what needs a look.")
     ] = False
     resume: Annotated[
-        bool, Option("--resume", help="Skip the files whose results are up to date with input and settings.")
+        bool,
+        Option("--resume", help="Go on with an earlier run: skip the files whose results are up to date."),
     ] = False
     verbose: Annotated[
-        bool, Option("--verbose", help="Give every file's lines, where a long run would sum them up.")
+        bool, Option("--verbose", help="Print the lines about every file, even in a long run.")
     ] = False
 
 

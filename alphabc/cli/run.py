@@ -71,6 +71,8 @@ def running(
     run.close()
     if hint := series_hint(run.sample, recipe.settings, "command"):
         terminal.say(f"hint: {hint}")
+    if terminal.brief and terminal.flagged and not keeping.report:
+        terminal.say("--report draws the traces that need review, and says how to mend each")
     if run.refused:
         terminal.say(f"`alphabc inspect` shows what was found in {run.refused}, and the flags for reading it")
     if run.failed:

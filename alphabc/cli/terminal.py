@@ -17,7 +17,7 @@ from alphabc.cli.messages import progress_bar, say, show_warning, warn
 from alphabc.core.diagnostics import messages
 from alphabc.core.wording import blank_note, counted, review_count, some
 
-#: The most entries in each part of a summary: its notes, its cautions and its failures.
+#: The most entries in each part of a summary: its notes, its warnings and its failures.
 MOST_LISTED = 8
 #: Like messages differ only in their numbers and quoted names.
 _PARTICULARS = re.compile(r"(?:'[^']*'(?:, )?)+|-?\d[\d.,]*(?:e[-+]?\d+)?")
@@ -47,11 +47,11 @@ class Terminal:
         self._path: Path | None = None  # the input whose turn it is
         self._account, self._headed = Account(), False
         self._notes: list[Line] = []
-        self._cautions: list[Line] = []
+        self._warnings: list[Line] = []
         self._failures: list[Line] = []
-        self._traces = self._flagged = 0
+        self._traces = self.flagged = 0
         self._amounts: list[float] = []
-        self._doubts: list[tuple[float, str]] = []
+        self._worst: list[tuple[float, str]] = []
 
     @property
     def _holding(self) -> bool:
@@ -65,10 +65,10 @@ class Terminal:
         finally:
             self._path = None
         self._traces += account.reviewed
-        self._flagged += account.flagged
+        self.flagged += account.flagged
         self._amounts += account.amounts
-        named = [(share, f"{path}, {name}" if name else str(path)) for share, name in account.doubts]
-        self._doubts = heapq.nlargest(WORTH_A_LOOK, [*self._doubts, *named])
+        named = [(score, f"{path}, {name}" if name else str(path)) for score, name in account.worst]
+        self._worst = heapq.nlargest(WORTH_A_LOOK, [*self._worst, *named])
 
     def describe(self, applied: Applied) -> None:
         settings, account = applied.recipe.settings, self._account
@@ -80,7 +80,7 @@ class Terminal:
             for line in describing.blank_lines(applied, self._verbose):
                 self.say(line)
         account.fit_warnings = messages(applied.diagnostics, "command")
-        account.doubts = describing.worst_traces(applied)
+        account.worst = describing.worst_traces(applied)
         for text in account.fit_warnings:
             self.warn(self._path, text)
 
@@ -101,7 +101,7 @@ class Terminal:
         if about is None:
             show_warning(text)
         elif self._holding:
-            self._cautions.append(Line(str(about), text))
+            self._warnings.append(Line(str(about), text))
         else:
             warn(about, text)
 
@@ -117,14 +117,14 @@ class Terminal:
         if self.brief and self._amounts:
             self.say(f"  {blank_note(self._amounts)}")
         if self._traces > 1:
-            self.say(review_count(self._flagged, self._traces))
-        if self._traces > WORTH_A_LOOK and self._doubts:
+            self.say(review_count(self.flagged, self._traces))
+        if self._traces > WORTH_A_LOOK and self._worst:
             self.say("Most worth a look, by review score:")
-            for score, name in self._doubts:
+            for score, name in self._worst:
                 self.say(f"  {score:6.1f}  {name}")
-        cut_cautions = self._list(self._cautions, "warning: ", True)
+        cut_warnings = self._list(self._warnings, "warning: ", True)
         cut_failures = self._list(self._failures, "error: ", True)
-        if cut or cut_cautions or cut_failures or (self.brief and self._amounts):
+        if cut or cut_warnings or cut_failures or (self.brief and self._amounts):
             self.say("--verbose gives every file's lines")
 
     @staticmethod

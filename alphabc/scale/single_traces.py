@@ -92,7 +92,7 @@ class SingleTraces:
         x_unit = encodable(unit_of(self.contents.x_label))
         shared = [rule for rule in self.rules if rule.trace is None]
         numbered = {rule.trace for rule in self.rules}
-        shared_words = encodable(whole.describe()) if (whole := merged(shared)) else ""
+        shared_words = encodable(whole.describe(self.settings)) if (whole := merged(shared)) else ""
         for region, fields, diagnostics in findings.by_block():
             numbers, rows = numbers_in(region, findings.shape).tolist(), []
             absent = [None] * len(numbers)
@@ -106,7 +106,7 @@ class SingleTraces:
                 if common not in ("", polarity) and all(each.code != "no_data" for each in found):
                     found = (*found, Diagnostic("mixed_polarity"))
                 own = merged([*shared, *self._own_rules(number)]) if number + 1 in numbered else None
-                words = encodable(own.describe()) if own else shared_words
+                words = encodable(own.describe(self.settings)) if own else shared_words
                 codes, advice = [each.code for each in found], advice_on_trace(found)
                 name = self._name(number)
                 rows.append(

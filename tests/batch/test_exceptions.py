@@ -160,3 +160,24 @@ def test_a_streamed_array_takes_an_exception_for_the_whole_file(cli, plate):
     Recipe.of(exceptions=[{"file": "map.npy", "anchors": [[300, 1.5]]}]).save("r.json")
     assert cli("correct", "map.npy", "--recipe", "r.json", "-o", "out.npy").status == 0
     np.testing.assert_allclose((np.load("map.npy") - np.load("out.npy"))[:, 300], 1.5, atol=1e-3)
+
+
+def test_record_does_not_erase_exceptions(cli, runs):
+    Recipe.of(exceptions=[{"file": "run.csv", "humps": "keep"}]).save("r.json")
+    mine = Path("r.json").read_text()
+    for text in (mine.replace('"keep"}', '"keep"},'), mine):
+        Path("r.json").write_text(text)
+        assert "would erase" in cli("correct", runs[0], "--record", "r.json").err
+        assert Path("r.json").read_text() == text
+    assert cli("correct", runs[0], "--recipe", "r.json", "--despike", "--record", "r.json").status == 0
+    assert len(Recipe.load("r.json").exceptions) == 1
+
+
+def test_a_file_stays_in_the_series_with_marks_and_says_when_it_leaves(cli, runs):
+    cli("correct", *runs, "--series", "-o", "plain.npz")
+    rules = [{"file": runs[0], "mask": [[400, 401]], "despike": True}]
+    Recipe.of(series=True, exceptions=rules).save("r.json")
+    assert "series off" not in cli("correct", *runs, "--recipe", "r.json", "-o", "marked.npz").out
+    np.testing.assert_allclose(np.load("marked.npz")["y"][1:], np.load("plain.npz")["y"][1:], atol=1e-6)
+    Recipe.of(series=True, exceptions=[{"file": runs[0], "humps": "keep"}]).save("r.json")
+    assert "series off" in cli("correct", *runs, "--recipe", "r.json", "-o", "left.npz").out

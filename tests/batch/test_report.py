@@ -215,3 +215,12 @@ def test_a_sketch_keeps_the_extremes_and_the_gaps(make_known):
     assert np.nanmax(curves.y) == pytest.approx(np.nanmax(y))
     assert np.isnan(curves.y[(curves.x > x[3100]) & (curves.x < x[3900])]).all()
     np.testing.assert_allclose(curves.baseline, np.interp(curves.x, x, baseline), atol=1e-3)
+
+
+def test_a_warning_about_a_whole_file_singles_out_none_of_its_traces(cli, known):
+    np.savez("sweep.npz", x=np.r_[known.x, known.x[::-1]], y=[np.r_[known.y, known.y[::-1]]] * 2)
+    cli("correct", "sweep.npz", "-o", "out", "--report", *QUICK)
+    first, second = rows_of()
+    assert (first["status"], second["diagnostics"]) == ("unscored", "cyclic_sweep")
+    assert "comes back" in first["file_warnings"]
+    assert report().count("comes back") == 1

@@ -159,3 +159,10 @@ def test_a_missing_extra_says_what_to_install_wherever_alphabc_came_from(monkeyp
 def test_examples_are_the_generators(root, name):
     made = np.loadtxt(example_csv(name).splitlines()[1:], delimiter=",")
     assert_allclose(np.loadtxt(root / f"examples/{name}.csv", delimiter=",", skiprows=1), made, rtol=1e-4)
+
+
+def test_help_lists_each_flag_once_under_a_heading(cli):
+    shown = cli("peaks", "--help").out
+    listed = [line.split()[0] for line in shown.splitlines() if line.startswith("  --")]
+    assert len(listed) == len(set(listed)) > 25
+    assert shown.index("What to measure:") < shown.index("  --threshold") < shown.index("Many files:")

@@ -1,14 +1,15 @@
 """From a corrected file to its part of a summary."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
 from alphabc.batch.applying import Applied
-from alphabc.batch.exceptions import REPLACED, ExceptionRule
+from alphabc.batch.exceptions import REPLACED
 from alphabc.batch.marks import marked_settings
-from alphabc.batch.report.rows import Drawn, Input, Part, Row, advice_on_trace, encodable
+from alphabc.batch.report.rows import Drawn, Input, Part, Row, advice_on_trace, encodable, file_warnings
 from alphabc.batch.report.selection import Selection
 from alphabc.batch.report.sketch import Sketch
 from alphabc.batch.units import x_unit_of
@@ -44,7 +45,7 @@ def _rows(applied: Applied) -> list[Row]:
     traces, layout = applied.document.traces, applied.document.layout
     units = {trace.x_label: trace for trace in traces}
     unit_by_label = {label: encodable(x_unit_of(trace, layout)) for label, trace in units.items()}
-    described = cache(ExceptionRule.describe)
+    described = cache(lambda rule: rule.describe(applied.recipe.settings))
     diagnostics = by_trace(applied.diagnostics, [""] * len(traces))
     return [
         Row(
@@ -66,10 +67,10 @@ def _rows(applied: Applied) -> list[Row]:
     ]
 
 
-def _drawn(applied: Applied, row: Row) -> Drawn:
+def _drawn(applied: Applied, row: Row, try_mend: bool) -> Drawn:
     place, recipe = row.number - 1, applied.recipe
     trace, mended = applied.document.traces[place], None
-    if row.advice:
+    if try_mend:
         rules = [rule for rule in recipe.exceptions if rule.applies_to(trace.name, row.number)]
         settings = marked_settings(trace, rules, recipe.settings)
         mended = mended_baseline(trace, applied.fits[place], row, settings)
@@ -78,11 +79,15 @@ def _drawn(applied: Applied, row: Row) -> Drawn:
     return Drawn(row, Sketch.of(labelled, applied.results[place], mended))
 
 
-def part_of(file: str, applied: Applied, sha256: str, output: str, draw: bool) -> Part:
+def part_of(
+    file: str, applied: Applied, sha256: str, output: str, is_among_worst: Callable[[Row], bool] | None
+) -> Part:
+    """With no `is_among_worst`, nothing is drawn."""
     file, rows = encodable(file), _rows(applied)
     source = Input(file, sha256, encodable(output), len(rows), len({row.name for row in rows}) < len(rows))
     selection = Selection[int]()
-    for place, row in enumerate(rows if draw else ()):
+    for place, row in enumerate(rows if is_among_worst else ()):
         selection.offer(file, row, place)
-    drawn = [_drawn(applied, rows[place]) for place in sorted(set(selection.items()))]
-    return Part(source, rows, drawn)
+    chosen = [rows[place] for place in sorted(set(selection.items()))]
+    drawn = [_drawn(applied, row, is_among_worst(row)) for row in chosen] if is_among_worst else []
+    return Part(source, rows, drawn, file_warnings(applied.diagnostics))

@@ -7,12 +7,13 @@ from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from alphabc._version import __version__
 from alphabc.batch.exceptions import in_words
 from alphabc.batch.recipe import Recipe
 from alphabc.batch.report.charts import overlay_chart
 from alphabc.batch.report.gallery import STATUS_WORDS, Gallery, sentence, title_of
-from alphabc.batch.report.gathering import suggested_mend
 from alphabc.batch.report.rows import encodable
 from alphabc.batch.report.selection import MOST_UNITS, chance, severity
 from alphabc.batch.report.summary import Entry, Summary
@@ -162,7 +163,7 @@ def _trace_key(entries: Sequence[Entry]) -> str:
     styles = ["measured", "baseline"]
     if any(entry.row.score is not None for entry in entries):
         styles.append("uncertainty")
-    if any(suggested_mend(entry.row) for entry in entries):
+    if any(entry.sketch and np.isfinite(entry.sketch.curves().mended).any() for entry in entries):
         styles.append("mended")
     return _key(styles)
 
@@ -247,7 +248,7 @@ def _settings(summary: Summary, recipe: Recipe) -> str:
         rows.append(("Blank", f"{stored['blank']['name']}; {blank_note(summary.blank_amounts)}"))
     parts = [_table([], rows), "<p>Every other setting was left to AlphaBC.</p>"]
     if recipe.exceptions:
-        exceptions = [(rule.subject, rule.describe()) for rule in recipe.exceptions]
+        exceptions = [(rule.subject, rule.describe(recipe.settings)) for rule in recipe.exceptions]
         parts.append(_table(["Exception for", "Settings"], exceptions, "the recipe"))
     if len(text := recipe.to_json()) <= MOST_RECIPE_CHARACTERS:
         parts.append(f"<details><summary>The whole recipe</summary><pre>{escape(text)}</pre></details>")

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import orjson
 
 from alphabc.batch.report.sketch import Sketch
-from alphabc.core.diagnostics import Diagnostic, advice_on
+from alphabc.core.diagnostics import Diagnostic, advice_on, messages
 from alphabc.core.wording import CAUSES, Advice, Remedy
 
 Status = Literal["needs_review", "warning", "ok", "unscored"]
@@ -58,6 +58,7 @@ class Part:
     source: Input
     rows: Sequence[Row] = ()
     drawn: Sequence[Drawn] = ()
+    warnings: Sequence[str] = ()  # of its baselines, but of no trace in particular
     failure: str = ""
 
     def to_line(self) -> bytes:
@@ -68,7 +69,7 @@ class Part:
         plain = orjson.loads(line)
         drawn = [Drawn(_row(row), Sketch(**sketch)) for row, sketch in plain["drawn"]]
         rows = [_row(row) for row in plain["rows"]]
-        return cls(Input(**plain["source"]), rows, drawn, plain["failure"])
+        return cls(Input(**plain["source"]), rows, drawn, plain["warnings"], plain["failure"])
 
 
 def _row(plain: list[Any]) -> Row:
@@ -87,17 +88,36 @@ def encodable(text: str) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
-def _advice_on_trace(found: Diagnostic) -> Advice:
-    """Two of the usual sentences count the traces of a file."""
-    if found.code == "needs_review":
-        return CAUSES[found.values["cause"][0]]
-    if found.code == "mixed_polarity":
-        finding = "its peaks were taken to point another way than in most traces of its file"
-        return Advice(finding, "if they do not", (Remedy("polarity"),))
-    return advice_on(found)
+#: The warnings that single a trace out. Any other is about its file, its blank or its series.
+_OF_ONE_TRACE: dict[str, Advice | None] = {
+    "needs_review": None,
+    "no_data": Advice("it holds no numbers"),
+    "series_stray": Advice(
+        "it is unlike the rest of the series, and was corrected on its own; it may be another sample, "
+        "be saturated, have a dropout or hold only noise"
+    ),
+    "mixed_polarity": Advice(
+        "its peaks were taken to point another way than in most traces of its file",
+        "if they do not",
+        (Remedy("polarity"),),
+    ),
+    "blank_mismatch": None,
+    "blank_itself": None,
+    "blank_opaque": None,
+}
 
 
-def advice_on_trace(diagnostics: Iterable[Diagnostic]) -> list[Advice]:
-    """From one trace's own diagnostics."""
-    warnings = [each for each in diagnostics if each.level == "warning"]
-    return [_advice_on_trace(each) for each in sorted(warnings, key=lambda each: each.code != "needs_review")]
+def advice_on_trace(diagnostics: Sequence[Diagnostic]) -> list[Advice]:
+    """From one trace's own diagnostics. The usual sentences of some count a file's traces, and are replaced."""
+    found = {each.code: each for each in diagnostics if each.code in _OF_ONE_TRACE}
+    return [
+        CAUSES[found[code].values["cause"][0]] if code == "needs_review" else own or advice_on(found[code])
+        for code, own in _OF_ONE_TRACE.items()
+        if code in found
+    ]
+
+
+def file_warnings(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """From a file's diagnostics, the warnings that no row gives."""
+    others = (each for each in diagnostics if each.code not in _OF_ONE_TRACE)
+    return [encodable(text) for text in messages(others, "command")]

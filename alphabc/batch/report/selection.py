@@ -28,6 +28,9 @@ class Largest(Generic[T]):
         add = heapq.heappush if len(self._heap) < self._most else heapq.heappushpop
         add(self._heap, (key, -next(self._order), item))
 
+    def has_room_for(self, key: Any) -> bool:
+        return len(self._heap) < self._most or key > self._heap[0][0]
+
     def items(self) -> list[T]:
         """The largest first."""
         return [item for *_, item in sorted(self._heap, reverse=True)]
@@ -50,6 +53,9 @@ class Selection(Generic[T]):
         self.mended = Largest[T](MOST_MENDED)
         self.nearly_flagged = Largest[T](MOST_NEARLY_FLAGGED)
         self.samples: dict[str, Largest[T]] = {}  # by x unit
+
+    def is_among_worst(self, row: Row) -> bool:
+        return bool(row.advice) and self.worst.has_room_for(severity(row))
 
     def offer(self, file: str, row: Row, item: T) -> None:
         if row.advice:

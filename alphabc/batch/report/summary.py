@@ -19,7 +19,7 @@ from alphabc.io.write.writing import Cells, Lines, write_table
 #: Rows beyond so many bytes wait on disk.
 MOST_HELD_BYTES = 2**22
 #: A report names so many of the traces to look at.
-MOST_LISTED = 260
+MOST_LISTED = 160
 #: And counts so many different reasons.
 MOST_REASONS = 40
 
@@ -59,9 +59,14 @@ class Summary:
         """`warnings` are those of the file as a whole; by default, of reading and converting it."""
         if warnings is None:
             warnings = [*applied.document.cautions, *applied.cautions]
-        self.add_part(part_of(file, applied, sha256, output, self.draws))
+        self.add_part(self.part_of(file, applied, sha256, output))
         for text in warnings:
             self.add_warning(text, file)
+
+    def part_of(self, file: str, applied: Applied, sha256: str, output: str) -> Part:
+        """To try a mend costs another fit, so that is done only for traces that are among the worst so far."""
+        is_among_worst = self.selection.is_among_worst if self.draws else None
+        return part_of(file, applied, sha256, output, is_among_worst)
 
     def add_failure(self, file: str, cause: str, sha256: str = "") -> None:
         self.add_part(Part(Input(encodable(file), sha256), failure=encodable(cause)))
@@ -78,6 +83,8 @@ class Summary:
         self._spool.write(replace(part, drawn=()).to_line())
         if part.failure:
             self.failures.append((source.file, part.failure))
+        for text in part.warnings:
+            self.add_warning(text, source.file)
         for row in part.rows:
             self._count(source, row)
         for row, sketch in part.drawn:
