@@ -77,12 +77,27 @@ def kinetics():
     return [head, *(f"{x:g}," + ",".join(map(str, row)) for x, row in zip(shift, counts.T, strict=True))]
 
 
+def powder(number):
+    """A Raman spectrum of a carbonate on fluorescence. Number 4 is mostly glass, and number 9 saturates."""
+    rng, shift = np.random.default_rng(number), np.arange(200, 1800, 4.0)
+    areas = {282: 30_000, 712: 14_000, 1008: 9000 * rng.uniform(), 1086: 70_000, 1436: 5000}
+    bands = rng.uniform(0.7, 1.3) * sum(area * band(shift, at, 6) for at, area in areas.items())
+    glow = 600 + rng.uniform(1500, 4000) * np.exp((200 - shift) / rng.uniform(900, 1500))
+    if number == 4:
+        bands = bands / 6 + 2_000_000 * band(shift, 900, 160)
+    if number == 9:
+        glow = 70_000 * np.exp((200 - shift) / 700)
+    counts = np.minimum(rng.poisson(bands + glow), 32_767)
+    return ["Raman shift (cm-1),synthetic Raman", *(f"{x:g},{y}" for x, y in zip(shift, counts, strict=True))]
+
+
 def files():
     runs = {f"runs/{name}.csv": run(peaks, seed) for seed, (name, peaks) in enumerate(RUNS.items())}
     runs |= {
         f"calibration/{name}.csv": standard(name, amount, number)
         for number, (name, amount) in enumerate(SEQUENCE.items())
     }
+    runs |= {f"powders/powder-{number:02}.csv": powder(number) for number in range(1, 13)}
     return {**runs, "kinetics.csv": kinetics(), "maps/grain.csv": raman_map()}
 
 
