@@ -76,14 +76,20 @@ def mended_fits(
     settings: Settings,
     rules: Rules,
     references: References | None = None,
+    only: Sequence[int] | None = None,
 ) -> list[Correction]:
-    """`plain`, with each trace fitted again that has settings of its own. No other trace is affected."""
+    """`plain`, with each trace fitted again that has settings of its own. No other trace is affected.
+
+    `only` leaves all but these traces as they are in `plain`.
+    """
     fits = list(plain)
     if not rules:
         return fits
     shared, complete = file_settings(traces, settings, rules)
     series = _references_for(traces, shared, settings, references)
     for number, own_rules in enumerate(rules_by_trace(rules, [trace.name for trace in traces])[0]):
+        if only is not None and number not in only:
+            continue
         if complete and not any(rule.trace is not None and rule.changes_baseline for rule in own_rules):
             continue
         trace = traces[number]

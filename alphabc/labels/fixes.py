@@ -1,63 +1,90 @@
-"""Refit a baseline to a user's marks."""
+"""Fit a baseline to a label's marks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from alphabc.batch.exceptions import ExceptionRule
+from alphabc.batch.marks import marked_settings, within
+from alphabc.core.grid import Grid
+from alphabc.core.prepare import meet_anchors
 from alphabc.core.settings import Settings
 from alphabc.engine.traces import correct_traces
-from alphabc.labels.marks import Marks, within
-from alphabc.types import Correction, Trace
+from alphabc.errors import AlphaBCError
+from alphabc.labels.label import Label
+from alphabc.labels.marks import Marks, Pairs
+from alphabc.types import Correction, Floats, Trace
 
-#: A stretch marked as baseline gets an anchor for each such share of the trace.
-ANCHOR_SPACING = 0.02
-
-
-def _anchors(trace: Trace, marks: Marks) -> list[tuple[float, float]]:
-    """The user's own anchors, and local means of the trace along the stretches marked as baseline."""
-    own, spacing = dict(marks.anchors), ANCHOR_SPACING * np.ptp(trace.x)
-    marked = within(trace.x, marks.baseline) & ~within(trace.x, marks.peak) & np.isfinite(trace.y)
-    found = {}
-    for stretch in marks.baseline:
-        inside = marked & within(trace.x, (stretch,))
-        if not inside.any():
-            continue
-        marked &= ~inside
-        order = np.argsort(trace.x[inside])
-        x, y = trace.x[inside][order], trace.y[inside][order]
-        for part in np.array_split(np.arange(len(x)), min(len(x), max(1, round(np.ptp(x) / spacing)))):
-            place = float(x[part].mean())
-            if all(abs(place - other) > spacing / 2 for other in own):
-                found[place] = float(y[part].mean())
-    return list((found | own).items())
+#: A fit repeats a stored baseline if they differ by less than this share of the trace's range.
+REPEATED = 1e-4
 
 
-def with_shared_marks(trace: Trace, marks: Marks, settings: Settings) -> Marks:
-    """A trace's own marks, joined by the ranges and anchors (in x units) that the settings give every trace.
-
-    A shared anchor gives way to the trace's own anchor or baseline stretch at its place.
-    """
-    ranges = np.reshape([] if settings.mask is None else settings.mask, (-1, 2)).tolist()
-    shared = np.array([] if settings.anchors is None else settings.anchors, float)
-    if shared.ndim == 1:
-        points = np.unique([np.abs(trace.x - place).argmin() for place in shared]).astype(int)
-        shared = np.column_stack([trace.x[points], trace.y[points]])
-    reach = ANCHOR_SPACING * np.ptp(trace.x) / 2
-    taken = marks.baseline + tuple((x - reach, x + reach) for x, _ in marks.anchors)
-    kept = shared[np.isfinite(shared[:, 1]) & ~within(shared[:, 0], taken)].tolist()
-    return replace(
-        marks,
-        peak=marks.peak + tuple((start, end) for start, end in ranges),
-        anchors=marks.anchors + tuple((x, y) for x, y in kept),
-    )
+def rule_of(marks: Marks) -> ExceptionRule:
+    """A stretch marked only as wrong says nothing of where the curve should go, and so is left out."""
+    return ExceptionRule("*", mask=marks.peak, baseline=marks.baseline, anchors=marks.anchors)
 
 
 def refit(trace: Trace, marks: Marks, settings: Settings) -> Correction:
-    """Peaks are left out of the fit, and baseline stretches and anchors are passed through.
+    """Peaks are left out of the fit, and baseline stretches and anchors are passed through."""
+    return correct_traces([trace], marked_settings(trace, [rule_of(marks)], settings))[0]
 
-    A stretch marked only as wrong says nothing of where the curve should go, and so leaves it alone.
+
+def _anchor_points(trace: Trace, settings: Settings) -> Pairs:
+    """The anchors as (x, y), also where the settings give only x."""
+    anchors = np.array([] if settings.anchors is None else settings.anchors, float)
+    if anchors.ndim == 1:
+        points = np.unique([np.abs(trace.x - place).argmin() for place in anchors]).astype(int)
+        anchors = np.column_stack([trace.x[points], trace.y[points]])
+    return tuple((x, y) for x, y in anchors.tolist() if np.isfinite(y))
+
+
+def marks_in_force(trace: Trace, rules: Sequence[ExceptionRule], settings: Settings) -> Marks:
+    """All the marks that a trace is fitted to, its own and the shared ones, as a label holds them."""
+    fitted = marked_settings(trace, rules, settings)
+    # Those that were placed, and neither gave way to a baseline stretch nor were made from one.
+    placed = _anchor_points(trace, marked_settings(trace, [replace(r, baseline=()) for r in rules], settings))
+    mask = np.reshape([] if fitted.mask is None else fitted.mask, (-1, 2)).astype(float).tolist()
+    return Marks(
+        peak=tuple((start, end) for start, end in mask),
+        baseline=tuple(stretch for rule in rules for stretch in rule.baseline),
+        anchors=tuple(point for point in _anchor_points(trace, fitted) if point in placed),
+    )
+
+
+def _bent(label: Label, marks: Marks) -> Floats:
+    """The stored baseline, straightened across new peak marks and bent to meet the anchors."""
+    baseline, known = label.baseline.copy(), np.isfinite(label.baseline)
+    inside = within(label.x, tuple(set(marks.peak) - set(label.marks.peak)))
+    (outside,) = (known & ~inside).nonzero()
+    if len(outside):
+        outside = outside[label.x[outside].argsort()]
+        baseline[known & inside] = np.interp(label.x[known & inside], label.x[outside], baseline[outside])
+    trace = label.trace()
+    anchors = sorted(_anchor_points(trace, marked_settings(trace, [rule_of(marks)], Settings())))
+    if anchors and known.any():
+        x, y = np.transpose(anchors)
+        order = np.flatnonzero(known)[label.x[known].argsort()]
+        filled = np.interp(label.x, label.x[order], baseline[order])[None]
+        meet_anchors(filled, Grid.of(label.x, len(label.x)), x, y[None])
+        baseline[known] = filled[0, known]
+    return baseline
+
+
+def remarked(label: Label, marks: Marks, settings: Settings | None) -> Floats:
+    """A label's baseline under other `marks`. `settings` are those that it was made with, as far as is known.
+
+    One that no fit repeats, as it was imported or made in a series, is never fitted again. It is changed only
+    near the new marks.
     """
-    if marks.verdict == "fixed":
-        marks = with_shared_marks(trace, marks, settings)
-        settings = replace(settings, mask=within(trace.x, marks.peak), anchors=_anchors(trace, marks))
-    return correct_traces([trace], settings)[0]
+    if replace(marks, wrong=()) == replace(label.marks, wrong=()):
+        return label.baseline
+    if settings is not None:
+        trace = label.trace()
+        try:
+            apart = np.abs(refit(trace, label.marks, settings).baseline - label.baseline)
+        except AlphaBCError:
+            return _bent(label, marks)
+        if not (apart > REPEATED * np.ptp(label.y[np.isfinite(label.y)])).any():
+            return refit(trace, marks, settings).baseline
+    return _bent(label, marks)

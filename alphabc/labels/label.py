@@ -11,7 +11,7 @@ from alphabc.core.grid import Grid
 from alphabc.core.kinds import HUMPS, check_kind
 from alphabc.errors import InputError, unknown
 from alphabc.labels.marks import Marks, within
-from alphabc.types import SIGNS, Bools, Floats
+from alphabc.types import SIGNS, Bools, Floats, Trace
 
 VERDICTS = ("accepted", "fixed", "wrong", "imported")
 
@@ -25,6 +25,15 @@ def _as_stored(values: Floats) -> bytes:
     return np.where(np.isfinite(values), values, np.nan).astype(float).tobytes()
 
 
+def trace_key(x: Floats, y: Floats) -> str:
+    """Equal for two traces with the same numbers."""
+    return _digest(_as_stored(x), _as_stored(y))
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
 @dataclass(frozen=True, eq=False)
 class Label:
     name: str
@@ -35,7 +44,7 @@ class Label:
     polarity: str
     marks: Marks = field(default_factory=Marks)
     model: dict[str, str] | None = None  # the one that was corrected; None for imported work
-    created: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="milliseconds"))
+    created: str = field(default_factory=now)
     stored_as: str = ""
     kind: str = "auto"  # as `alphabc.correct` takes it
     humps: str = "auto"  # likewise
@@ -54,7 +63,10 @@ class Label:
     @property
     def trace_key(self) -> str:
         """Equal for two labels of the same trace."""
-        return _digest(_as_stored(self.x), _as_stored(self.y))
+        return trace_key(self.x, self.y)
+
+    def trace(self) -> Trace:
+        return Trace(self.x, self.y, self.name, kind=self.kind, x_label=self.x_label)
 
     @property
     def identity(self) -> str:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
+from alphabc.batch.marks import within
 
-from alphabc.types import Bools, Floats
+__all__ = ["Marks", "Pairs", "within"]
 
 Pairs = tuple[tuple[float, float], ...]
 
@@ -23,10 +23,3 @@ class Marks:
         if self.peak or self.baseline or self.anchors:
             return "fixed"
         return "wrong" if self.wrong else "accepted"
-
-
-def within(x: Floats, stretches: Pairs) -> Bools:
-    flags = np.zeros(len(x), bool)
-    for stretch in stretches:
-        flags |= (x >= min(stretch)) & (x <= max(stretch))
-    return flags

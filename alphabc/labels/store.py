@@ -54,6 +54,17 @@ def _from_record(record: dict[str, Any], stem: str) -> Label:
     )
 
 
+def from_record(record: Any, source: object, stem: str = "") -> Label:
+    """From the JSON of a label's file. An error names the `source`."""
+    try:
+        if (version := record["format_version"]) <= FORMAT_VERSION:
+            return _from_record(record, stem)
+    except (ValueError, KeyError, TypeError, AttributeError) as problem:
+        cause = f"it has no {problem}" if isinstance(problem, KeyError) else problem
+        raise ReadError(f"{source}: damaged, or not a label: {cause}") from None
+    raise ReadError(f"{source}: label format {version} is newer than this AlphaBC reads; upgrade AlphaBC")
+
+
 def cautions(labels: list[Label]) -> list[str]:
     """A line for each label that opens, but is not what was saved."""
     return [
@@ -82,12 +93,9 @@ class LabelStore:
     def _read(path: Path) -> Label:
         try:
             record = orjson.loads(path.read_bytes())
-            if (version := record["format_version"]) <= FORMAT_VERSION:
-                return _from_record(record, path.stem)
-        except (ValueError, KeyError, TypeError, AttributeError) as problem:
-            cause = f"it has no {problem}" if isinstance(problem, KeyError) else problem
-            raise ReadError(f"{path}: damaged, or not a label: {cause}") from None
-        raise ReadError(f"{path}: label format {version} is newer than this AlphaBC reads; upgrade AlphaBC")
+        except ValueError as problem:
+            raise ReadError(f"{path}: damaged, or not a label: {problem}") from None
+        return from_record(record, path, path.stem)
 
     def load(self, identity: str) -> Label:
         return self._read(self._path(identity))

@@ -1,7 +1,7 @@
 """Answers made straight from arrays. Validating millions of our own numbers would only take time."""
 
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from textwrap import shorten
 from urllib.parse import quote
 
@@ -19,13 +19,13 @@ PIECE_VALUES = 2**18
 MOST_CAUTIONS, LONGEST_CAUTION = 6, 400
 
 
-def answer(content: Mapping[str, object] | None) -> Response:
+def answer(content: object) -> Response:
     """JSON, with NaN as null."""
     body = orjson.dumps(content, default=lambda array: array.tolist(), option=orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, media_type="application/json")
 
 
-def packed(content: Mapping[str, object]) -> Response:
+def packed(content: object) -> Response:
     """JSON whose arrays follow it in binary, for answers too large to be text.
 
     The JSON's length as a uint64, the JSON, and then float64 numbers, all little-endian. In the JSON each
@@ -34,8 +34,10 @@ def packed(content: Mapping[str, object]) -> Response:
     arrays: list[Floats] = []
     total = 0
 
-    def set_aside(array: Floats) -> dict[str, list[int]]:
+    def set_aside(array: Floats) -> object:
         nonlocal total
+        if not array.ndim:
+            return array.item()
         arrays.append(array)
         total += len(array)
         return {"span": [total - len(array), total]}
@@ -63,6 +65,6 @@ def attachment(content: bytes, name: str, cautions: Sequence[str] = ()) -> Respo
     if cautions:
         lines = [shorten(line, LONGEST_CAUTION) for line in cautions[:MOST_CAUTIONS]]
         if len(cautions) > MOST_CAUTIONS:
-            lines.append(f"and {len(cautions) - MOST_CAUTIONS:,} more cautions")
+            lines.append(f"and {len(cautions) - MOST_CAUTIONS:,} more warnings")
         headers["AlphaBC-Cautions"] = quote(orjson.dumps(lines), safe=" ,;:()'")
     return Response(content, media_type=BINARY, headers=headers)

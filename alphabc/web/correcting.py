@@ -1,17 +1,12 @@
-"""Correct uploaded files as the command does, and then the traces that the user has marked."""
+"""What the routes share that correct uploaded files in one request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 
 from alphabc.core.settings import Settings
-from alphabc.engine.traces import References, check_traces, correct_traces, series_references
+from alphabc.engine.traces import References, check_traces, series_references
 from alphabc.errors import InputError
 from alphabc.io.document import Document
-from alphabc.labels.fixes import refit
-from alphabc.types import Correction, Trace
-from alphabc.web import schemas
-from alphabc.web.inputs import marks_of
 
 
 @contextmanager
@@ -32,23 +27,3 @@ def references_of(documents: list[Document], settings: Settings) -> References |
             check_traces(document.traces[:1], settings)
             usable.append(document.traces)
     return series_references(usable, settings)
-
-
-def numbered(traces: list[Trace], number: int) -> Trace:
-    if not 0 <= number < len(traces):
-        raise InputError(f"has no trace {number}")
-    return traces[number]
-
-
-def fits_of(
-    traces: list[Trace], fixes: Mapping[int, schemas.Marks], settings: Settings, references: References | None
-) -> list[Correction]:
-    """A trace with fixes is fitted again on its own, with the polarity that it got among the others."""
-    fits = correct_traces(traces, settings, references)
-    for number, asked in fixes.items():
-        trace, marks = numbered(traces, number), marks_of(asked)
-        if marks.verdict == "fixed":
-            fits[number] = refit(
-                trace, marks, replace(settings, polarity=fits[number].polarity, series=False)
-            )
-    return fits

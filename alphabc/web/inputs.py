@@ -44,9 +44,9 @@ def peaks_recipe(asked: schemas.PeakSettings | None) -> Recipe:
     return Recipe(threshold=asked.threshold, min_area=asked.min_area, windows=tuple(asked.windows))
 
 
-def too_large(upload: schemas.Upload) -> InputError:
+def too_large(name: str) -> InputError:
     return InputError(
-        f"{upload.name}: the page takes {schemas.MOST_TRACES:,} traces, "
+        f"{name}: the page takes {schemas.MOST_TRACES:,} traces, "
         f"{schemas.MOST_TRACE_POINTS:,} points in one and {schemas.MOST_POINTS:,} in all; "
         "use the command line for more"
     )
@@ -58,26 +58,27 @@ class Allowance:
     def __init__(self) -> None:
         self.traces, self.points = schemas.MOST_TRACES, schemas.MOST_POINTS
 
-    def options(self, upload: schemas.Upload) -> ReadOptions:
+    def limited(self, reading: ReadOptions) -> ReadOptions:
         """The readers are given the limits, so that they refuse a file before doing the work."""
-        return ReadOptions(**upload.reading.model_dump(), most_traces=self.traces, most_values=self.points)
+        return replace(reading, most_traces=self.traces, most_values=self.points)
 
     def read(self, upload: schemas.Upload) -> Document:
+        return self.read_content(upload.content, upload.name, reading_of(upload.reading), upload.x_label)
+
+    def read_content(self, content: bytes, name: str, reading: ReadOptions, x_label: str = "") -> Document:
         try:
-            document = parse(upload.content, upload.name, self.options(upload))
+            document = parse(content, name, self.limited(reading))
         except TooLargeError:
-            raise too_large(upload) from None
+            raise too_large(name) from None
         lengths = [len(trace.y) for trace in document.traces]
         if (
             len(lengths) > self.traces
             or sum(lengths) > self.points
             or max(lengths) > schemas.MOST_TRACE_POINTS
         ):
-            raise too_large(upload)
+            raise too_large(name)
         self.traces -= len(lengths)
         self.points -= sum(lengths)
-        if upload.x_label:
-            return replace(
-                document, traces=[replace(trace, x_label=upload.x_label) for trace in document.traces]
-            )
+        if x_label:
+            return replace(document, traces=[replace(trace, x_label=x_label) for trace in document.traces])
         return document

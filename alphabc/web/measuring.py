@@ -16,7 +16,7 @@ from alphabc.types import Correction, Trace
 from alphabc.web import schemas
 from alphabc.web.answers import BINARY, answer
 from alphabc.web.inputs import arrays_of, peaks_recipe, trace_of
-from alphabc.web.listing import edited_peaks
+from alphabc.web.limits import rule_for_limits
 
 router = APIRouter(prefix="/api", tags=["measuring"])
 
@@ -30,11 +30,13 @@ def peaks(request: schemas.PeaksRequest) -> Response:
         baseline = np.zeros(len(corrected)) if y is None else y - corrected
     trace = trace_of(request, request.x, corrected + baseline if y is None else y)
     fit: Correction = Correction(baseline, corrected, uncertainty, request.polarity)
-    (rows,), (limits,), cautions, _ = edited_peaks(
-        Applied.of(Document([trace], ""), recipe, [fit]),
-        {} if request.limits is None else {0: request.limits},
-        [0] if request.fixed else [],
-    )
+    applied = Applied.of(Document([trace], ""), recipe, [fit])
+    if request.limits is not None and not recipe.windows:
+        recipe = replace(recipe, exceptions=(rule_for_limits(applied, 0, request.limits),))
+    (every,), cautions = replace(applied, recipe=replace(recipe, min_area=0)).peaks()
+    every = [replace(peak, edited=peak.edited or request.fixed) for peak in every if not peak.removed]
+    rows = [peak for peak in every if recipe.windows or not peak.area_percent < recipe.min_area]
+    limits = [(peak.start, peak.end) for peak in every]
     return answer({"rows": list(map(asdict, rows)), "limits": limits, "cautions": cautions})
 
 

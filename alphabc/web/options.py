@@ -1,9 +1,8 @@
 """A method's options as a request may give them. Some methods open files, and a request must not name one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 
-from alphabc.batch.recipe import parse_option
 from alphabc.classical.catalogue import entry_for
 from alphabc.classical.libraries import pybaselines_options
 from alphabc.errors import InputError
@@ -31,9 +30,8 @@ def _holds_text(value: object) -> bool:
     return any(map(_holds_text, value)) if isinstance(value, list) else isinstance(value, str)
 
 
-def parse_options(method: str, texts: Iterable[str]) -> dict[str, object]:
+def checked_options(method: str, options: Mapping[str, object]) -> Mapping[str, object]:
     """Text is taken only as one word, and only for an option whose default is a word. So none can be a path."""
-    options = dict(map(parse_option, texts))
     for name, value in options.items():
         if name in NOT_OFFERED:
             raise InputError(f"the option {name} is for the command line only")

@@ -1,4 +1,4 @@
-"""Routes that turn the page's settings into the command's recipe, and back."""
+"""Routes that turn a request's settings into the command's recipe, and back."""
 
 import json
 from dataclasses import replace
@@ -6,7 +6,6 @@ from dataclasses import replace
 import pydantic
 from fastapi import APIRouter, Response
 
-from alphabc._version import __version__
 from alphabc.batch.recipe import Recipe
 from alphabc.errors import AlphaBCError, ReadError
 from alphabc.web import schemas
@@ -60,11 +59,7 @@ def read_recipe(file: schemas.File, workspace: Current) -> schemas.ReadRecipe:
         raise ReadError(f"{file.name}: the page cannot take its {first['loc'][1]}: {first['msg']}") from None
     except AlphaBCError as problem:
         raise ReadError(f"{file.name}: {problem}") from None
-    cautions = []
-    if stored.by_hand:
-        cautions.append(f"{file.name}: its result was also edited by hand, which the recipe does not repeat")
-    if stored.version != __version__:
-        cautions.append(
-            f"{file.name}: is from AlphaBC {stored.version}, and this is {__version__}; numbers may differ"
-        )
+    cautions = [f"{file.name}: {text}" for text in stored.warnings()]
+    if stored.exceptions:
+        cautions.append(f"{file.name}: has exceptions for single files or traces, which these settings lack")
     return schemas.ReadRecipe(**dict(asked), cautions=cautions)

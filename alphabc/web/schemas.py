@@ -10,11 +10,13 @@ from alphabc.results.transmittance import Quantity
 from alphabc.types import Polarity
 
 MOST_REQUEST_BYTES = 96 * 2**20  # a file of about 70 MB, in base64
+MOST_OPEN_BYTES = 512 * 2**20  # of the files that the server holds for the page
 MOST_POINTS = 12_000_000  # a Raman map of 101 by 101 spectra; it takes about 0.7 GB to correct
 MOST_TRACE_POINTS = 1_000_000
 MOST_TRACES = 20_000
 MOST_PEAKS = 100_000
 
+Format = Literal["csv", "tsv", "xlsx", "jdx", "npz"]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][\w-]{0,63}$", description="A name, never a path.")]
 Pair = tuple[FiniteFloat, FiniteFloat]
 Pairs = Annotated[list[Pair], Field(max_length=200)]
@@ -311,7 +313,7 @@ class MarkedUpload(Upload):
 class DownloadRequest(Strict):
     files: Annotated[list[MarkedUpload], Field(min_length=1, max_length=MOST_TRACES)]
     what: Literal["corrected", "baseline", "peaks"]
-    format: Literal["csv", "tsv", "xlsx", "jdx", "npz"] = "csv"
+    format: Format = "csv"
     settings: Settings = Settings()
     peaks: PeakSettings = PeakSettings()
     combine: bool = Field(default=False, description="One table for all files, in place of a zip.")
@@ -335,6 +337,7 @@ class LabelSummary(BaseModel):
     verdict: str
     points: int
     created: str
+    trace_key: str = Field(description="Equal for two labels of the same trace.")
     altered: bool = Field(description="Whether its content no longer matches its ID.")
 
 
@@ -349,6 +352,7 @@ class TrainRequest(Strict):
     name: Name
     base: Name = "standard"
     steps: Annotated[int, Field(ge=1, le=20_000)] | None = None
+    replace: bool = Field(default=True, description="If false, a name that a model has already is refused.")
 
 
 class Training(BaseModel):
@@ -372,6 +376,7 @@ class Method(BaseModel):
 class Info(BaseModel):
     version: str
     models: list[str]
+    own_models: list[str] = Field(description="Those of `models` that were fine-tuned.")
     methods: list[str]
     kinds: list[Kind]
     examples: list[str]
@@ -379,5 +384,6 @@ class Info(BaseModel):
     install_advice: str = Field(description="How to install what fine-tuning needs, if it is missing.")
     needs_token: bool
     most_request_bytes: int
+    most_open_bytes: int
     most_points: int
     most_traces: int

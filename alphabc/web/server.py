@@ -21,11 +21,26 @@ from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
 from alphabc.core.kinds import KINDS
 from alphabc.errors import AlphaBCError, InputError, install_advice
 from alphabc.labels.store import LabelStore
+from alphabc.neural.folder import SHIPPED
 from alphabc.synthetic.examples import EXAMPLES, example_csv
-from alphabc.web import downloads, measuring, previews, recipes, schemas, teaching, traces
+from alphabc.web import (
+    downloads,
+    labelling,
+    measuring,
+    opening,
+    previews,
+    recipes,
+    schemas,
+    teaching,
+    traces,
+    tracking,
+    viewing,
+)
 from alphabc.web.guard import Guard, is_loopback
+from alphabc.web.memory import MissingFilesError
 from alphabc.web.notices import relaying_warnings
 from alphabc.web.options import offered_options
+from alphabc.web.wording import without_flags
 from alphabc.web.workspace import Current, Workspace
 
 STATIC = Path(__file__).with_name("static")
@@ -52,6 +67,7 @@ def info(workspace: Current) -> schemas.Info:
     return schemas.Info(
         version=__version__,
         models=workspace.model_names(),
+        own_models=[name for name in workspace.model_names() if name not in SHIPPED],
         methods=list(CATALOGUE),
         kinds=[schemas.Kind(name=kind.name, covers=kind.covers) for kind in KINDS],
         examples=list(EXAMPLES),
@@ -59,6 +75,7 @@ def info(workspace: Current) -> schemas.Info:
         install_advice="" if can_train else install_advice("train"),
         needs_token=bool(workspace.token),
         most_request_bytes=schemas.MOST_REQUEST_BYTES,
+        most_open_bytes=schemas.MOST_OPEN_BYTES,
         most_points=schemas.MOST_POINTS,
         most_traces=schemas.MOST_TRACES,
     )
@@ -89,7 +106,9 @@ def _one_line(request: Request, problem: Exception) -> JSONResponse:
         return JSONResponse({"detail": f"the server could not use its disk: {problem.strerror}"}, 507)
     if isinstance(problem, MemoryError):
         return JSONResponse({"detail": "the server has too little memory for this"}, 422)
-    return JSONResponse({"detail": str(problem)}, 422)
+    if isinstance(problem, MissingFilesError):
+        return JSONResponse({"detail": str(problem), "missing": problem.ids}, 410)
+    return JSONResponse({"detail": without_flags(str(problem))}, 422)
 
 
 @asynccontextmanager
@@ -114,6 +133,10 @@ def create_app(labels: Path, models: Path, token: str | None = None, local_only:
         downloads.router,
         recipes.router,
         teaching.router,
+        opening.router,
+        viewing.router,
+        tracking.router,
+        labelling.router,
     ):
         app.include_router(routes)
     app.mount("/static", StaticFiles(directory=STATIC))

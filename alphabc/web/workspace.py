@@ -1,4 +1,4 @@
-"""What the server was started with: its two folders, its token and its training job."""
+"""What a server has: its two folders, its token, its training job and the page's open files."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from alphabc.batch.recipe import Recipe
+from alphabc.batch.recipe import Recipe, parse_option
 from alphabc.core.settings import Settings
 from alphabc.engine.blank import Blank
 from alphabc.errors import InputError, unknown
@@ -15,7 +15,8 @@ from alphabc.neural.folder import CARD, CURRENT, SHIPPED
 from alphabc.web import schemas
 from alphabc.web.inputs import peaks_recipe
 from alphabc.web.jobs import TrainingJob
-from alphabc.web.options import parse_options
+from alphabc.web.memory import Memory
+from alphabc.web.options import checked_options
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Workspace:
     models: Path
     token: str | None
     job: TrainingJob = field(default_factory=TrainingJob)
+    memory: Memory = field(default_factory=Memory)
 
     def model_names(self) -> list[str]:
         """Those to offer. A retired model is not, though a recipe or a label may still ask for it."""
@@ -48,12 +50,21 @@ class Workspace:
             anchors=asked.anchors,
             series=asked.series,
             despike=asked.despike,
-            options=parse_options(asked.method, asked.options),
+            options=checked_options(asked.method, dict(map(parse_option, asked.options))),
             threads=1,  # the server's own pool runs several requests at once
         )
 
     def recipe(self, asked: schemas.Settings, peaks: schemas.PeakSettings | None = None) -> Recipe:
         return replace(peaks_recipe(peaks), settings=self.settings(asked), convert=asked.convert).checked()
+
+    def adopted(self, stored: Recipe) -> Recipe:
+        """A parsed recipe, fit to run here. Its model is sought by name, never in a folder that it names."""
+        settings = stored.settings
+        checked_options(settings.method, settings.options)
+        model = self.model(str(settings.model)) if settings.model and settings.method == "neural" else None
+        if settings.method == "neural":
+            stored.check_model(model)
+        return replace(stored, settings=replace(settings, model=model, threads=1)).checked()
 
 
 def _current(request: Request) -> Workspace:

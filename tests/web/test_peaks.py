@@ -80,9 +80,9 @@ def test_an_edited_table_marks_its_rows_and_keeps_its_record(client):
     assert all("edited" in row["flags"] for row in rows_of(downloaded(client, marked).text))
     book = openpyxl.load_workbook(io.BytesIO(downloaded(client, marked, format="xlsx").content))
     record = dict(book["AlphaBC record"].values)
-    marks, edits = json.loads(record["by_hand"])
-    assert (record["model name"], '"anchors": [[3.0, 0.0]]' in marks) == ("standard", True)
-    assert any(abs(float(place) - 33) < 0.05 for place in edits.partition("removed at ")[2].split(","))
+    marks, edits = json.loads(record["exceptions"])
+    assert (record["model name"], marks["anchors"]) == ("standard", [[3, 0]])
+    assert any(abs(place - 33) < 0.05 for place in edits["removed"])
 
 
 def test_one_table_in_two_units_is_cautioned(client, known):

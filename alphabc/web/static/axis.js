@@ -1,7 +1,9 @@
 // An x axis, and which of its points to draw. Only what is drawn is thinned; fits always use every point.
 
 export function axisOf(x) {
-  const order = Uint32Array.from(x.keys()).sort((a, b) => x[a] - x[b]);
+  const order = Uint32Array.from(x.keys());
+  if (x[0] > x.at(-1)) order.reverse();
+  if (order.some((point, k) => x[point] < x[order[k - 1]])) order.sort((a, b) => x[a] - x[b]);
   return { x, order, low: x[order[0]], high: x[order.at(-1)], reversed: x[0] > x.at(-1) };
 }
 

@@ -1,15 +1,15 @@
-// The controls of the choices. Whatever is set behind "More" also shows as a chip, so none acts unseen.
+// The controls of the shared settings. Whatever is set out of sight also shows as a chip, so that none acts unseen.
 import { json } from "./api.js";
-import { equal, usualChoices, usualReading } from "./choices.js";
-import { $, all, element } from "./dom.js";
+import { $, all, breakable, counted, element, fill } from "./dom.js";
 import { FIELDS } from "./fields.js";
-import { shownChoices, state } from "./state.js";
+import { equal, isForFile, isPattern, setting, usualSetting, withoutExceptions, withSetting } from "./recipe.js";
+import { recipe, selectedFile, state } from "./state.js";
 import { busy, tell } from "./status.js";
+import { edit, update } from "./update.js";
+
+const MOST_LISTED = 200;
 
 let methods = []; // with their options; asked for only when needed, as the server must load pybaselines
-
-const holderOf = (name) => (name in state.reading ? state.reading : shownChoices());
-const usual = (name) => ({ ...usualChoices(), ...usualReading() })[name];
 
 export async function loadInfo() {
   state.info = await json("GET", "info");
@@ -22,7 +22,7 @@ export async function loadInfo() {
   ];
   const overlay = $("#overlay").value;
   $("#fitter").replaceChildren(...groups());
-  $("#overlay").replaceChildren(new Option("none", ""), ...groups());
+  $("#overlay").replaceChildren(new Option("nothing", ""), ...groups());
   $("#overlay").value = overlay;
   $("#kind").replaceChildren(new Option("auto"), ...kinds.map(({ name, covers }) => element("option", { title: covers }, name)));
   drawControls();
@@ -34,52 +34,88 @@ export async function loadMethods() {
   await loadInfo();
 }
 
-export function showMore(shown) {
-  $("#more").ariaExpanded = String(shown);
-  $("#settings").hidden = !shown;
-  $("#teaching").hidden = shown;
-  if (shown) busy("Loading", loadMethods);
+export function showPanel(name) {
+  state.panel = name;
+  if (name === "settings") busy("Loading", loadMethods);
+  return update();
 }
 
-let chipsDrawn = "";
+export function choose(name, value) {
+  if (name === "fitter") localStorage.setItem("fitter", value);
+  edit(`change ${FIELDS[name].label ?? name}`, { recipe: withSetting(recipe(), name, value) });
+}
+
+/** A model that the user has taught stays in use after a reload. */
+export function restoreModel() {
+  const [sort, name] = (localStorage.getItem("fitter") ?? "").split(":");
+  if (sort !== "model" || !state.info.own_models.includes(name)) return;
+  state.work = { ...state.work, recipe: withSetting(recipe(), "fitter", `model:${name}`) };
+  tell(`Your model ${name} is in use, as it was last time. Method changes that.`, "remark");
+}
+
+const EDITS = { mask: "peak mark", baseline: "baseline mark", anchors: "anchor", limits: "edited peak", removed: "removed peak" };
+
+function describe({ file: _file, sha256: _sha256, trace: _trace, ...rule }) {
+  return Object.entries(rule).map(([name, value]) => {
+    if (name in EDITS) return counted(value.length, EDITS[name]);
+    if (name !== "reading") return `${name.replace("_", " ")} ${value}`;
+    return Object.entries(value).map(([option, given]) => (equal(given, usualSetting(option)) ? `usual ${option}` : FIELDS[option].chip(given))).join(", ");
+  }).join(", ");
+}
+
+const targetName = ({ file, trace }) => [file === "*" ? "all files" : file, ...(trace === undefined ? [] : [trace])].join(": ");
+const forget = (rule) => edit(`remove the edits of ${targetName(rule)}`, { recipe: withoutExceptions(recipe(), (each) => equal(each, rule)) });
+
+function drawExceptions() {
+  const { exceptions } = recipe();
+  const item = (rule) => element("li", { className: "item" },
+    element("span", { className: "name" }, ...breakable(targetName(rule)), element("span", { className: "note" }, describe(rule))),
+    element("button", { className: "close", title: "Remove these edits", ariaLabel: `Remove the edits of ${targetName(rule)}`, onclick: () => forget(rule) }, "\u00d7"));
+  const rest = exceptions.length > MOST_LISTED ? `and ${exceptions.length - MOST_LISTED} more` : exceptions.length ? "" : "None yet.";
+  fill($("#exceptions"), exceptions, () => [...exceptions.slice(0, MOST_LISTED).map(item), element("li", { className: "note" }, rest)]);
+}
 
 function drawChips() {
-  const changed = Object.entries(FIELDS).filter(([name, { chip }]) => chip && !equal(holderOf(name)[name], usual(name)));
-  const texts = changed.map(([name, { chip }]) => chip(holderOf(name)[name]));
-  if (texts.join() === chipsDrawn) return; // a button that is replaced under the pointer loses its click
-  chipsDrawn = texts.join();
-  $("#chips").replaceChildren(...changed.map(([name], k) => element("button", { name, title: "Remove this setting" }, `${texts[k]} \u00d7`)));
+  const changed = Object.entries(FIELDS).filter(([name, { chip }]) => chip && !equal(setting(recipe(), name), usualSetting(name)));
+  const isOfThisFile = (rule) => rule.trace === undefined && selectedFile() && isForFile(rule, selectedFile());
+  const rules = recipe().exceptions.filter((rule) => isPattern(rule) || isOfThisFile(rule));
+  const chips = [
+    ...changed.map(([name, { chip }]) => [name, chip(setting(recipe(), name)), () => choose(name, usualSetting(name))]),
+    ...rules.map((rule) => ["exception", `${targetName(rule)}: ${describe(rule)}`, () => forget(rule)]),
+  ];
+  fill($("#chips"), [chips, rules], () => (
+    chips.map(([name, text, onclick]) => element("button", { name, title: "Remove this setting", onclick }, `${text} \u00d7`))));
 }
 
 export function drawControls() {
-  for (const control of all("[data-choice]")) {
-    const value = holderOf(control.name)[control.name];
+  for (const control of all("[data-setting]")) {
+    const value = setting(recipe(), control.name);
     const text = String((FIELDS[control.name].format ?? ((plain) => plain))(value) ?? "");
     if (control.type === "checkbox") control.checked = value;
     else if (!control.typing) {
-      // A recipe may hold a value that the menu lacks, such as another separator or a retired model.
+      // A recipe may hold a value that the menu lacks, such as a retired model.
       if (control.options && ![...control.options].some((option) => option.value === text)) {
-        control.add(new Option(text.replace(/^model:/, ""), text));
+        control.add(new Option(text.replace(/^\w+:/, ""), text));
       }
       control.value = text;
     }
   }
-  const options = methods.find(({ name }) => `method:${name}` === shownChoices().fitter)?.options ?? [];
+  const options = methods.find(({ name }) => name === recipe().fitting.method)?.options ?? [];
   $("#option-names").textContent = options.length ? `Takes ${options.join(", ")}` : "";
-  $("#choose-blank").textContent = shownChoices().blank ? shownChoices().blank.name || "of the recipe" : "Choose a file";
-  $("#own-settings").hidden = shownChoices() === state.common;
+  $("#choose-blank").textContent = recipe().blank ? recipe().blank.name || "of the recipe" : "Choose a file";
+  for (const panel of all("aside")) {
+    panel.hidden = panel.id !== state.panel;
+    $(`[aria-controls=${panel.id}]`).ariaExpanded = String(!panel.hidden);
+  }
+  for (const [button, word, keys, step] of [[$("#undo"), "Undo", "Ctrl+Z", state.past.at(-1)], [$("#redo"), "Redo", "Ctrl+Y", state.future.at(-1)]]) {
+    Object.assign(button, { disabled: !step, title: step ? `${word}: ${step.what} (${keys})` : "" });
+  }
   drawChips();
+  if (state.panel === "settings") drawExceptions();
 }
 
-export function choose(name, value) {
-  const holder = holderOf(name);
-  if (name === "fitter" && value !== holder.fitter) holder.options = []; // they belong to the other method
-  holder[name] = value;
-}
-
-/** `changed` is called after each change that the user makes. */
-export function enableControls(changed) {
-  for (const control of all("[data-choice]")) {
+export function enableControls() {
+  for (const control of all("[data-setting]")) {
     control.oninput = () => {
       control.typing = control.type === "text";
     };
@@ -87,23 +123,21 @@ export function enableControls(changed) {
       control.typing = false;
     };
     control.onchange = () => {
-      const { parse, label } = FIELDS[control.name];
+      const { parse = (text) => text, label } = FIELDS[control.name];
       control.typing = false;
-      tell("");
       try {
-        if (control.type === "checkbox") choose(control.name, control.checked);
-        else choose(control.name, parse ? parse(control.value) : control.value);
+        choose(control.name, control.type === "checkbox" ? control.checked : parse(control.value));
       } catch (problem) {
         tell(`${label} ${problem.message}`);
+        update();
       }
-      changed();
     };
   }
-  $("#chips").onclick = ({ target }) => {
-    if (!target.name) return;
-    choose(target.name, usual(target.name));
-    tell("");
-    changed();
-  };
-  $("#more").onclick = () => showMore($("#settings").hidden);
+  for (const button of all("[data-panel]")) {
+    button.onclick = () => {
+      const { panel } = button.dataset;
+      showPanel(state.panel === panel ? null : panel);
+      (state.panel ? $(`#${panel} button`) : $(`[aria-controls=${panel}]`)).focus();
+    };
+  }
 }

@@ -17,8 +17,14 @@ export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${count === 1 ? noun : `${noun}s`}`;
 }
 
-export function percent(share) {
-  return share === null ? "" : `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
+const drawnFor = new WeakMap();
+
+/** Fill an element, unless it already shows the same `key`: a button that is replaced under the pointer loses its click. */
+export function fill(parent, key, children) {
+  const text = JSON.stringify(key);
+  if (drawnFor.get(parent) === text) return;
+  drawnFor.set(parent, text);
+  parent.replaceChildren(...children());
 }
 
 export function saveAs(blob, name) {

@@ -1,4 +1,4 @@
-// How each choice is typed and worded. Ranges are written as the command takes them: FROM:TO.
+// How each setting is typed and worded. Ranges are written as the command takes them: FROM:TO.
 import { counted } from "./dom.js";
 
 const words = (text) => text.split(/[\s;]+/).filter(Boolean);
@@ -10,7 +10,12 @@ function numbers(word, counts, form) {
   return values;
 }
 
-const ranges = (text) => words(spaced(text, ":")).map((word) => numbers(word, [2], "FROM:TO").sort((a, b) => a - b));
+function ranges(text) {
+  const given = words(spaced(text, ":")).map((word) => numbers(word, [2], "FROM:TO").sort((a, b) => a - b));
+  if (given.some(([start, end]) => start === end)) throw new Error("takes FROM:TO, with two different numbers");
+  return given;
+}
+
 const joined = (list) => list.map((each) => [each].flat().join(":")).join(" ");
 
 function oneRange(text) {
@@ -25,26 +30,44 @@ function anchors(text) {
   return given.map((values) => (values.length === 1 ? values[0] : values));
 }
 
-const number = (text) => numbers(text.trim(), [1], "a number")[0];
+const numberIn = (isValid, form) => (text) => {
+  if (!isValid(Number(text))) throw new Error(`takes ${form}, not "${text}"`);
+  return Number(text);
+};
+
+/** A method's options: each value is JSON, such as a number, or else a word. */
+function options(text) {
+  return Object.fromEntries(words(spaced(text, "=")).map((word) => {
+    const [, name, value] = word.match(/^([^=]+)=(.+)$/) ?? [];
+    if (!name) throw new Error(`takes NAME=VALUE, not "${word}"`);
+    try {
+      return [name.replaceAll("-", "_"), JSON.parse(value.toLowerCase())];
+    } catch {
+      return [name.replaceAll("-", "_"), Number.isFinite(Number(value)) ? Number(value) : value];
+    }
+  }));
+}
+
+const optionsText = (given) => Object.entries(given).map(([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`).join(" ");
 const named = (label) => ({ label, chip: (value) => `${label} ${value}` });
 const optional = (label) => ({ ...named(label), parse: (text) => text || null });
 
-/** `parse` reads what was typed, `format` writes it back, and `chip` words a choice that is not the usual one. */
+/** `parse` reads what was typed, `format` writes it back, and `chip` words a value that no control in sight shows. */
 export const FIELDS = {
   fitter: {},
   polarity: {},
   humps: {},
   kind: named("kind"),
   blank: { chip: ({ name }) => `blank ${name}` },
-  series: { chip: () => "series" },
-  despike: { chip: () => "despike" },
-  convert: optional("as"),
-  options: { parse: (text) => words(spaced(text, "=")), format: joined, chip: joined },
+  series: {},
+  despike: { chip: () => "remove spikes" },
+  convert: { parse: (text) => text || null },
+  options: { label: "Options", parse: options, format: optionsText, chip: optionsText },
   mask: { label: "Peak marks", parse: ranges, format: joined, chip: (list) => `${counted(list.length, "peak mark")} on all` },
   anchors: { label: "Anchors", parse: anchors, format: joined, chip: (list) => `${counted(list.length, "anchor")} on all` },
   x_range: { label: "x range", parse: oneRange, format: (range) => range?.join(":"), chip: (range) => `x ${range.join(":")}` },
-  threshold: { ...named("threshold"), parse: number },
-  min_area: { label: "Min area", parse: (text) => number(text || "0"), chip: (value) => `min area ${value}%` },
+  threshold: { ...named("threshold"), label: "Threshold", parse: numberIn((value) => value > 0, "a number above 0") },
+  min_area: { label: "Min area", parse: numberIn((value) => value >= 0 && value <= 100, "a percentage"), chip: (value) => `min area ${value}%` },
   windows: { label: "Windows", parse: ranges, format: joined, chip: (list) => (list.length > 2 ? counted(list.length, "window") : `window ${joined(list)}`) },
 
   orientation: optional("read in"),

@@ -1,107 +1,96 @@
-// Opening and closing files, and labels as files of one trace.
-import { base64, floats, json } from "./api.js";
-import { alike, blankChoice, equal, PLACED, usualChoices, usualReading } from "./choices.js";
-import { drawControls } from "./controls.js";
-import { $ } from "./dom.js";
-import { drawList, listedTraces } from "./list.js";
-import { filesUnder, hasUnsavedSharedMarks, hasUnsavedWork, labelKey, newId, shownChoices, state } from "./state.js";
-import { tell } from "./status.js";
-import { select, update } from "./update.js";
+// Opening and closing files.
+import { base64, json, release, upload } from "./api.js";
+import { counted } from "./dom.js";
+import { isForFile, isPattern, readingOf, setting, withoutExceptions, withSetting } from "./recipe.js";
+import { hasUnsavedEdits, recipe, selectedFile, state } from "./state.js";
+import { sayBusy, tell } from "./status.js";
+import { edit, update } from "./update.js";
 
-/** Base64 makes four bytes of three, and the request holds a little more than the file. */
-const FILE_SHARE = 0.74;
+/** The settings that are places on an x axis, and mean nothing on another. */
+const PLACED = ["mask", "anchors", "x_range", "windows", "blank", "track"];
+const MOST_AT_ONCE = 4;
 
-/** Files from different folders may have one name. */
-function unusedName(name) {
-  const taken = new Set(state.files.map((file) => file.name));
-  let candidate = name;
-  for (let copy = 2; taken.has(candidate); copy++) candidate = name.replace(/(\.[^.]*)?$/, ` (${copy})$1`);
-  return candidate;
+/** It cannot be guessed, as whoever knows it can ask the server for the file's traces. */
+export const newId = () => Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16).padStart(8, "0")).join("");
+
+/** Files from different folders may have one name. Their titles tell them apart on the page. */
+export function withFiles(added) {
+  const taken = new Set(state.work.files.map(({ title }) => title));
+  const titled = added.map((file) => {
+    let title = file.name;
+    for (let copy = 2; taken.has(title); copy++) title = `${file.name} (${copy})`;
+    taken.add(title);
+    return { ...file, title };
+  });
+  return [...state.work.files, ...titled];
 }
 
-function add(blob, name, reading, choices) {
-  const file = { id: newId(), blob, name: unusedName(name), reading, choices, traces: [], found: null };
-  state.files.push(file);
-  return file;
+async function uploaded(chosen) {
+  if (chosen.size > state.info.most_request_bytes) throw new Error("too large for the page; use the alphabc command");
+  // A copy, so that the work can be finished even if the file changes on disk.
+  const content = await chosen.arrayBuffer().catch(() => {
+    throw new Error("cannot be read; if it is a folder, choose the files in it");
+  });
+  const file = { id: newId(), name: chosen.name.slice(-255), blob: new Blob([content]) };
+  return { ...file, ...(await upload(file)) };
 }
 
-export async function openFiles(chosen, reading = state.reading) {
-  const problems = [];
-  const blobs = [];
-  for (const blob of chosen) {
-    if (blob.size > FILE_SHARE * state.info.most_request_bytes) {
-      problems.push(`${blob.name}: too large for the page; use the command line`);
-      continue;
-    }
-    // A copy, so that the work can be finished even if the file changes on disk.
-    try {
-      blobs.push(new File([await blob.arrayBuffer()], blob.name));
-    } catch {
-      problems.push(`${blob.name}: cannot be read; if it is a folder, choose the files in it`);
+export async function openFiles(chosen) {
+  const [problems, fresh] = [[], []];
+  const known = new Map(state.work.files.map((file) => [file.sha256 + file.name, file]));
+  let room = state.info.most_open_bytes - state.work.files.reduce((sum, { blob }) => sum + (blob?.size ?? 0), 0);
+  let again = null;
+  for (let first = 0; first < chosen.length; first += MOST_AT_ONCE) {
+    if (first) sayBusy(`Reading file ${first} of ${chosen.length}`);
+    const some = chosen.slice(first, first + MOST_AT_ONCE);
+    const results = await Promise.allSettled(some.map((each) => {
+      if (each.size > room) return Promise.reject(new Error("the page can hold no more; close some files, or use the alphabc command"));
+      room -= each.size;
+      return uploaded(each);
+    }));
+    for (const [place, { value: file, reason }] of results.entries()) {
+      if (reason) problems.push(`${some[place].name}: ${reason.message}`);
+      else if (known.has(file.sha256 + file.name)) again = known.get(file.sha256 + file.name);
+      else fresh.push(known.set(file.sha256 + file.name, file).get(file.sha256 + file.name));
     }
   }
-  tell(problems.join("\n"));
-  Object.assign(state, { refused: [], previewing: null, seenDoubts: new Set() });
-  const isRecipes = reading === state.recipe?.reading;
-  const added = blobs.map((blob) => add(blob, blob.name, isRecipes ? reading : structuredClone(reading), state.common));
+  if (fresh.length) edit(`open ${counted(fresh.length, "file")}`, { files: withFiles(fresh) });
+  if (fresh[0] ?? again) state.selected = { file: (fresh[0] ?? again).id, number: 0 };
+  tell([...problems, again && `${again.title} is open already.`], problems.length ? "problem" : "remark");
   await update();
-  // Options that settle one file would misread the next in silence, so they end with the opening that they served.
-  if (reading === state.reading && !isRecipes && added.length && added.every((file) => file.found)) {
-    state.reading = usualReading();
-    drawControls();
-  }
 }
 
-/** It is read like the selected file, unless reading options are set for it. */
+/** It is read like the selected file, if it can be. */
 export async function openBlank(blob) {
-  const choices = shownChoices();
-  const likeFile = state.current && !state.current.file.stored && alike(state.reading, usualReading());
-  const file = { name: blob.name.slice(-255), content: await base64(blob), reading: likeFile ? state.current.file.reading : state.reading };
-  const { blank, cautions } = await json("POST", "blank", file);
-  choices.blank = blankChoice(blank);
-  tell(cautions.join("\n"), true);
+  const like = selectedFile() && !selectedFile().label ? selectedFile() : {};
+  const { x_range: _, ...reading } = readingOf(recipe(), like);
+  const { blank, cautions } = await json("POST", "blank", { name: blob.name.slice(-255), content: await base64(blob), reading });
+  edit("choose a blank", { recipe: withSetting(recipe(), "blank", blank) });
+  tell(cautions, "warning");
   await update();
 }
 
-/** A label is fitted under choices of its own, which reach no other file. */
-export async function openLabel(id, label) {
-  const open = state.files.find((file) => file.stored && file.traces[0]?.label?.id === id);
-  if (open) return select(open.traces[0]);
-  const fitter = [...$("#fitter").options].find((option) => option.text === label.model?.name)?.value;
-  const choices = { ...usualChoices(), polarity: label.polarity, kind: label.kind, humps: label.humps, ...(fitter && { fitter }) };
-  const table = ["x,y", ...label.x.map((x, i) => `${x},${label.y[i] ?? "NaN"}`)].join("\n");
-  const reading = { ...usualReading(), x_column: "x", separator: "comma", decimal: ".", orientation: "columns" };
-  const file = add(new Blob([table]), `${label.name} (label)`, reading, choices);
-  // An imported baseline cannot be made again from marks, so saving never replaces its label.
-  const imported = label.verdict === "imported";
-  file.stored = { name: imported ? "imported baseline" : "saved baseline", baseline: floats(label.baseline) };
-  Object.assign(file, { sentAs: "label.csv", x_label: label.x_label });
-  await update();
-  const [trace] = file.traces;
-  if (!trace) return;
-  trace.marks = label.marks;
-  trace.label = { id, name: label.name, imported, key: labelKey(trace), marks: JSON.stringify(label.marks) };
-  await update();
+/** What was placed on the closed files' axis must not meet the next file, unless a loaded recipe asks for it. */
+function withoutPlaces(from) {
+  const unplaced = PLACED.reduce((each, name) => withSetting(each, name, setting(state.loaded, name)), from);
+  return withoutExceptions(unplaced, (rule) => isPattern(rule) && !state.loaded.exceptions.includes(rule));
 }
 
-/** What was placed on the closed files' axis must not meet the next file, unless a recipe asks for it. */
-function forgetPlaces() {
-  for (const name of PLACED) {
-    if (!equal(state.common[name], state.recipe?.choices[name])) state.common[name] = usualChoices()[name];
-  }
-}
-
-export function closeFiles(files) {
-  const what = files.length === 1 ? files[0].name : "all files";
-  const sharing = filesUnder(state.common);
-  const areLast = sharing.length > 0 && sharing.every((file) => files.includes(file));
-  const losesWork = files.some((file) => file.traces.some(hasUnsavedWork)) || (areLast && hasUnsavedSharedMarks());
-  if (losesWork && !confirm(`Close ${what}? Unsaved marks will be lost.`)) return;
-  if (areLast) forgetPlaces();
-  const place = listedTraces().findIndex(({ file }) => files.includes(file));
-  state.files = state.files.filter((file) => !files.includes(file));
-  Object.assign(state, { overlay: null, peaks: null, image: null });
-  drawList();
-  if (files.includes(state.current.file)) state.current = listedTraces()[place] ?? listedTraces().at(-1) ?? null;
+/** A file's edits go with it, unless a saved or loaded recipe holds them. Closing can be undone, so nothing is asked. */
+export function closeFiles(closed) {
+  const files = state.work.files.filter((file) => !closed.includes(file));
+  const hadUnsaved = hasUnsavedEdits();
+  const isOrphan = (rule) => closed.some((file) => isForFile(rule, file)) && !files.some((file) => isForFile(rule, file));
+  let left = withoutExceptions(recipe(), (rule) => !isPattern(rule) && isOrphan(rule) && !state.kept.includes(JSON.stringify(rule)));
+  if (closed.some(({ label }) => !label) && files.every(({ label }) => label)) left = withoutPlaces(left);
+  const count = ({ exceptions, fitting }) => exceptions.length + fitting.mask.length + fitting.anchors.length;
+  const losesEdits = hadUnsaved && count(left) < count(recipe());
+  const what = closed.length === 1 ? closed[0].title : counted(closed.length, "file");
+  const selected = selectedFile();
+  const next = [...state.work.files.slice(state.work.files.indexOf(selected)), ...files.toReversed()].find((file) => files.includes(file));
+  edit(`close ${what}`, { files, recipe: left });
+  if (next && closed.includes(selected)) state.selected = { file: next.id, number: 0 };
+  if (losesEdits) tell(`Closed ${what}, with edits that are in no saved recipe. Undo brings them back.`, "warning");
+  release(closed);
   update();
 }

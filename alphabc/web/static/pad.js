@@ -1,7 +1,9 @@
 // The pad over the chart, which turns the mouse's movements into points and stretches for the current tool.
+import { shown } from "./answers.js";
 import { $ } from "./dom.js";
-import { state, tool } from "./state.js";
+import { tool } from "./state.js";
 import { TOOLS } from "./tools.js";
+import { isReadAsListed } from "./traces.js";
 
 /** A shorter movement is a click. */
 const LEAST_DRAG_PIXELS = 3;
@@ -16,7 +18,7 @@ function frameOf(pad) {
   const box = pad.getBoundingClientRect();
   const [[x0, x1], [y0, y1]] = [$("#chart").layout.xaxis.range, $("#chart").layout.yaxis.range];
   const [xPixel, yPixel] = [(x1 - x0) / box.width, (y1 - y0) / box.height];
-  const { low, high } = state.current.axis;
+  const { low, high } = shown().axis;
   return {
     left: box.left,
     point(event) {
@@ -27,19 +29,23 @@ function frameOf(pad) {
   };
 }
 
+/** Until the selected trace has come, the chart still shows another. */
+const isReady = () => Boolean(shown()) && isReadAsListed(shown().file);
+
 export function enablePad() {
   const [pad, sweep] = [$("#pad"), $("#sweep")];
   let drag = null;
 
   pad.onpointerdown = (event) => {
-    if (event.button !== 0) return;
+    if (event.button !== 0 || !isReady()) return;
     pad.setPointerCapture(event.pointerId);
     const [frame, used] = [frameOf(pad), TOOLS[tool()]];
     const start = frame.point(event);
-    drag = { trace: state.current, frame, used, start, from: event.clientX, grip: used.press?.(start, frame) };
+    drag = { trace: shown().id, frame, used, start, from: event.clientX, grip: used.press?.(start, frame) };
   };
 
   pad.onpointermove = (event) => {
+    if (!isReady()) return;
     if (!drag) {
       const frame = frameOf(pad);
       pad.style.cursor = TOOLS[tool()].cursor?.(frame.point(event), frame) ?? "";
@@ -53,18 +59,19 @@ export function enablePad() {
   };
 
   pad.onpointerup = pad.onpointercancel = (event) => {
-    const finished = event.type === "pointerup" && drag?.trace === state.current;
+    const finished = event.type === "pointerup" && isReady() && drag?.trace === shown().id;
     if (finished && Math.abs(event.clientX - drag.from) > LEAST_DRAG_PIXELS) {
       const end = drag.frame.point(event);
       if (drag.grip) drag.grip.release?.(end);
       else if (end[0] !== drag.start[0]) drag.used.sweep([drag.start[0], end[0]].sort((a, b) => a - b));
-    }
+    } else if (finished) drag.used.click?.(drag.start);
     drag = null;
     sweep.hidden = true;
   };
 
   pad.oncontextmenu = (event) => {
     event.preventDefault();
+    if (!isReady()) return;
     const frame = frameOf(pad);
     TOOLS[tool()].remove(frame.point(event), frame);
   };

@@ -1,7 +1,6 @@
-// What the three Plotly views share.
-import { signalOf } from "./state.js";
+// What the Plotly views share.
 
-export const COLOURS = { raw: "#59636e", baseline: "#d9480f", corrected: "#1864ab", overlay: "#7048e8", other: "#087f5b" };
+export const COLOURS = { raw: "#59636e", baseline: "#d9480f", corrected: "#1864ab", overlay: "#7048e8", alternative: "#087f5b" };
 export const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1f2830" };
 
 export const config = (buttons) => ({ displaylogo: false, doubleClick: "autosize", showTips: false, modeBarButtons: [buttons] });
@@ -11,7 +10,7 @@ export const asText = (name) => name.replace(/[&<>]/g, (mark) => `&#${mark.charC
 
 export const xTitle = (trace) => asText(trace.x_label || "x");
 export const rawTitle = (trace) => asText(trace.y_label || "intensity");
-export const correctedTitle = (fit) => asText((fit && signalOf(fit).y_label) || "corrected");
+export const correctedTitle = (fit) => asText(fit?.y_label || "corrected");
 
 /** Given outright, since Plotly would follow its element's size only after a delay. */
 export const sizeOf = (plot) => ({ width: plot.clientWidth, height: plot.clientHeight });

@@ -1,5 +1,7 @@
 // Peaks and windows as they are drawn on the corrected trace.
-import { state } from "./state.js";
+import { answerTo } from "./answers.js";
+import { asText } from "./plotting.js";
+import { recipe, state } from "./state.js";
 
 /** Neighbours take turns, so that the border between two shows; a rider lies on top of its parent. */
 const FILLS = { even: "#1864ab45", odd: "#0ca67850", rider: "#f59f00b0" };
@@ -20,12 +22,20 @@ function spacedOut(peaks, width) {
   return kept;
 }
 
+function rowsOf(trace) {
+  if (state.view === "peaks") return answerTo("peaks")?.rows ?? [];
+  const tracked = state.view === "curve" && answerTo("curve");
+  const run = tracked?.runs?.findIndex(([file, number]) => file === trace.file.id && number === trace.number) ?? -1;
+  if (run < 0) return [];
+  return tracked.peaks.map((peak) => Object.fromEntries(Object.entries(peak).map(([name, values]) => [name, name === "name" ? values : values[run]])));
+}
+
 /** Lines for Plotly that shade each peak, given the points (`x` ascending) of the corrected trace as drawn. */
 export function peakShading(trace, x, y, level) {
-  if (state.view !== "peaks" || state.peaks?.trace !== trace) return [];
-  const visible = state.peaks.rows
+  const visible = rowsOf(trace)
     .map((peak, index) => ({ ...peak, number: index + 1 }))
     .filter(({ start, end, area }) => area !== null && end > x[0] && start < x.at(-1));
+  if (!visible.length) return [];
   const outlines = { even: [], odd: [], rider: [] };
   const ticks = [];
   const inOrder = visible.toSorted((a, b) => a.start - b.start || b.end - a.end);
@@ -48,15 +58,15 @@ export function peakShading(trace, x, y, level) {
     ...Object.entries(outlines).map(([turn, points]) => series(`${turn} peaks`, points, { mode: "none", fill: "toself", fillcolor: FILLS[turn] })),
     series("limits", ticks, { mode: "markers", marker: { symbol: "line-ns-open", size: 14, color: "#1f2830" } }),
     series("numbers", numbered.map(({ position }) => [position, interpolate(x, y, position)]), {
-      mode: "text", cliponaxis: false, text: numbered.map(({ number }) => String(number)), textfont: { size: 11 },
+      mode: "text", cliponaxis: false, text: numbered.map(({ name, number }) => asText(name ?? String(number))), textfont: { size: 11 },
       textposition: numbered.map(({ height }) => (height < 0 ? "bottom center" : "top center")),
     }),
   ];
 }
 
-export function windowShapes({ file }, top) {
-  if (state.view === "trace") return [];
-  return file.choices.windows.map(([x0, x1], number) => ({
+export function windowShapes(top) {
+  if (state.view !== "peaks" && state.view !== "map") return [];
+  return recipe().peaks.windows.map(([x0, x1], number) => ({
     type: "rect", x0, x1, yref: "paper", y0: 0, y1: top, layer: "below", line: { width: 1, color: "#1864ab60" },
     fillcolor: state.view === "map" && number === state.mapShows ? "#1864ab35" : "#1864ab10",
   }));

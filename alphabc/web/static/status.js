@@ -1,8 +1,10 @@
-// The page's busy sign and its line for errors.
+// The page's busy sign, and its message about the last thing that the user did.
 import { $ } from "./dom.js";
 
-export function tell(text, caution = false) {
-  Object.assign($("#message"), { hidden: !text, className: caution ? "caution" : "" });
+/** `level` is "problem", "warning" or "remark". */
+export function tell(lines, level = "problem") {
+  const text = [lines].flat().filter(Boolean).join("\n");
+  Object.assign($("#message"), { hidden: !text, className: level });
   $("#message span").textContent = text;
 }
 
@@ -21,6 +23,7 @@ export async function busy(words, action) {
     return await action();
   } catch (problem) {
     tell(problem.message);
+    if (problem instanceof TypeError || problem instanceof ReferenceError) reportError(problem); // a fault of the page itself
   } finally {
     running -= 1;
     $("#busy").hidden = running === 0;

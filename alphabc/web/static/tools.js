@@ -1,110 +1,83 @@
 // What each tool does with the mouse. A point is [x, y], and `frame.pixels` the distance on screen between two.
 //
 // `press` may return a grip, which then takes the drag: `move` as it goes, and `release`.
-// Any other drag is a stretch for `sweep`. `remove` is a right click.
-import { sharedAnchors } from "./chart.js";
-import { remember } from "./editing.js";
-import { withLimitMoved, withoutPeak, withPeak } from "./limits.js";
-import { state } from "./state.js";
-import { tell } from "./status.js";
-import { update } from "./update.js";
+// Any other drag is a stretch for `sweep`, and a press without one is a `click`. `remove` is a right click.
+import { answerTo, shown } from "./answers.js";
+import { anchorPoint } from "./chart.js";
+import { followPeak, followWindow, unfollowAt } from "./curve.js";
+import { editPeaks } from "./editing.js";
+import { marksOf, withAnchorMoved, withMark, withoutMark } from "./marks.js";
+import { withSetting } from "./recipe.js";
+import { recipe, state } from "./state.js";
+import { title } from "./traces.js";
+import { edit } from "./update.js";
 
 const GRAB_PIXELS = 10;
 const GRAB_LIMIT_PIXELS = 6;
 
 const holding = ([x]) => ([from, to]) => from <= x && x <= to;
 
-/** Remove the last of a list's members that `isHit`. False if there is none. */
-function removeFrom(holder, name, isHit) {
-  const hit = holder[name].findLastIndex(isHit);
-  if (hit < 0) return false;
-  remember(...(holder === state.current.marks ? [] : [name]));
-  holder[name] = holder[name].toSpliced(hit, 1);
-  update();
-  return true;
-}
-
-/** The nearest of some positions, if it is near enough to take hold of. */
-function limitAt(positions, [x], frame) {
-  const away = (position) => frame.pixels([position, 0], [x, 0]);
-  return positions.filter((position) => away(position) < GRAB_LIMIT_PIXELS).sort((a, b) => away(a) - away(b))[0];
+/** Remove one of the marks that are hit, the trace's own before a shared one. */
+function removeMark(kind, isHit) {
+  const trace = shown();
+  const hit = marksOf(trace, kind).filter(({ value }) => isHit(value));
+  const mark = hit.findLast(({ isShared }) => !isShared) ?? hit.at(-1);
+  if (mark) edit(`remove a mark of ${mark.isShared ? "all traces" : title(trace)}`, withoutMark(state.work, trace, mark));
 }
 
 const stretches = (kind) => ({
-  sweep(stretch) {
-    remember();
-    state.current.marks[kind].push(stretch);
-    update();
-  },
-  remove(point) {
-    const { marks, file } = state.current;
-    if (!removeFrom(marks, kind, holding(point)) && kind === "peak") removeFrom(file.choices, "mask", holding(point));
-  },
+  sweep: (stretch) => edit(`mark ${title(shown())}`, withMark(state.work, shown(), kind, stretch)),
+  remove: (point) => removeMark(kind, holding(point)),
 });
+
+const isNear = (point, frame) => (anchor) => frame.pixels(anchorPoint(shown(), anchor), point) < GRAB_PIXELS;
 
 const anchors = {
   press(point, frame) {
-    const { marks } = state.current;
-    let held = marks.anchors.find((anchor) => frame.pixels(anchor, point) < GRAB_PIXELS);
+    const [trace, { work }] = [shown(), state];
+    const held = marksOf(trace, "anchors").findLast(({ value }) => isNear(point, frame)(value));
+    const what = held?.isShared ? "move an anchor of all traces" : `anchor on ${title(trace)}`;
+    let latest = work;
     function move(to) {
-      marks.anchors = [...marks.anchors.filter((anchor) => anchor !== held && anchor[0] !== to[0]), to];
-      held = to;
-      update();
+      if (state.work !== latest) return; // undone during the drag
+      edit(what, held ? withAnchorMoved(work, trace, held, to) : withMark(work, trace, "anchors", to), latest !== work);
+      latest = state.work;
     }
-    remember();
     if (!held) move(point);
     return { move };
   },
-  remove(point, frame) {
-    const trace = state.current;
-    const near = (anchor) => frame.pixels(anchor, point) < GRAB_PIXELS;
-    if (!removeFrom(trace.marks, "anchors", near)) removeFrom(trace.file.choices, "anchors", (_, k) => near(sharedAnchors(trace)[k]));
-  },
+  remove: (point, frame) => removeMark("anchors", isNear(point, frame)),
 };
 
-const shownPeaks = () => (state.peaks?.trace === state.current ? state.peaks.rows : []);
-
-/** `asked` says which limit or peak the user meant, so that any other change can be reported. */
-function editLimits(edit, asked = {}) {
-  const trace = state.current;
-  if (trace.file.choices.windows.length) return tell("Windows take the place of peaks. Remove them to edit the peaks' limits.", true);
-  if (state.peaks?.trace !== trace) return;
-  remember();
-  trace.limits = edit(trace.limits ?? state.peaks.limits);
-  state.peaks.edit = { ...asked, limits: trace.limits };
-  update();
-}
+const shownPeaks = () => answerTo("peaks")?.rows ?? [];
 
 const limits = {
-  edges: () => shownPeaks().flatMap(({ start, end }) => [start, end]),
-  moveEdge: (from, to) => editLimits((list) => withLimitMoved(list, from, to), { moved: from }),
-  sweep: (stretch) => editLimits((list) => withPeak(list, stretch)),
+  edges: () => shownPeaks().filter(({ removed }) => !removed).flatMap(({ start, end }) => [start, end]),
+  moveEdge: (from, to) => editPeaks({ move: [from, to] }),
+  sweep: (stretch) => editPeaks({ draw: stretch }),
   remove([x]) {
-    const under = shownPeaks().filter(({ start, end }) => start <= x && x <= end);
+    const under = shownPeaks().filter(({ start, end, position }) => position !== null && start <= x && x <= end);
     const [narrowest] = under.sort((a, b) => a.end - a.start - (b.end - b.start));
-    if (narrowest) editLimits((list) => withoutPeak(list, narrowest), { removed: narrowest });
+    if (narrowest) editPeaks({ remove: narrowest.position });
   },
 };
 
-function editWindows(edit) {
-  const { choices } = state.current.file;
-  remember("windows");
-  choices.windows = edit(choices.windows).filter(([start, end]) => start !== end);
-  update();
+function editWindows(changed) {
+  edit("change the windows", { recipe: withSetting(recipe(), "windows", changed(recipe().peaks.windows).filter(([start, end]) => start !== end)) });
 }
 
 const windows = {
-  edges: () => state.current.file.choices.windows.flat(),
+  edges: () => recipe().peaks.windows.flat(),
   moveEdge: (from, to) => editWindows((list) => list.map((ends) => ends.map((end) => (end === from ? to : end)).sort((a, b) => a - b))),
   sweep: (stretch) => editWindows((list) => [...list, stretch]),
-  remove: (point) => removeFrom(state.current.file.choices, "windows", holding(point)),
+  remove: (point) => editWindows((list) => list.filter((_, place) => place !== list.findLastIndex(holding(point)))),
 };
 
 /** The map's range is a window, so the table and the recipe have it too. A new one replaces the one that is shown. */
 const range = {
   ...windows,
   sweep(stretch) {
-    const list = state.current.file.choices.windows;
+    const list = recipe().peaks.windows;
     if (!(state.mapShows in list)) state.mapShows = Math.max(list.length - 1, 0);
     editWindows(() => list.toSpliced(state.mapShows, 1, stretch));
   },
@@ -112,7 +85,10 @@ const range = {
 
 /** For a tool whose `edges` can be dragged: a grip that moves one when it is let go. */
 function withEdges(tool) {
-  const edgeAt = (point, frame) => limitAt(tool.edges(), point, frame);
+  function edgeAt([x], frame) {
+    const away = (edge) => frame.pixels([edge, 0], [x, 0]);
+    return tool.edges().filter((edge) => away(edge) < GRAB_LIMIT_PIXELS).sort((a, b) => away(a) - away(b))[0];
+  }
   return {
     ...tool,
     cursor: (point, frame) => (edgeAt(point, frame) === undefined ? "" : "ew-resize"),
@@ -125,10 +101,11 @@ function withEdges(tool) {
 
 export const TOOLS = {
   anchors,
-  peak: stretches("peak"),
+  mask: stretches("mask"),
   baseline: stretches("baseline"),
   wrong: stretches("wrong"),
   limits: withEdges(limits),
   window: withEdges(windows),
   range: withEdges(range),
+  follow: { click: ([x]) => followPeak(x), sweep: followWindow, remove: ([x]) => unfollowAt(x) },
 };

@@ -1,61 +1,50 @@
-// Brings results up to date with the state. One request is in flight at a time, and it is always for the latest state.
-import { fitOther, fitOverlay, measurePeaks, otherIsDue, overlayIsDue, peaksAreDue, refit, refitIsDue } from "./fitting.js";
-import { imageIsDue, makeImage } from "./imaging.js";
-import { drawList, listedTraces } from "./list.js";
-import { fetchPreview, previewIsDue } from "./previewing.js";
-import { fetchSeriesHint, seriesHintIsDue } from "./series.js";
-import { allTraces, state } from "./state.js";
-import { busy, sayBusy, tell } from "./status.js";
-import { survey, unsurveyed } from "./survey.js";
+// Brings the page up to date with the state. One request is in flight at a time, and it is always for the latest state.
+import { ask, isDue } from "./answers.js";
+import { Unreachable } from "./api.js";
+import { change, dataFiles, selectedFile, state } from "./state.js";
+import { busy, tell } from "./status.js";
+import { isListed, listFiles, tracesOf } from "./traces.js";
 import { draw } from "./view.js";
 
-async function surveyAll() {
-  const fresh = new Set();
-  const unread = [];
-  for (let file = unsurveyed(); file; file = unsurveyed()) {
-    for (const each of state.files) if (!each.found) fresh.add(each);
-    if (!file.choices.series && state.files.length > 1) sayBusy(`Correcting file ${state.files.indexOf(file) + 1} of ${state.files.length}`);
-    await survey(file);
-    const failed = state.files.filter((each) => each.surveyed && !each.found);
-    unread.push(...failed);
-    state.files = state.files.filter((each) => !failed.includes(each));
-  }
-  if (unread.length) tell([...new Set(unread.map(({ problem }) => problem))].join("\n"));
-  if (state.previewing === "refused" && state.refused[0]?.found) state.previewing = "asked";
-  state.refused = [...new Set([...unread, ...state.refused.filter((file) => !file.found)])];
-  if (unread.length) state.previewing = "refused";
-  drawList();
-  const listed = listedTraces();
-  const stillOpen = listed.includes(state.current) ? state.current : null;
-  state.current = listed.find(({ file }) => fresh.has(file)) ?? stillOpen ?? listed[0] ?? null;
+/** Those about the selected trace come before the list of all files, and the others after it. */
+const FIRST = ["trace", "peaks"];
+const LATER = ["preview", "label", "image", "gallery", "waterfall", "curve", "overlay", "batch"];
+
+function keepSelectionValid() {
+  const file = selectedFile();
+  const [first] = state.work.files;
+  if (!file) state.selected = first ? { file: first.id, number: 0 } : null;
+  else if (isListed(file) && state.selected.number >= Math.max(tracesOf(file).length, 1)) state.selected = { file: file.id, number: 0 };
 }
 
 /** The next thing to ask of the server, or null. */
 function nextStep() {
-  if (unsurveyed()) return surveyAll;
-  if (previewIsDue()) return fetchPreview;
-  if (!state.current) return null;
-  const marked = [state.current, ...allTraces()].find(refitIsDue);
-  if (marked) return () => refit(marked);
-  if (seriesHintIsDue()) return fetchSeriesHint;
-  if (peaksAreDue()) return measurePeaks;
-  if (imageIsDue()) return makeImage;
-  if (otherIsDue()) return fitOther;
-  return overlayIsDue() ? fitOverlay : null;
+  if (state.offline) return null;
+  const first = FIRST.find(isDue);
+  if (!first && !dataFiles().every(isListed)) return listFiles;
+  const name = first ?? LATER.find(isDue);
+  return name ? () => ask(name) : null;
+}
+
+function redraw() {
+  keepSelectionValid();
+  return draw();
 }
 
 let running = null;
 
 /** Call after any change of the state. It resolves when the page shows the results. */
 export function update() {
-  const drawn = busy("Correcting", draw);
+  const drawn = busy("Correcting", redraw);
   running ??= busy("Correcting", async () => {
     try {
       await drawn;
       for (let step = nextStep(); step; step = nextStep()) {
         await step();
-        await draw();
+        await redraw();
       }
+    } catch (problem) {
+      if (!(problem instanceof Unreachable)) throw problem;
     } finally {
       running = null;
     }
@@ -63,7 +52,21 @@ export function update() {
   return running;
 }
 
-export function select(trace) {
-  state.current = trace;
+/** Change the work, as one step that can be undone. `what` completes "Undo: ...". False if nothing changed. */
+export function edit(what, changes, amend = false) {
+  tell("");
+  const changed = change(what, changes, amend);
+  update();
+  return changed;
+}
+
+/** What a button does. It first clears what the page said of the last action. */
+export function act(words, action) {
+  tell("");
+  return busy(words, action);
+}
+
+export function select({ file, number = 0 }) {
+  state.selected = { file: file.id, number };
   return update();
 }

@@ -11,6 +11,9 @@ let zoom = noZoom();
 let zoomedOn = null;
 let held = { key: null, range: null };
 
+/** Equal while a trace and its corrected form keep their units. */
+const scaleOf = (trace) => [trace.id, trace.y[0], trace.fit?.level].join();
+
 function alike(one, other) {
   const shared = Math.min(one.high, other.high) - Math.max(one.low, other.low);
   return shared >= LEAST_OVERLAP * Math.max(one.high - one.low, other.high - other.low);
@@ -26,14 +29,14 @@ export function takeZoom(changes, layout, trace) {
     }
   }
   if (zoom === before) return false;
-  zoomedOn = { axis: trace.axis, plain: trace.plain };
+  zoomedOn = { axis: trace.axis, scale: scaleOf(trace) };
   held = { key: null, range: null };
   return true;
 }
 
 export function zoomTo(range, trace) {
   zoom = { ...noZoom(), xaxis: range };
-  zoomedOn = { axis: trace.axis, plain: trace.plain };
+  zoomedOn = { axis: trace.axis, scale: scaleOf(trace) };
   held = { key: null, range: null };
 }
 
@@ -54,7 +57,7 @@ function around(values) {
 function usersRange(name, trace, values) {
   const range = zoom[name];
   if (!range || !alike(zoomedOn.axis, trace.axis)) return null;
-  if (trace.plain === zoomedOn.plain) return range;
+  if (scaleOf(trace) === zoomedOn.scale) return range;
   const inside = values.filter((value) => range[0] <= value && value <= range[1]);
   return inside.length >= LEAST_IN_VIEW * values.length ? range : null;
 }

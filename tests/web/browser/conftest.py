@@ -29,7 +29,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def window(browser):
-    return browser.new_context(viewport={"width": 1366, "height": 720})  # shared, for its cache of Plotly
+    return browser.new_context(viewport={"width": 1366, "height": 640})  # shared, for its cache of Plotly
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def page(window, server):
     )
     page.on("dialog", answer)
     page.goto(server.url)
-    expect(page.locator("#labels")).not_to_be_empty()
+    expect(page.locator("#examples")).not_to_be_empty()
     settle(page)
     yield page
     page.close()

@@ -39,7 +39,7 @@ def click(page, *selectors):
 def choose(page, **values):
     """Set controls by their names."""
     for name, value in values.items():
-        control = page.locator(f"[data-choice][name={name}]")
+        control = page.locator(f"[data-setting][name={name}]")
         if value is True:
             control.check()
         elif control.evaluate("control => control.type") == "text":
@@ -116,14 +116,20 @@ def run(cli, *arguments):
     assert done.status == 0, done.err
 
 
-def columns(path, *names):
-    rows = list(csv.DictReader(Path(path).read_text().splitlines()))
-    return np.array([[float(row[name]) for name in names] for row in rows])
+def columns(path, *names, trace=None):
+    """Of a table of peaks, or of one trace's rows in it. An empty cell is NaN."""
+    rows = [
+        row for row in csv.DictReader(Path(path).read_text().splitlines()) if trace in (None, row["trace"])
+    ]
+    return np.array([[float(row[name] or "nan") for name in names] for row in rows]).reshape(-1, len(names))
 
 
 SHOWN = ("position", "height", "start", "end", "area")
 
 
 def shown_peaks(page):
-    rows = [line.split("\t") for line in page.locator("#peaks tr").all_inner_texts()]
-    return np.array([[float(row[rows[0].index(name)]) for name in SHOWN] for row in rows[1:]])
+    titles, *rows = page.locator("#peaks tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.firstChild?.value ?? cell.firstChild?.textContent))"
+    )
+    values = [[float(row[titles.index(name)] or "nan") for name in SHOWN] for row in rows]
+    return np.reshape(values, (-1, len(SHOWN)))

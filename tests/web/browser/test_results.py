@@ -1,8 +1,7 @@
 """Peaks, maps, settings and recipes, each against the command's numbers."""
 
-import json
+import csv
 from pathlib import Path
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import alphabc
-from alphabc.results import plot
 
 from ..asking import table
 from .driving import (
@@ -22,11 +20,11 @@ from .driving import (
     columns,
     download,
     downloaded,
+    drag,
     drawn,
     on_pad,
     open_files,
     pixel,
-    right_click,
     run,
     saved,
     settle,
@@ -50,21 +48,30 @@ def test_peaks_limits_and_windows(page, cli, root):
     assert 0 < len(found) < len(every)
     assert np.nanmin(drawn(page, "odd peaks")[0]) == pytest.approx(found[0, 2])
 
+    expect(page.locator("#peaks th").nth(1)).to_contain_text("min")
+
     click(page, "[data-tool=limits]")
     sweep(page, found[-1, 3], 17.5)
-    right_click(page, on_pad(page, found[0, 0]))
+    page.locator("#peaks tbody tr").nth(1).focus()
+    for key in ("ArrowUp", "Delete"):
+        page.keyboard.press(key)
+    settle(page)
     edited = shown_peaks(page)
-    assert_allclose(edited[:-1], found[1:-1])
+    assert_allclose(edited[1 : len(found) - 1], found[1:-1])
     assert edited[-1, 3] == pytest.approx(17.5, abs=0.04)
-    by_hand = columns(downloaded(page, "peaks"), *SHOWN)
-    assert_allclose(edited, by_hand, rtol=1e-4)
+    assert_allclose(edited, columns(by_hand := downloaded(page, "peaks"), *SHOWN), rtol=1e-4)
+    assert "removed" in by_hand.read_text().splitlines()[1]
     expect(page.locator("#peaks td.flags").last).to_have_text("edited")
     assert_array_equal(edited[-1, :2], found[-1, :2])
-    expect(page.locator("#hint")).not_to_contain_text("This also")
+    expect(page.locator("#message")).to_be_hidden()
     sweep(page, edited[-1, 2], edited[-2, 2] - 0.2)
-    expect(page.locator("#hint")).to_contain_text("removed the peak at")
-    expect(page.locator("#hint")).not_to_contain_text("shortened")
-    assert len(shown_peaks(page)) == len(edited) - 1
+    expect(page.locator("#message")).to_contain_text("This also took out of the table the peak")
+
+    click(page, "#more")
+    choose(page, x_range="0:10")
+    click(page, "#clear")  # the edits that cannot be seen stay
+    click(page, "#chips [name=x_range]", "#more")
+    assert shown_peaks(page)[-1, 3] == edited[-1, 3]
     click(page, "#clear")
     assert_array_equal(shown_peaks(page), found)
 
@@ -78,18 +85,24 @@ def test_peaks_limits_and_windows(page, cli, root):
     assert_allclose(shown_peaks(page)[:, 2:4], [[4, 5.5], [10.5, 12]], atol=0.04)
 
 
-def test_no_edit_of_limits_counts_a_stretch_twice(page):
-    def after(name, *arguments):
-        call = "async ([name, given]) => (await import('./static/limits.js'))[name](...given)"
-        return sorted(page.evaluate(call, [name, [[[0, 4], [4, 8], [10, 20], [14, 16]], *arguments]]))
+def test_tracked_peaks_are_drawn_and_saved_as_the_command_gives_them(page, cli, root):
+    path = root / "examples/kinetics.csv"
+    open_files(page, path)
+    click(page, "[data-view=curve]")
+    page.mouse.click(*on_pad(page, 1000))
+    settle(page)
+    sweep(page, 1400, 1500)
+    page.locator("#tracked input").first.fill("ring")
+    page.keyboard.press("Enter")
+    settle(page)
+    run(cli, "track", path, "--recipe", saved(page, "#save-recipe"), "-o", "tracked.csv")
+    assert_same_table(downloaded(page, "tracked"), "tracked.csv")
+    names, areas = page.evaluate("[curve.data.map(line => line.name), curve.data.map(line => line.y)]")
+    assert (names[0], len(names)) == ("ring", 2)
+    assert_allclose(areas, columns("tracked.csv", *names).T, rtol=1e-4)
 
-    assert after("withLimitMoved", 4, 5) == [[0, 5], [5, 8], [10, 20], [14, 16]]  # a valley
-    assert after("withLimitMoved", 8, 12) == [[0, 4], [4, 12], [12, 20], [14, 16]]  # into a neighbour
-    assert after("withLimitMoved", 16, 17) == [[0, 4], [4, 8], [10, 20], [14, 17]]  # a rider, on its parent
-    assert after("withPeak", [3, 9]) == [[0, 3], [3, 9], [10, 20], [14, 16]]
 
-
-def test_a_map(page, cli, known, monkeypatch):
+def test_a_map(page, cli, known):
     band = np.exp(-0.5 * ((known.x - 980) / 8) ** 2)
     places = [(2.0 * column, 5.0 * row) for row in range(3) for column in range(4)]
     rows = np.array([known.y + (number + 1) * band for number in range(12)])
@@ -97,24 +110,21 @@ def test_a_map(page, cli, known, monkeypatch):
     lines = [["X", "Y", *known.x], *([*place, *row] for place, row in zip(places, rows, strict=True))]
     Path("map.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
     open_files(page, "map.csv")
+    click(page, "#review-count")
+    summary = downloaded(page, "summary").read_text().splitlines()
     click(page, "[data-view=map]")
     image = "document.querySelector('#map').data[0].z"
-    doubts = [float(text.rstrip("%")) for text in page.locator("#traces .note").all_inner_texts()]
-    assert_allclose(100 * np.ravel(page.evaluate(image)), doubts, atol=0.5)
+    scores = [row["review_score"] for row in csv.DictReader(summary)]
+    assert_allclose(np.ravel(page.evaluate(image)), np.array(scores, float), rtol=1e-2)
 
     sweep(page, 950, 1020)
-    monkeypatch.setattr(plot, "map_figure", figure := Mock(wraps=plot.map_figure))
-    window = page.input_value("input[name=windows]")
-    run(cli, "peaks", "map.csv", "--window", window, "--plot", "-o", "areas.csv")
-    (plotted,) = figure.call_args.args[0].values()
-    assert Path("areas.peaks.png").exists()
-    assert_allclose(page.evaluate(image), plotted.values, rtol=1e-5)
+    run(cli, "peaks", "map.csv", "--window", page.input_value("input[name=windows]"), "-o", "areas.csv")
     assert_allclose(page.evaluate(image), columns("areas.csv", "area").reshape(3, 4), rtol=1e-5)
     assert_same_table(downloaded(page, "peaks"), "areas.csv")
 
     box = page.locator("#map .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + box["width"] * 5 / 8, box["y"] + box["height"] / 6)  # third column, top row
-    expect(page.locator("#traces .member").nth(10)).to_have_attribute("aria-current", "true")
+    expect(page.locator("#traces .member").nth(10)).to_have_attribute("aria-selected", "true")
     settle(page)
     assert_array_equal(drawn(page, "raw")[1], rows[10])
 
@@ -129,16 +139,16 @@ def test_every_setting_gives_the_commands_numbers(page, cli, make_known):
     both = ("a.csv", "b.csv", "--keep-dialect", "--x-range", "500:1700", "--despike", "--kind", "raman")
     choose(page, x_range="500:1700", despike=True, kind="raman", series=True)
     expect(page.locator("#facts")).to_contain_text("1 spike removed")
-    expect(page.locator("#chips button")).to_have_count(4)
+    expect(page.locator("#chips button")).to_have_count(3)
     for command, what in (("peaks", "peaks"), ("correct", "corrected")):
         run(cli, command, *both, "--series", "-o", f"{what}.csv")
         assert_same_table(downloaded(page, what), f"{what}.csv")
     assert_same(drawn(page, "corrected")[1], alphabc.read("corrected.csv")[0].y)
 
     choose(page, fitter="method:asls")
-    expect(page.locator("#cautions")).to_contain_text("series needs the standard model")
+    expect(page.locator("#warnings")).to_contain_text("series needs the standard model")
     assert page.evaluate("chart.data.every(line => line.name !== 'baseline')")
-    click(page, "#chips button[name=series]")
+    click(page, "[name=series]")
     choose(page, options="lam=1e5 p=0.02")
     run(cli, "correct", *both, "--method", "asls", "-O", "lam=1e5", "-O", "p=0.02", "-o", "asls.csv")
     assert_same_table(downloaded(page, "corrected"), "asls.csv")
@@ -148,8 +158,8 @@ def test_every_setting_gives_the_commands_numbers(page, cli, make_known):
 def test_transmittance(page, cli, known):
     Path("ir.csv").write_text(table(["cm-1", "%T"], known.x, 110 - 8 * known.y))
     open_files(page, "ir.csv")
-    expect(page.locator("#cautions")).to_contain_text("Result as")
-    click(page, "#more", "[data-tool=peak]")
+    expect(page.locator("#warnings")).to_contain_text("Result")
+    click(page, "#more", "[data-tool=mask]")
     sweep(page, 570, 650)
     ((start, end),) = page.evaluate("chart.layout.shapes.map(shape => [shape.x0, shape.x1])")
     for quantity in ("transmittance", "absorbance"):
@@ -169,21 +179,32 @@ def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli,
     Path("run.csv").write_text(table("xabc", x, *rows))
     open_files(page, "run.csv")
     plain = download(page, "corrected")[1].y
-    click(page, "[data-tool=peak]")
+    click(page, "[data-tool=mask]")
     sweep(page, 560, 760)
+    click(page, "[data-tool=baseline]")
+    sweep(page, 1700, 1780)
     click(page, "[data-tool=anchors]")
-    page.mouse.click(*pixel(page, 1000, 2.3))
-    click(page, "#apply", "#traces .name >> text=b", "#more")
+    top = rows[0].argmax()
+    for place in ((1000, np.interp(1000, x, rows[0])), (x[top], make_known().baseline[top])):
+        page.mouse.click(*pixel(page, *place))
+        settle(page)
+    click(page, "#apply")
+    expect(page.locator("#message")).to_contain_text("1 anchor stayed with this trace")  # that under the band
+    drag(page, pixel(page, *drawn(page, "shared anchors")[:, 0]), pixel(page, 900, 2.3))
+    click(page, "#traces .name >> text=b")
     ((at,), (height,)) = drawn(page, "shared anchors")
-    assert (at, height) == (pytest.approx(1000, abs=4), rows[1][x == at].item())
-    recipe = saved(page, "#save-recipe")
-    expect(page.locator("#message")).to_contain_text("set by hand on 1 trace")
-    assert json.loads(recipe.read_text())["fitting"]["mask"] == [pytest.approx([560, 760], abs=4)]
-    run(cli, "correct", "run.csv", "--recipe", recipe, "-o", "again.csv")
+    assert (at, height) == (pytest.approx(900, abs=4), rows[1][x == at].item())
+    assert not drawn(page, "anchors").size
+    assert page.evaluate("chart.layout.shapes.map(shape => shape.label.text)") == [
+        "peak (all)",
+        "baseline (all)",
+    ]
+    run(cli, "correct", "run.csv", "--recipe", saved(page, "#save-recipe"), "-o", "again.csv")
     again = [trace.y for trace in alphabc.read("again.csv")]
-    assert_same([trace.y for trace in download(page, "corrected")][1:], again[1:])
+    assert_same([trace.y for trace in download(page, "corrected")], again)
     assert_same(drawn(page, "corrected")[1], again[1])
     assert not np.allclose(again[1], plain)
+    click(page, "#more", "#exceptions li:has-text('run.csv') button")
 
     flags = (
         "--method",
