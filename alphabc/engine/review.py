@@ -32,7 +32,7 @@ CUT_OFF = 0.25
 #: Humps are wide, so the baseline is looked at in this many places.
 PLACES = 32
 #: The area and the noise of a longer trace are judged by about so many of its points.
-AREA_POINTS, NOISE_POINTS = 4096, 512
+AREA_POINTS, NOISE_POINTS = 2048, 512
 
 #: A hump is named as the cause if the other choice would move the baseline by this share of the signal's area.
 LEAST_CHANGE = 0.2
@@ -92,6 +92,15 @@ def _over(value: float, limit: float) -> float:
     return value / limit if limit > 0 else 0.0
 
 
+def _height(y: Floats, extreme: int, side: int) -> float:
+    """Of the tallest peak on one side, 1 or -1. A peak has two points at least, and so is no spike."""
+    near = sorted(side * value for value in y[max(0, extreme - 1) : extreme + 2].tolist())
+    if near[-2] > 0.8 * near[-1]:  # as it mostly is, which saves two passes over the points
+        return near[-2]
+    upright = y if side > 0 else -y
+    return float(np.minimum(upright[1:], upright[:-1]).max())
+
+
 def _flat_tops(y: Floats, valid: Bools | None) -> list[float]:
     """For each row, the share of its places at which it lies at its very top."""
     places = _places(y.shape[1])
@@ -120,15 +129,18 @@ class _Row:
     """One row's measures, as if its peaks pointed up. They are plain floats, which are quick for so few."""
 
     def __init__(
-        self, corrected: Floats, sign: int, high: float, low: float, area: float, reach: float, hump: float
+        self, corrected: Floats, sign: int, top: int, bottom: int, area: float, reach: float, hump: float
     ) -> None:
         """`reach` is the mean uncertainty, and `hump` the mean of the baseline's humps that lie within it."""
-        if sign < 0:
-            high, low = -low, -high
+        turn = -1 if sign < 0 else 1
+        top, bottom = (bottom, top) if sign < 0 else (top, bottom)
+        along, against = _height(corrected, top, turn), -turn * corrected.item(bottom)
+        if against > SUSPECT * along:  # else it is noise, and its exact height does not matter
+            against = _height(corrected, bottom, -turn)
         self.corrected, self.sign, self.area = corrected, sign, area
-        self.tallest = max(high, -low)
-        self.against = -low if sign else 0.0  # the tallest peak that points the wrong way
-        self.opposed = _over(self.against, OPPOSED * max(high, 0.01 * self.against))
+        self.tallest = max(along, against)
+        self.against = against if sign else 0.0  # the tallest peak that points the wrong way
+        self.opposed = _over(self.against, OPPOSED * max(along, 0.01 * self.against))
         self.by_uncertainty = max(_over(reach, UNCERTAIN * self.tallest), _over(hump, HUMP * area))
         if self.by_uncertainty > 1 and reach < self.noise:  # an uncertainty within the noise does no harm
             self.by_uncertainty = reach / self.noise
@@ -163,14 +175,12 @@ class Review:
     ) -> None:
         if masked is not None:  # an artefact that was left out is no peak that points the wrong way
             corrected = np.where(masked & (signs[:, None] * corrected < 0), 0, corrected)
-        # A peak has two points at least, and so is no spike.
-        pairs = np.minimum(corrected[:, 1:], corrected[:, :-1])
-        highest = pairs.max(axis=1).tolist()
+        tops = corrected.argmax(axis=1).tolist()
         measured: Floats | float = 1.0
-        if math.isnan(sum(highest)):
+        if any(math.isnan(corrected.item(row, top)) for row, top in enumerate(tops)):  # argmax stops at a gap
             corrected, baseline, uncertainty, measured = _filled(corrected, baseline, uncertainty)
-            highest = np.minimum(corrected[:, 1:], corrected[:, :-1]).max(axis=1).tolist()
-        lowest = np.maximum(corrected[:, 1:], corrected[:, :-1], out=pairs).min(axis=1).tolist()
+            tops = corrected.argmax(axis=1).tolist()
+        bottoms = corrected.argmin(axis=1).tolist()
         sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
         areas = (np.abs(sample).sum(axis=1) / (sample.shape[1] * measured)).tolist()
         self._turn = np.where(signs < 0, -1.0, 1.0)
@@ -179,7 +189,7 @@ class Review:
         self._reach = uncertainty.T[places[1:]]
         within = self._humps * (self._humps <= self._reach)
         means = (np.array([self._reach, within]).sum(axis=1) / len(within)).tolist()
-        self._rows = list(map(_Row, corrected, signs.tolist(), highest, lowest, areas, *means))
+        self._rows = list(map(_Row, corrected, signs.tolist(), tops, bottoms, areas, *means))
         self._corrected, self._fitted = corrected, fitted
         self._flat_tops = _flat_tops(fitted.y, fitted.valid)
         scores = [
