@@ -28,6 +28,8 @@ COUNTER = len(_AXES) - 1
 _SPECTRAL = pattern(rf"{_WAVENUMBER}|wave|wellen|raman.?shift|\bnm\b|theta|\u03b8|m/z|ppm")
 #: Swept in some experiments and measured in others, so these never choose x where another column can be it.
 _SWEPT = pattern(r"potential|voltage|\bfield\b|^e(we)? ?[(\[/] ?m?V\b")
+#: A detector's channel, or a spectrum at one time. Such a column is a trace, however smoothly it rises.
+_ONE_VALUE = pattern(r"\d+([.,]\d+)? ?(nm|min|cm-1|ppm|eV)")
 #: Other things that are measured in nm.
 _LENGTH = pattern(r"thick|size|diam|radius|depth|distance|position|length|height|width")
 
@@ -100,7 +102,7 @@ def is_in_thousandths(label: str) -> bool:
 @lru_cache(maxsize=2**14)  # each name of a wide table is asked about several times
 def axis_rank(name: str) -> int | None:
     """0 for the best name of an axis, up to COUNTER; None if the name is not an axis's."""
-    if names_intensity(name):
+    if names_intensity(name) or _ONE_VALUE.fullmatch(name):
         return None
     return next((rank for rank, words in enumerate(_AXES) if words.search(name)), None)
 

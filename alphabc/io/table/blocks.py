@@ -190,7 +190,8 @@ def carries_on(sheet: Sheet, before: Ints, line: int) -> bool:
     *edge, beside = sheet.matrix(np.append(before, line), width)
     columns = np.transpose(edge)
     # Numbered names can carry on one column by chance, but then the name above x is text.
-    if any(is_even_axis(columns[column]) for column in sheet.text_cells.get(line, ()) if column < width):
+    under_text = [columns[column] for column in sheet.text_cells.get(line, ()) if column < width]
+    if any(np.isfinite(column).all() and is_even_axis(column) for column in under_text):
         return False
     return width > 1 and any(
         follows(column, value, 1.5) and not follows(column, value, 0.5) and is_even_axis(column)

@@ -89,7 +89,7 @@ def propose(table: Table, options: ReadOptions) -> Proposal:
         if not ys:
             raise ReadError("has no column of intensities beside x")
         options.check_size(len(ys), len(ys) * len(table.block.lines))
-        traces = table.traces(above if x is None else x, ys, table.trace_names(ys))
+        traces = table.traces(above if x is None else x, ys, table.trace_names(ys, share_x=True))
         notes = [] if x is None else checks.about_gaps_in_x(table, x)
         if options.x_column is None and not picked and len(table.block.lines) >= MIN_POINTS:
             notes += checks.about_columns(table, x, ys)

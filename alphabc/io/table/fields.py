@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -72,13 +73,16 @@ class Table:
     def group_titles(self) -> dict[int, str]:
         return titles_over_columns(self.block)
 
-    def trace_names(self, ys: list[int]) -> list[str]:
+    def trace_names(self, ys: list[int], share_x: bool = False) -> list[str]:
         """The columns' names; where those are missing or repeated, after the titles of their groups."""
         names = [self.name(y) for y in ys]
         if len(set(names)) == len(names) or not self.group_titles or min(self.group_titles) > ys[0]:
             return names
         starts = sorted(self.group_titles)
         titles = [self.group_titles[starts[bisect(starts, y) - 1]] for y in ys]
+        # With no x of their own, only groups of one size show that the line holds titles.
+        if share_x and len(ys) != len(starts) * max(2, *Counter(titles).values()):
+            return names
         return [f"{title} {name}".strip() for title, name in zip(titles, names, strict=True)]
 
     def title(self, column: int) -> str:

@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from alphabc.core.grid import MIN_POINTS
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
@@ -52,9 +54,15 @@ def xs_by_values(table: Table) -> list[int]:
         return []
     if any(map(table.is_marked, xs)) or not all(axes.runs_one_way(table[x]) for x in xs):
         return []
-    # Points read off a plot are uneven, but their axes cover about the same range.
-    if not all(axes.is_steady(table[x]) for x in xs) and not axes.overlap([table[x] for x in xs]):
-        return []
+    # Points read off a plot are uneven and may step back, but so may a featureless trace. Two signs must agree.
+    if not all(axes.is_even_axis(table[x]) for x in xs):
+        signs = (
+            not axes.is_ramp(table[xs[0]][np.isfinite(table[xs[0]])]),
+            all(axes.is_steady(table[x]) for x in xs),
+            axes.overlap([table[x] for x in xs]),
+        )
+        if sum(signs) < 2:
+            return []
     return [] if any(axes.is_monotonic(table[y]) for y in ys) else xs
 
 

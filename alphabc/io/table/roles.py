@@ -41,23 +41,34 @@ def _logged(table: Table, x: int, ys: list[int]) -> Roles:
     return roles
 
 
+def _holds_marks(table: Table, x: int, y: int, is_judged: bool) -> bool:
+    """Whether a column has marks beside a few points, or belongs to a short table set apart at the side."""
+    filled, points, name = table.counts[y], table.counts[x], table.name(y)
+    is_short = 0 < filled < points / 2
+    has_text = y in table.block.text_columns
+    if not is_short and not has_text:
+        return False
+    is_apart = not table.counts[min(x, y) : max(x, y)].all()
+    if words.EVENTS.fullmatch(name) or (is_short and filled < MIN_POINTS and (is_judged or is_apart)):
+        return True
+    if not has_text:
+        return is_apart and y > x
+    is_scattered = is_short and np.isnan(table[y][:filled]).mean() > 0.5
+    return bool(is_scattered or (is_apart and filled < points - 1) or words.SETTING.fullmatch(name))
+
+
 def _scraps(table: Table, x: int, ys: list[int]) -> Roles:
-    """Marks beside a few points, a short table set apart at the side, or flags before x."""
-    roles, counts = {}, table.counts
+    """Marks, and flags that stand before x, hold a letter, or are named as events."""
+    roles = {}
     for place, y in enumerate(ys):
-        has_text, is_judged = y in table.block.text_columns, place < _JUDGED
-        if table.is_marked(y) or not (is_judged or has_text or 0 < counts[y] < counts[x] / 2):
+        if table.is_marked(y):
             continue
-        name, is_apart = table.name(y), not counts[min(x, y) : max(x, y)].all()
-        is_short = 0 < counts[y] < (counts[x] - 1 if has_text and is_apart else counts[x] / 2)
-        is_named = words.EVENTS.fullmatch(name) or (has_text and words.SETTING.fullmatch(name))
-        is_few = counts[y] < MIN_POINTS and (is_judged or is_apart)
-        if (is_short and (is_few or (is_apart and (y > x or has_text)) or is_named)) or (
-            has_text and is_named
-        ):
+        if _holds_marks(table, x, y, place < _JUDGED):
             roles[y] = MARKS
-        elif (has_text or is_named or y < x < table.numeric[-1]) and shapes.is_flag(table[y]):
-            roles[y] = Role("unused", "status flags", warns=True)
+        elif place < _JUDGED:
+            is_odd = y in table.block.text_columns or words.EVENTS.fullmatch(table.name(y))
+            if (is_odd or y < x < table.numeric[-1]) and shapes.is_flag(table[y]):
+                roles[y] = Role("unused", "status flags", warns=True)
     return roles
 
 

@@ -39,8 +39,13 @@ def test_groups_under_axes_of_one_word():
 
 
 def test_a_rising_background_is_no_second_axis():
-    background = (200 + 0.01 * PLACES**2).round(2)
-    assert [trace.x[0] for trace in read(columns(X, A, background, B)).traces] == [10] * 3
+    for background in ((200 + 0.01 * PLACES**2).round(2), picked_off_a_plot(0, N, 0.6) / 120 + 7):
+        assert [trace.x[0] for trace in read(columns(X, A, background, B)).traces] == [10] * 3
+
+
+def test_a_channel_that_only_drifts_is_a_trace():
+    drift = (5 + PLACES + 0.001 * PLACES**2).round(3)
+    check(read(["min,254 nm,280 nm", *columns(X, A, drift)]), [A, drift])
 
 
 def fit_table(width):
@@ -55,6 +60,17 @@ def test_a_table_of_fits_at_the_side(width, padded, options):
     lines = [row("BE", "raw", "", "Label", ["limit"] * width), *columns(X, A, [], *fit_table(width))]
     document = read(lines if padded else [line.rstrip(",") for line in lines], **options)
     check(document, [A], note=None if options else "left out")
+
+
+def test_a_table_of_fits_whose_positions_rise_evenly():
+    positions = [cell for peak in range(12) for cell in (11 + peak / 2, "10:20")]
+    lines = [row("BE", "raw", "", ["limit"] * 15), *columns(X, A, [], *[positions] * 15)]
+    check(read(lines), [A], note="left out")
+
+
+def test_a_stray_letter_among_many_marks():
+    tubes = ["" if place % 5 else "W" if place == 100 else place // 5 for place in PLACES]
+    check(read(["ml,UV,tube", *columns(X, A, tubes)]), [A], note="'tube' looks like marks")
 
 
 def test_a_damaged_first_x_beside_a_wide_table_is_refused():
@@ -122,7 +138,8 @@ def test_each_titled_group_keeps_its_own_x():
 
 
 def test_settings_that_stand_apart_are_no_titles():
-    assert read(["Date:,,today,", *columns(X, A, B, C)]).traces[0].name == "scan 1"
+    for line in ("Date:,,today,", "Operator,,Date,"):
+        assert read([line, *columns(X, A, B, C)]).traces[0].name == "scan 1"
     ramp = read(["Run 1,,Oven,", "Time,UV,Temp,RI", *columns(X, A, 20 + 0.5 * PLACES, B)])
     assert [trace.x[0] for trace in ramp.traces] == [10, 10]
 
