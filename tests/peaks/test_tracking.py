@@ -119,6 +119,14 @@ def test_axes_may_differ_and_a_run_may_stop_early_or_hold_nothing():
     assert flagged(tracked, "incomplete", 1) == [False] * 3 + [True] * 4
 
 
+def test_an_axis_whose_step_grows_gradually():
+    x = np.linspace(2.5, 4, 1500) ** 2
+    tracked = track([run([(8, 5), (11, level), (14, 2)], level, x) for level in (1, 2, 3)])
+    assert tracked.position == pytest.approx(np.tile([8, 11, 14], (3, 1)), abs=0.01)
+    assert tracked.area[:, 1] == pytest.approx([1, 2, 3], rel=0.02)
+    assert (tracked.area_uncertainty < 0.1).all()
+
+
 @pytest.mark.parametrize(("polarity", "other"), [("down", -2), ("both", 2)])
 def test_dips(polarity, other):
     sequence = [run([(4 + 0.05 * n, other), (7.8 + 0.05 * n, -n)], n, polarity=polarity) for n in (1, 2, 3)]

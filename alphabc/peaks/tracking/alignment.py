@@ -121,7 +121,7 @@ class _Aligner:
         if len(own):
             places = self._known.position[known]
             shifts = tops.position[own] - places
-            from_noise = 3 * np.sqrt(widths * run.step) * run.noise / np.abs(tops.height[own])
+            from_noise = 3 * np.sqrt(widths * run.step_at(places)) * run.noise / np.abs(tops.height[own])
             shifts[np.abs(shifts) < np.maximum(from_noise, 0 if self._drifts else STEADY_BAND * widths)] = 0
             run.drift = Drift(places, np.maximum.accumulate(places + shifts) - places)
         self._remember(run, tops, own, known)

@@ -55,7 +55,7 @@ def _integrals(runs: Sequence[Run], region: Region) -> _Integrals:
     places, spans = np.transpose(region.feet)
     levels = np.array([run.levels(places, spans) for run in runs])
     levels = np.where(spans > 0, np.nan_to_num(levels), 0.0)
-    noise = np.array([run.level_noise(spans) for run in runs])
+    noise = np.array([run.level_noise(places, spans) for run in runs])
     # A stray peak on a foot would lift the line. Such a run gets the level that the others have.
     feet = np.array([run.drift.to_run(places) for run in runs])
     on_foot = np.array(
@@ -118,14 +118,12 @@ class _Gauge:
         """As the table of peaks would give it for these limits."""
         run, region = self._run, target.region
         x, top = run.trace.x, run.drift.to_run(target.top.position)
-        first, place, last = (
-            np.round((np.array([limits[0], top, limits[1]]) - x[0]) / run.step).astype(int).tolist()
-        )
+        places = [limits[0], top, limits[1], *run.drift.to_run([foot.place for foot in region.feet])]
+        first, place, last, *feet = np.interp(places, x, np.arange(len(x))).round().astype(int).tolist()
         if last - first < 2:
             return np.nan
-        feet = np.round((run.drift.to_run([foot.place for foot in region.feet]) - x[0]) / run.step)
         ground = feet[0] if region.feet[0].span else -np.inf, feet[1] if region.feet[1].span else np.inf
-        summit = Summit(place, max(target.top.width / run.step, 1.0))
+        summit = Summit(place, max(target.top.width / float(run.step_at(top)), 1.0))
         start_level, end_level = (self._sign * levels).tolist()
         outline = Outline(summit, first, last, start_level, end_level, ground == (first, last), ground)
         return measure(x, self._upright.y, outline, self._upright.noise, self._intervals).area_uncertainty
@@ -141,7 +139,7 @@ def _coverage(run: Run, target: Target) -> tuple[bool, bool]:
     first, last = run.drift.to_run(
         [region.tops[0].position - 3 * width, region.tops[-1].position + 3 * width]
     ).clip(start, end)
-    is_whole = x[0] - run.step <= first and last <= x[-1] + run.step and bool(measured.all())
+    is_whole = x[0] - width / 4 <= first and last <= x[-1] + width / 4 and bool(measured.all())
     return bool(x[0] <= top <= x[-1] and measured.any()), is_whole
 
 

@@ -6,12 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import signal
 
 from alphabc.peaks.even import EvenTrace, Upright
 from alphabc.peaks.interval import Intervals
 from alphabc.peaks.layers import HIDDEN_BAND, PEER_WIDTH, RIDER_HEIGHT, Layer, outline_peaks
 from alphabc.peaks.limits import MOST_ON_A_LINE, Outline
 from alphabc.peaks.measuring import measure
+from alphabc.peaks.search import Summit
+from alphabc.peaks.smoothing import smoothed, smoothing_gain
 from alphabc.peaks.steps import is_crest
 from alphabc.peaks.tracking.runs import Run
 from alphabc.types import Floats
@@ -25,9 +28,11 @@ ODD_RUNS = 0.05
 #: A line goes up to the trace at a limit if that costs the peak less than this share of its area: at a foot,
 #: in the valley towards another peak, and in that towards a hump.
 LOSS_AT_FOOT, LOSS_IN_VALLEY, LOSS_BESIDE_HUMP = 0.04, 0.005, 0.25
+#: A summit of the mean is plain if it rises above its valleys by these shares of its height, and of the tallest.
+PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.4, 0.05
 #: A run's level is its mean within this share of the width: of a foot, and of a top, a valley or a skim's end.
 FOOT_SPAN, POINT_SPAN = 0.3, 0.1
-#: The mean of runs on unlike axes has at most this many times the points of the longest.
+#: The mean of runs on unlike axes is drawn on beyond the longest by at most this many times its points.
 MOST_GROWTH = 4
 
 
@@ -65,14 +70,24 @@ class Region:
         return max(self.tops, key=lambda top: top.height)
 
 
-def mean_trace(runs: Sequence[Run]) -> EvenTrace:
+def _shared_axis(runs: Sequence[Run]) -> Floats:
+    """That of the run with the most points, drawn on at its own steps as far as any run reaches."""
     ends = np.array([run.drift.to_shared(run.trace.x[[0, -1]]) for run in runs])
-    first, last, step = ends.min(), ends.max(), np.median([run.step for run in runs])
-    points = min(round((last - first) / step) + 1, MOST_GROWTH * max(len(run.trace.x) for run in runs))
-    x = np.linspace(first, last, points)
-    total, baseline, counts = np.zeros((3, points))
-    for run, (start, end) in zip(runs, ends, strict=True):
-        reached = slice(x.searchsorted(start - step / 2), x.searchsorted(end + step / 2))
+    x = max((run.trace.x for run in runs), key=len)
+    most = MOST_GROWTH * len(x)
+    before = np.linspace(x[0], ends.min(), 1 + np.clip(round((x[0] - ends.min()) / (x[1] - x[0])), 0, most))
+    after = np.linspace(
+        x[-1], ends.max(), 1 + np.clip(round((ends.max() - x[-1]) / (x[-1] - x[-2])), 0, most)
+    )
+    return np.concatenate([before[:0:-1], x, after[1:]])
+
+
+def mean_trace(runs: Sequence[Run]) -> EvenTrace:
+    x = _shared_axis(runs)
+    total, baseline, counts = np.zeros((3, len(x)))
+    for run in runs:
+        start, end = run.drift.to_shared(run.trace.x[[0, -1]])
+        reached = slice(max(x.searchsorted(start) - 1, 0), x.searchsorted(end) + 1)
         own = run.drift.to_run(x[reached])
         total[reached] += np.interp(own, run.trace.x, run.trace.y)
         counts[reached] += 1
@@ -96,10 +111,10 @@ class _Planner:
     ) -> None:
         self._runs, self._x, self._sign, self._two_sided = runs, mean.x, sign, two_sided
         self._mean = Upright(mean, sign, two_sided, absorbance)
-        self._step = float(mean.x[1] - mean.x[0])
+        self._steps = np.gradient(mean.x)
 
     def regions(self, threshold: float) -> list[Region]:
-        mean, summits = self._mean, self._mean.summits(threshold)
+        mean, summits = self._mean, self._summits(threshold)
         layers = outline_peaks(mean.y, summits, mean.noise, threshold, self._two_sided)
         if held := self._no_riders(layers):
             layers = outline_peaks(mean.y, summits, mean.noise, threshold, self._two_sided, held)
@@ -110,7 +125,9 @@ class _Planner:
                 peak = measure(self._x, y, outline, mean.noise, intervals)
                 is_step = mean.baseline is not None and is_crest(y, mean.baseline, outline.summit, mean.noise)
                 if min(peak.area, peak.height, peak.width) > 0 and not is_step:
-                    top = Top(peak.position, max(peak.width, self._step), peak.height, peak.area)
+                    top = Top(
+                        peak.position, max(peak.width, self._steps[outline.start]), peak.height, peak.area
+                    )
                     # Only level ground can be averaged far.
                     is_level = outline.free and abs(peak.start_level - peak.end_level) < 0.05 * peak.height
                     span = (FOOT_SPAN if is_level else POINT_SPAN) * top.width
@@ -119,11 +136,31 @@ class _Planner:
             regions += self._on_the_ground(y, own) if number == GROUND else [pair[0] for pair in own]
         return regions
 
+    def _summits(self, threshold: float) -> list[Summit]:
+        """With the plain ones that the search, in a crowded mean with little noise, takes for wander."""
+        summits, noise = self._mean.summits(threshold), self._mean.noise
+        if not summits:
+            return []
+        sigma = float(np.median([summit.width for summit in summits])) / 8
+        least = max(PLAIN_OF_TALLEST * noise.tallest, 2 * threshold * noise.white * smoothing_gain(sigma))
+        places, shape = signal.find_peaks(
+            smoothed(self._mean.y, sigma), height=least, prominence=least, width=0
+        )
+        known = np.array([summit.place for summit in summits])
+        for number, place in enumerate(places.tolist()):
+            is_known = ((shape["left_ips"][number] <= known) & (known <= shape["right_ips"][number])).any()
+            if (
+                not is_known
+                and shape["prominences"][number] > PLAIN_OF_HEIGHT * shape["peak_heights"][number]
+            ):
+                summits.append(Summit(place, shape["widths"][number]))
+        return sorted(summits)
+
     def _levels(self, places: Sequence[float], widths: Sequence[float]) -> tuple[Floats, Floats]:
         """Each run's height at `places`, and the most that its noise adds to that: both (runs, places)."""
         at, spans = np.array(places), POINT_SPAN * np.array(widths)
         levels = np.array([self._sign * run.levels(at, spans) for run in self._runs])
-        return np.nan_to_num(levels), 3 * np.array([run.level_noise(spans) for run in self._runs])
+        return np.nan_to_num(levels), 3 * np.array([run.level_noise(at, spans) for run in self._runs])
 
     def _no_riders(self, layers: list[Layer]) -> list[int]:
         """The places of peaks that ride on another in the mean, but are its equal in some runs."""
@@ -140,7 +177,7 @@ class _Planner:
             return []
         summits = [summit for pair in pairs for summit in pair]
         levels, noise = self._levels(
-            [self._x[s.place] for s in summits], [self._step * s.width for s in summits]
+            [self._x[s.place] for s in summits], [self._steps[s.place] * s.width for s in summits]
         )
         # A blank, in which the small peak is faint too, says nothing of how the two compare.
         is_there = levels[:, ::2] > np.maximum(

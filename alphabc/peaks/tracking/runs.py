@@ -55,7 +55,7 @@ class Run:
 
     def __init__(self, trace: EvenTrace, signs: tuple[int, ...], absorbance: bool, threshold: float) -> None:
         self.trace, self._signs, self._absorbance = trace, signs, absorbance
-        self.step = float(trace.x[-1] - trace.x[0]) / (len(trace.x) - 1)
+        self._steps, points = np.gradient(trace.x), np.arange(len(trace.x))
         self.drift = Drift()
         #: The tops that were matched although they moved more than the others did.
         self.shifted: list[float] = []
@@ -66,13 +66,18 @@ class Run:
             for summit in upright.summits(threshold):
                 place, width, height = _fitted(upright.y, summit)
                 if height > 0:
-                    found.append((trace.x[0] + place * self.step, width * self.step, sign * height))
+                    position = np.interp(place, points, trace.x)
+                    found.append((position, width * self._steps[summit.place], sign * height))
         self.tops = Tops(*np.reshape(sorted(found), (-1, 3)).T)
         self._sums = np.concatenate([[0], np.cumsum((trace.y[1:] + trace.y[:-1]) / 2 * np.diff(trace.x))])
 
     def upright(self, sign: int) -> Upright:
         """Made afresh each time, since it holds several copies of the trace."""
         return Upright(self.trace, sign, len(self._signs) > 1, self._absorbance)
+
+    def step_at(self, x: ArrayLike) -> Floats:
+        """The distance between data points, which may change gradually along x."""
+        return np.interp(np.asarray(x), self.trace.x, self._steps)
 
     def integral(self, start: Floats, end: Floats) -> Floats:
         """Down to the baseline, between limits on the run's own x."""
@@ -83,9 +88,9 @@ class Run:
 
     def levels(self, places: Floats, spans: Floats) -> Floats:
         """The mean within `spans` of `places` on the shared axis; NaN where the run does not reach."""
-        middle, spans = self.drift.to_run(places), np.maximum(spans, self.step / 2)
+        middle, spans = self.drift.to_run(places), np.maximum(spans, self.step_at(places) / 2)
         start, end = np.array([middle - spans, middle + spans]).clip(*self.trace.x[[0, -1]])
         return self.integral(start, end) / np.where(end > start, end - start, np.nan)
 
-    def level_noise(self, spans: Floats) -> Floats:
-        return self.noise / np.sqrt(np.maximum(2 * spans / self.step, 1))
+    def level_noise(self, places: Floats, spans: Floats) -> Floats:
+        return self.noise / np.sqrt(np.maximum(2 * spans / self.step_at(places), 1))

@@ -88,7 +88,7 @@ def _median_drift(runs: Sequence[Run]) -> Drift:
 def _empty_region(place: float, sign: int, regions: Sequence[Region], runs: Sequence[Run]) -> Region:
     """The stretch for a peak that no run has. It keeps clear of the others."""
     nearest = _nearest(place, regions)
-    width = nearest[0].width if nearest else 10 * runs[0].step
+    width = nearest[0].width if nearest else 10 * float(runs[0].step_at(place))
     start, end = place - EMPTY_WIDTHS * width, place + EMPTY_WIDTHS * width
     start = max([start, *(region.end for region in regions if region.end < place - width / 4)])
     end = min([end, *(region.start for region in regions if region.start > place + width / 4)])
