@@ -66,7 +66,7 @@ def standard(name, amount, number):
     return ["Time (min),synthetic signal (mAU)", *(f"{t:.3f},{v:.2f}" for t, v in zip(time, y, strict=True))]
 
 
-def kinetics():
+def hydrolysis():
     """An ester's band gives way to an acid's, beside the solvent's, on fluorescence that bleaches."""
     rng, shift, minutes = np.random.default_rng(0), np.arange(1300, 1900, 2.0), np.arange(0, 105, 5)
     left = np.exp(-RATE * minutes)[:, None]
@@ -98,7 +98,7 @@ def files():
         for number, (name, amount) in enumerate(SEQUENCE.items())
     }
     runs |= {f"powders/powder-{number:02}.csv": powder(number) for number in range(1, 13)}
-    return {**runs, "kinetics.csv": kinetics(), "maps/grain.csv": raman_map()}
+    return {**runs, "hydrolysis.csv": hydrolysis(), "maps/grain.csv": raman_map()}
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ class TrackedPeaks:
     Examples
     --------
     >>> import alphabc
-    >>> results = alphabc.correct(alphabc.read("examples/kinetics.csv"), series=True)
+    >>> results = alphabc.correct(alphabc.read("examples/hydrolysis.csv"), series=True)
     >>> tracked = alphabc.track_peaks(results, peaks={"ester": 1735, "acid": 1640})
     >>> tracked.area.shape, tracked.values_label
     ((21, 2), 'time (min)')

@@ -53,7 +53,7 @@ def test_its_tables_are_not_taken_for_runs_the_next_time(cli, runs):
 
 
 def test_like_spectra_are_a_series_with_their_times(cli, root):
-    kinetics = root / "examples/kinetics.csv"
+    kinetics = root / "examples/hydrolysis.csv"
     assert not cli(
         "track", kinetics, "--peak", "1735", "--window", "1600:1680", "-o", "k.csv", "--record", "r.json"
     ).status
