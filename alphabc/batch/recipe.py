@@ -238,7 +238,10 @@ class Recipe:
         """Why a stored recipe may not give the numbers that it gave."""
         found = []
         if self.version != __version__:
-            found.append(f"is from AlphaBC {self.version}, and this is {__version__}; numbers may differ")
+            found.append(
+                f"is from AlphaBC {self.version}, and this is {__version__}; the settings are the same, but numbers "
+                "may differ where a fault has been mended. Save the recipe again to end this warning"
+            )
         if self.by_hand:
             found.append("its result was also edited by hand, which the recipe does not repeat")
         if (
