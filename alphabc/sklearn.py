@@ -42,11 +42,26 @@ def _check_columns(found: Floats | None, fitted: Floats) -> None:
 class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Subtract the baseline from each row.
 
-    The parameters are those of `alphabc.correct`, with the method's options as the dict `options`.
-    `x` defaults to the column labels of a DataFrame, if they are numbers.
+    With `series=True`, `fit` learns the series from the training rows, and `transform` treats any rows in that
+    same way. A fitted transformer holds its model and blank, so its pickle needs no other file.
 
-    With ``series=True``, `fit` chooses the operator on the training rows, and `transform` applies
-    that same one to any rows. A fitted transformer holds its model, so its pickle needs no model folder.
+    Parameters
+    ----------
+    x : array_like of shape (points,), optional
+        By default the column labels of a DataFrame, if they are numbers.
+    method, model, polarity, kind, humps, mask, anchors, blank, series, despike
+        As for `alphabc.correct`.
+    options : dict, optional
+        The method's own, such as `{"lam": 1e6}`.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> from alphabc.sklearn import BaselineCorrector
+    >>> traces = alphabc.read("examples/kinetics.csv")
+    >>> corrector = BaselineCorrector(x=traces[0].x, kind="raman")
+    >>> corrector.fit_transform([trace.y for trace in traces]).shape
+    (21, 300)
     """
 
     def __init__(
@@ -85,7 +100,18 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         )
 
     def fit(self, X: ArrayLike, y: object = None) -> "BaselineCorrector":
-        """Check the settings against `X`, (traces, points), and for a series learn its operator."""
+        """Check the settings against the data, and learn the series if there is one.
+
+        Parameters
+        ----------
+        X : array_like of shape (traces, points)
+        y : ignored
+
+        Returns
+        -------
+        BaselineCorrector
+            Itself.
+        """
         rows = self._rows(X, reset=True)
         columns = getattr(X, "columns", None)
         labels = None if columns is None else axis_from_labels(columns)
@@ -119,7 +145,16 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The corrected rows."""
+        """Subtract each row's baseline. A `ReviewWarning` says how many rows need review, if any do.
+
+        Parameters
+        ----------
+        X : array_like of shape (traces, points)
+
+        Returns
+        -------
+        ndarray of shape (traces, points)
+        """
         check_is_fitted(self)
         rows, fitted = self._rows(X, reset=False), self._fitted
         if fitted.columns is not None and hasattr(X, "columns"):

@@ -1,5 +1,6 @@
 """What there is to say about a correction, as data. `wording.py` turns it into sentences."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -158,9 +159,11 @@ def by_trace(diagnostics: Iterable[Diagnostic], names: Sequence[str]) -> list[tu
 
 
 def named(diagnostics: Iterable[Diagnostic], names: Sequence[str]) -> tuple[Diagnostic, ...]:
-    """`names` has an entry for every trace."""
-    if not any(names):
-        return tuple(diagnostics)
+    """`names` has an entry for every trace. One that several share tells nothing, and is left out."""
+    if not (diagnostics := tuple(diagnostics)) or not any(names):
+        return diagnostics
+    sharers = Counter(names)
+    names = [name if sharers[name] == 1 else "" for name in names]
     return tuple(replace(each, names=tuple(names[trace] for trace in each.traces)) for each in diagnostics)
 
 

@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -35,14 +36,19 @@ def worst_first(result: Result) -> list[int]:
 
 
 def picked(result: Result, numbers: list[int]) -> list[TraceCorrection]:
-    """Each with a name: its own, or its row if there are several."""
+    """Each with a name: its own, or its row where that would not tell it from the others."""
     own = (
         [result[number] for number in numbers] if isinstance(result, Corrections) else split(result, numbers)
     )
     if count_of(result) == 1:
         return own
+    sharers = Counter(
+        [each.name for each in result] if isinstance(result, Corrections) else origin_of(result).names
+    )
     return [
-        replace(each, origin=origin_of(each)._replace(names=(each.name or f"row {number}",)))
+        each
+        if each.name and sharers[each.name] == 1
+        else replace(each, origin=origin_of(each)._replace(names=(f"row {number}",)))
         for number, each in zip(numbers, own, strict=True)
     ]
 

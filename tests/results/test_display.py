@@ -83,6 +83,12 @@ def test_traces_of_one_name_and_several_lengths_stay_apart(make_known):
     assert results.needs_review is None and len(results[1:]) == 1
 
 
+def test_a_name_that_traces_share_gives_way_to_the_row(rows):
+    results = alphabc.correct([Trace(np.arange(200), y, "y") for y in rows], polarity="up")
+    assert "(row 3)" in results.diagnostics[0].message
+    assert results.plot(3).axes[0].get_title("left").startswith("row 3")
+
+
 def test_a_lazy_result_is_shown_without_being_computed(rows, monkeypatch):
     result = alphabc.correct(da.from_array(rows.reshape(2, 4, 200), chunks=(1, 3, 200)), polarity="up")
     with monkeypatch.context() as patched:
