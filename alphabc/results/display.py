@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from alphabc.core.numerics.resampling import outline
-from alphabc.core.wording import counted, review_count, shorten
+from alphabc.core.wording import CAUSES, counted, review_count, shorten
 from alphabc.engine.results import Corrections, origin_of, split, trace_of
 from alphabc.types import Correction, Floats, TraceCorrection
 
@@ -109,10 +109,13 @@ def _sketch(result: TraceCorrection) -> str:
     caption = [shorten(result.name, 30)] if result.name else []
     if result.review_score is not None:
         caption.append(f"review score {result.review_score:.2f}")
+    causes = [
+        CAUSES[each.values["cause"][0]].finding for each in result.diagnostics if each.code == "needs_review"
+    ]
     return (
-        '<div style="display:inline-block;margin:4px 16px 0 0">'
+        f'<div style="display:inline-block;vertical-align:top;width:{WIDTH}px;margin:4px 16px 0 0">'
         f'<svg width="{WIDTH}" height="{HEIGHT}" role="img" aria-label="The trace and its baseline">{lines}</svg>'
-        f'<div style="font-size:smaller">{html.escape(", ".join(caption))}</div></div>'
+        f'<div style="font-size:smaller">{html.escape(": ".join([", ".join(caption), *causes]))}</div></div>'
     )
 
 

@@ -3,9 +3,8 @@
 import warnings
 from dataclasses import replace
 
-from drawings import IMAGES, ROOT, browser_page
-
 import alphabc
+from drawings import IMAGES, ROOT, browser_page
 
 
 def draw() -> None:
