@@ -68,11 +68,27 @@ def k_svd(examples: Floats, size: int, sparsity: int, rounds: int, rng: np.rando
 
 @dataclass(frozen=True, eq=False)
 class Dictionaries:
-    """The two dictionaries of ``method="sparse"``. Atoms span the whole trace, whatever its length.
+    """The shapes of peaks and of baselines from which `method="sparse"` builds a trace.
+
+    Each shape, or atom, spans the whole trace, whatever its length.
 
     Attributes
     ----------
-    peaks, baselines : ndarray, shape (atoms, points)
+    peaks : ndarray, shape (atoms, points)
+        The shapes of the signal.
+    baselines : ndarray, shape (atoms, points)
+        The shapes of the drift.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> spectra = [trace.y for trace in alphabc.read("examples/kinetics.csv")]
+    >>> known = alphabc.correct(spectra[:8], method="arpls", polarity="up")
+    >>> learned = alphabc.Dictionaries.learn(known.corrected, known.baseline, peak_atoms=3, baseline_atoms=3)
+    >>> learned.save("mine.npz")
+    >>> len(alphabc.Dictionaries.load("mine.npz").peaks)
+    3
+    >>> rest = alphabc.correct(spectra[8:], method="sparse", dictionaries=learned, polarity="up")
     """
 
     peaks: Floats
@@ -89,9 +105,22 @@ class Dictionaries:
         sparsity: int = 4,
         seed: int = 0,
     ) -> "Dictionaries":
-        """Learn by K-SVD from corrected traces and from baselines, each (examples, points).
+        """Learn by K-SVD from corrected traces and from baselines.
 
-        The examples must cover the same range of x as the traces to correct, evenly and ascending.
+        Parameters
+        ----------
+        peaks, baselines : array_like, shape (examples, points)
+            They must cover the same range of x as the traces to correct, evenly and ascending.
+        peak_atoms, baseline_atoms : int
+            How many shapes to learn of each.
+        sparsity : int
+            The most shapes that one example is built from.
+        seed : int
+            For the random start.
+
+        Returns
+        -------
+        Dictionaries
         """
         sets = [np.atleast_2d(np.asarray(examples, float)) for examples in (peaks, baselines)]
         if any(rows.ndim != 2 or not np.isfinite(rows).all() or not rows.any() for rows in sets):
@@ -106,6 +135,12 @@ class Dictionaries:
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write them as an .npz file.
+
+        Parameters
+        ----------
+        path : str or path
+        """
         with atomic_file(Path(path)) as stream:
             np.savez_compressed(
                 stream, format_version=FORMAT_VERSION, peaks=self.peaks, baselines=self.baselines
@@ -113,6 +148,16 @@ class Dictionaries:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Dictionaries":
+        """Read a file that `save` wrote.
+
+        Parameters
+        ----------
+        path : str or path
+
+        Returns
+        -------
+        Dictionaries
+        """
         try:
             with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as file:
                 version, pair = (

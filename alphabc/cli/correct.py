@@ -24,7 +24,7 @@ def correct(
         Option(
             metavar="NAME|NUMBER",
             help="The dimension, counted from 0, that a streamed array's traces run along. "
-            "By default, the one that its names and units show, or else the last.",
+            "By default the last, unless both its names and its data point to another.",
         ),
     ] = None,
 ) -> None:

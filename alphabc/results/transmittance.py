@@ -38,8 +38,17 @@ class Converted(Correction):
     level : float
         Where `corrected` lies between bands: 100 or 1 for transmittance, 0 for absorbance.
     y_label : str
+        The name of the new quantity.
     source : Correction
         What was converted.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (spectrum,) = alphabc.read("examples/infrared.csv")
+    >>> converted = alphabc.convert(alphabc.correct(spectrum), "transmittance")
+    >>> converted.y_label, converted.level
+    ('Transmittance (%)', 100.0)
     """
 
     level: float
@@ -95,7 +104,7 @@ def is_transmittance(trace: Trace, result: Correction) -> bool:
 
 
 def _goes_negative(y: Floats, baseline: Floats) -> bool:
-    """Whether readings lie below zero by more than the noise of a saturated band explains."""
+    """Whether values lie below zero by more than the noise of a saturated band explains."""
     level = _typical(baseline)
     return bool(level <= 0 or (y < -0.25 * level).mean() > 0.02)
 
@@ -106,7 +115,7 @@ def _like(template: Any, values: Floats) -> Any:
 
 
 def _divided(result: Correction, to: Quantity, level: float) -> tuple[Converted, int, int]:
-    """The conversion, with how many readings were saturated and how many had no baseline to divide by."""
+    """The conversion, with how many points were saturated and how many had no baseline to divide by."""
     baseline = np.asarray(result.baseline, float)
     y = baseline + np.asarray(result.corrected, float)
     if np.any(np.asarray(result.polarity) == "up"):
@@ -155,13 +164,11 @@ def _cautions(to: Quantity, saturated: int, opaque: int) -> list[str]:
             f"given an absorbance of {MOST_ABSORBANCE:g}" if to == "absorbance" else "kept as they are"
         )
         cautions.append(
-            f"{saturated:,} of the readings are saturated (no light, or less than none) and are {treatment}; "
+            f"{saturated:,} of the points are saturated (no light, or less than none) and are {treatment}; "
             "the heights and areas of their bands cannot be trusted"
         )
     if opaque:
-        cautions.append(
-            f"the baseline is not above zero at {opaque:,} of the readings, which are left as gaps"
-        )
+        cautions.append(f"the baseline is not above zero at {opaque:,} of the points, which are left as gaps")
     return cautions
 
 
@@ -181,19 +188,27 @@ def convert(result: Correction, to: Quantity, *, percent: bool | None = None) ->
     result : Correction
         Of transmittance or reflectance, with peaks that point down; any number of traces.
     to : {"absorbance", "transmittance"}
-        Transmittance is ``y / baseline``, and absorbance is -log10 of that, but at most 5.
+        Transmittance is `y / baseline`, and absorbance is -log10 of that, but at most 5.
     percent : bool, optional
         Whether transmittance lies at 100 or at 1. By default at 1 if the median baseline is at most 2.
 
     Returns
     -------
     Converted
-        Saturated readings give a warning, as do those where the baseline is not positive, which become NaN.
+        Saturated points give a warning, as do those where the baseline is not positive, which become NaN.
 
     Raises
     ------
     InputError
-        If the peaks point up, or the readings run well below zero.
+        If the peaks point up, or the values run well below zero.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> (spectrum,) = alphabc.read("examples/infrared.csv")
+    >>> absorbance = alphabc.convert(alphabc.correct(spectrum), "absorbance")
+    >>> absorbance.y_label, absorbance.polarity
+    ('Absorbance', 'up')
     """
     _check([result], to)
     if percent is None:
