@@ -189,7 +189,7 @@ def track(
         raise InputError(unknown("standard", standard, named))
     if keeping.resume:
         raise InputError("track measures all the runs together, so it cannot --resume")
-    sources = found_inputs(files, recursive, output)
+    sources = found_inputs(files, recursive, output, recipe)
     plan = _plan(sources, output)
     if are_alike := fitting.series is None and not keeping.recipe and _are_alike(sources, recipe):
         recipe = recipe_of(reading, replace(fitting, series=True), keeping, **following.keywords())

@@ -266,10 +266,10 @@ def correct_store(
         )
         diagnostics = findings.diagnostics(detected=job.polarity == "auto")
         if job.kind != settings.kind and job.method.abilities.kinds:
-            declared = Diagnostic(
+            of_kind = Diagnostic(
                 "kind_declared", (), findings.total, {}, {"kind": job.kind}, (), findings.total
             )
-            diagnostics = in_order([declared, *diagnostics])
+            diagnostics = in_order([of_kind, *diagnostics])
         for note in messages(diagnostics, "command", "note"):
             say(note)
         for warning in messages(diagnostics, "command"):

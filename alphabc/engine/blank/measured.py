@@ -188,7 +188,7 @@ def _mean_of_rows(rows: Floats) -> tuple[Floats, Bools]:
         np.logical_or.accumulate(known[:, ::-1], axis=1),
     )
     is_covered = (has_begun & has_not_ended[:, ::-1]).all(axis=0)
-    return np.where(is_covered, rows.mean(axis=0), np.nan), known.any(axis=0)
+    return np.where(is_covered, rows.mean(axis=0), np.nan), known.sum(axis=0) > 0
 
 
 def _sorted(x: Any, y: Any) -> Blank:
