@@ -14,7 +14,7 @@ class Account:
     """What a run found in one input. It is plain data, so that --resume can repeat it."""
 
     warnings: list[str] = field(default_factory=list)  # of reading, converting, measuring and writing it
-    fit_warnings: list[str] = field(default_factory=list)  # of its baselines, in the front end's words
+    fit_warnings: list[tuple[str, str]] = field(default_factory=list)  # of its baselines, with their topics
     traces: int = 0
     reviewed: int = 0  # how many of them have a review score
     flagged: int = 0  # and how many need review
@@ -30,10 +30,10 @@ class Listener(Protocol):
     def say(self, text: str) -> None:
         """A line that no summary needs."""
 
-    def note(self, text: str) -> None:
-        """How the input in hand was taken."""
+    def note(self, text: str, topic: str = "") -> None:
+        """How the input in hand was taken. In a long run, lines of one `topic` are summed up together."""
 
-    def warn(self, about: Path | None, text: str) -> None: ...
+    def warn(self, about: Path | None, text: str, topic: str = "") -> None: ...
 
     def fail(self, about: str, cause: str) -> None: ...
 

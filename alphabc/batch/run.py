@@ -101,9 +101,9 @@ class Run:
     def say(self, text: str) -> None:
         self._listener.say(text)
 
-    def note(self, text: str) -> None:
-        """How the input in hand was taken."""
-        self._listener.note(text)
+    def note(self, text: str, topic: str = "") -> None:
+        """How the input in hand was taken. Notes of one `topic` are called alike if x has the same unit."""
+        self._listener.note(text, topic and f"{topic} in {self._account.x_unit.casefold()}")
 
     def warn(self, about: Path | None, text: str) -> None:
         """`about` is the input in hand, another file, or None for the whole run."""
@@ -228,8 +228,8 @@ class Run:
         vars(self._account).update(vars(earlier), warnings=[])
         for text in earlier.warnings:
             self.warn(path, text)
-        for text in earlier.fit_warnings:
-            self._listener.warn(path, text)
+        for text, topic in earlier.fit_warnings:
+            self._listener.warn(path, text, topic)
         if self._reporter and self.options.report:
             self._reporter.repeat(path)
         self.skipped += 1
@@ -285,18 +285,21 @@ class Run:
             self._skip(path, document)
             return
         self._account.traces, self._account.x_unit = len(document.traces), x_units_of(document)
-        self.note(document.summary())
+        layout = document.layout
+        self.note(
+            document.summary(), f"{path.suffix.lower()} {layout.orientation} {layout.has_x} {layout.dialect}"
+        )
         for text in document.cautions:
             self.warn(path, text)
         applied = apply_recipe(document, recipe, references, plain=[each.fit] if each.fit else None)
         for rule in recipe.exceptions:
-            self.note(f"exception for {rule.subject}: {rule.describe(recipe.settings)}")
+            self.note(f"exception for {rule.subject}: {rule.describe(recipe.settings)}", "exception")
         flags = [fit.needs_review for fit in applied.fits if fit.needs_review is not None]
         self.reviewed(sum(flags), len(flags))
         self._listener.describe(applied)
         for text in applied.cautions:
             self.warn(path, text)
-        place = self.outputs.suited(self.plan.places[path], path, document.layout.dialect)
+        place = self.outputs.suited(self.plan.places[path], path, layout.dialect)
         self.outputs.summary = partial(self._own_summary, path, applied, place.main)
         with self._making(path, each.origin):
             finish(path, applied, place)

@@ -1,11 +1,11 @@
 """What the command says of how a file was corrected."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from alphabc.batch.applying import Applied
-from alphabc.core.diagnostics import messages
-from alphabc.core.wording import blank_note
+from alphabc.core.diagnostics import Diagnostic, worded
+from alphabc.core.wording import Level, blank_note
 from alphabc.results.transmittance import is_transmittance
 from alphabc.types import Correction, Trace
 
@@ -20,23 +20,33 @@ def _holds_transmittance(traces: list[Trace], fits: Sequence[Correction]) -> boo
     return len(alike) == len(traces) or any(trace.polarity == "down" for trace in alike)
 
 
-def notes(applied: Applied) -> list[str]:
-    """What was decided for the user, and what the flags did."""
+def worded_with_topics(diagnostics: Iterable[Diagnostic], level: Level) -> list[tuple[str, str]]:
+    """Each message, with a topic that it shares with other files' messages of the same code and causes."""
+
+    def topic(found: Diagnostic) -> str:
+        return repr((found.code, sorted(set(found.values.get("cause", ()))), found.details.get("kind")))
+
+    return [(worded(each, "command"), topic(each)) for each in diagnostics if each.level == level]
+
+
+def notes(applied: Applied) -> list[tuple[str, str]]:
+    """What was decided for the user, and what the flags did, each with its topic."""
     traces, fits, recipe = applied.document.traces, applied.fits, applied.recipe
     # The blank has lines of its own.
-    lines = messages(
-        (each for each in applied.diagnostics if each.code != "blank_subtracted"), "command", "note"
+    lines = worded_with_topics(
+        (each for each in applied.diagnostics if each.code != "blank_subtracted"), "note"
     )
+    others = []
     if recipe.settings.despike and not any(fit.spikes for fit in fits):
-        lines.append("removed 0 spikes")
+        others.append("removed 0 spikes")
     if recipe.convert:
-        lines.append(f"as {recipe.convert}")
+        others.append(f"as {recipe.convert}")
     elif _holds_transmittance(traces, fits):
-        lines.append(
+        others.append(
             "the result is a difference from the baseline; for transmittance, "
             "pass --as absorbance or --as transmittance"
         )
-    return lines
+    return lines + [(text, "") for text in others]
 
 
 def blank_lines(applied: Applied, verbose: bool) -> list[str]:

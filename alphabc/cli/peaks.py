@@ -117,7 +117,7 @@ def _list_peaks(run: "Run", plot: bool) -> None:
         found, cautions = applied.peaks()
         for caution in cautions:
             run.warn(path, caution)
-        run.note(_summary(applied, found))
+        run.note(_summary(applied, found), "peaks")
         if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
             for line in _listing(found[0]):
                 outputs.say(line)

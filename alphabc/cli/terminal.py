@@ -2,7 +2,6 @@
 
 import heapq
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,25 +13,22 @@ from alphabc.batch.listener import Account
 from alphabc.cli import describing
 from alphabc.cli.describing import WORTH_A_LOOK
 from alphabc.cli.messages import progress_bar, say, show_warning, warn
-from alphabc.core.diagnostics import messages
 from alphabc.core.wording import blank_note, counted, review_count, some
 
 #: The most entries in each part of a summary: its notes, its warnings and its failures.
 MOST_LISTED = 8
-#: Like messages differ only in their numbers and quoted names.
-_PARTICULARS = re.compile(r"(?:'[^']*'(?:, )?)+|-?\d[\d.,]*(?:e[-+]?\d+)?")
 
 
 class Line(NamedTuple):
     file: str
     text: str
-    x_unit: str = ""  # files are not called alike unless they share it
+    topic: str = ""  # lines of one topic are summed up together; those with none, only if they are the same
 
 
 def _alike(lines: list[Line]) -> list[list[Line]]:
     groups = defaultdict(list)
     for line in lines:
-        groups[_PARTICULARS.sub("#", line.text), line.x_unit].append(line)
+        groups[line.topic or line.text].append(line)
     return list(groups.values())
 
 
@@ -72,36 +68,36 @@ class Terminal:
 
     def describe(self, applied: Applied) -> None:
         settings, account = applied.recipe.settings, self._account
-        for line in describing.notes(applied):
-            self.note(line)
+        for text, topic in describing.notes(applied):
+            self.note(text, topic)
         if settings.blank is not None:
             amounts = [fit.blank_amount for fit in applied.fits if math.isfinite(fit.blank_amount)]
             account.amounts = [min(amounts), max(amounts)] if amounts else []
             for line in describing.blank_lines(applied, self._verbose):
                 self.say(line)
-        account.fit_warnings = messages(applied.diagnostics, "command")
+        account.fit_warnings = describing.worded_with_topics(applied.diagnostics, "warning")
         account.worst = describing.worst_traces(applied)
-        for text in account.fit_warnings:
-            self.warn(self._path, text)
+        for text, topic in account.fit_warnings:
+            self.warn(self._path, text, topic)
 
     def say(self, text: str) -> None:
         """A line that no summary needs."""
         if not self._holding:
             say(text, aside=self.piped)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, topic: str = "") -> None:
         """How the input was taken. Its first note heads its lines."""
         if self._holding:
-            self._notes.append(Line(str(self._path), text, self._account.x_unit))
+            self._notes.append(Line(str(self._path), text, topic))
         else:
             self.say(f"  {text}" if self._headed else f"{self._path}: {text}")
         self._headed = True
 
-    def warn(self, about: Path | None, text: str) -> None:
+    def warn(self, about: Path | None, text: str, topic: str = "") -> None:
         if about is None:
             show_warning(text)
         elif self._holding:
-            self._warnings.append(Line(str(about), text))
+            self._warnings.append(Line(str(about), text, topic))
         else:
             warn(about, text)
 

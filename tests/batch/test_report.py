@@ -224,3 +224,10 @@ def test_a_warning_about_a_whole_file_singles_out_none_of_its_traces(cli, known)
     assert (first["status"], second["diagnostics"]) == ("unscored", "cyclic_sweep")
     assert "comes back" in first["file_warnings"]
     assert report().count("comes back") == 1
+
+
+def test_track_reports_too(cli, batch):
+    cli("track", "in", "-o", "out/areas.xlsx", "--window", "band=1000:1200", "--report", *QUICK)
+    assert [row["status"] for row in rows_of()].count("failed") == 1
+    assert "band = 1000:1200" in report()
+    assert openpyxl.load_workbook("out/areas.xlsx")["AlphaBC summary"].max_row == 1 + len(rows_of()) == 9

@@ -86,7 +86,7 @@ def test_a_summary_counts_what_it_has_no_room_for(capsys):
     for letter in "abcdefghijkl":
         with report.turn(Path(letter), Account()):
             report.warn(Path(letter), f"unlike {letter}")
-            report.warn(Path(letter), f"{ord(letter)}% in {letter!r}")
+            report.warn(Path(letter), f"{ord(letter)}% in {letter!r}", "share")
     report.sum_up()
     first, likewise, *_, last = capsys.readouterr().err.splitlines()
     assert (first, likewise) == ("warning: a: 97% in 'a'", "  and likewise 11 more files (b, c, d, ...)")
@@ -172,9 +172,9 @@ def test_resume_sees_a_change_in_the_header_of_a_library(cli, files, make_known)
 
 def test_a_skipped_file_keeps_its_cautions_and_a_damaged_journal_costs_only_time(cli, files, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(terminal, "messages", lambda *_, **__: ["mock caution"])
+        patched.setattr(terminal.describing, "worded_with_topics", lambda _, level: [(f"mock {level}", "")])
         cli("correct", "in", "-o", "out", *QUICK)
-    assert cli("correct", "in", "-o", "out", "--resume", *QUICK).err.count("mock caution") == 4
+    assert cli("correct", "in", "-o", "out", "--resume", *QUICK).err.count("mock warning") == 4
     (journal,) = Path(os.environ["XDG_CACHE_HOME"]).glob("alphabc/*/*")
     journal.write_bytes(b"[]\n\xff\n" + journal.read_bytes()[:-20])
     assert [resumed(cli, *QUICK) for _ in range(2)] == [["3"], []]

@@ -22,7 +22,7 @@ _BLANKS = {
     "polarity": '"polarity": "UP or DOWN"',
 }
 _STEPS = {
-    "mask": "leave a range of x out of the fit",
+    "mask": "mask a range of x",
     "anchors": "give a point that lies on the baseline",
     "x_range": "keep only a range of x",
     "polarity": "say which way the peaks point",
@@ -53,7 +53,8 @@ def _step(remedy: Remedy) -> str:
 
 def _advice(advice: Advice) -> str:
     steps = ", or ".join(map(_step, advice.remedies))
-    remedy = sentence(", ".join(filter(None, [advice.condition, steps]))) if steps else ""
+    joint = ": " if "," in advice.condition else ", "
+    remedy = sentence(joint.join(filter(None, [advice.condition, steps]))) if steps else ""
     return f"<p><b>{escape(sentence(advice.finding))}</b> {escape(remedy)}</p>"
 
 
