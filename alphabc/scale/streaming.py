@@ -10,7 +10,7 @@ import math
 import operator
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -187,6 +187,32 @@ def _common_polarity(job: Job, contents: Contents, blocks: list[_Block]) -> str:
     return majority(np.concatenate(leans))
 
 
+def _targets(contents: Contents, target: Path, baseline: bool) -> dict[str, Path]:
+    """Where each field goes. The baselines are moved into place first, so that OUT's presence means all is there."""
+    targets = {}
+    if baseline:
+        targets["baseline"] = target.with_stem(target.stem.removesuffix(".corrected") + ".baseline")
+    targets["corrected"] = target
+    for source, each in itertools.product(contents.paths, targets.values()):
+        outputs.check_target(source, each)
+    return targets
+
+
+@contextmanager
+def _resumable(path: Path, target: Path, work: Path, blocks: list[_Block]) -> Iterator[None]:
+    """Adds to an interruption, or to a failure to write, how far the run got."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        finished = sum(block.marker.exists() for block in blocks)
+        raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
+    except OSError as problem:
+        if problem.filename and not Path(problem.filename).is_relative_to(work):
+            raise
+        cause = f"{problem.strerror or problem}; finished blocks are kept in {work.name}, to resume from"
+        raise OSError(problem.errno, cause, str(target)) from None
+
+
 def correct_store(
     path: Path,
     target: Path,
@@ -213,12 +239,8 @@ def correct_store(
     if target.suffix.lower() not in (".zarr", ".npy"):
         raise InputError(f"{target}: a streamed result must be .zarr or .npy")
     check_trace_rules(exceptions)
-    contents, targets = open_source(path, reading, axis), {}
-    if baseline:  # moved into place first, so that OUT's presence means that all is there
-        targets["baseline"] = target.with_stem(target.stem.removesuffix(".corrected") + ".baseline")
-    targets["corrected"] = target
-    for source, each in itertools.product(contents.paths, targets.values()):
-        outputs.check_target(source, each)
+    contents = open_source(path, reading, axis)
+    targets = _targets(contents, target, baseline)
     declared = contents.declared._replace(x_label=contents.x_label, y_label=contents.y_label)
     try:
         job = block_job(contents.shape, contents.x, len(contents.shape) - 1, as_declared(settings, declared))
@@ -240,21 +262,13 @@ def correct_store(
     with ExitStack() as locks:
         for each in targets.values():
             locks.enter_context(sole_writer(each))
-        try:
+        with _resumable(path, target, work, blocks):
             _start(work, drafts, contents, record, signature, say)
             if finished := sum(block.marker.exists() for block in blocks):
                 say(f"resuming: {finished:,} of {len(blocks):,} blocks are done")
             if job.polarity == "auto" and not settings.series:
                 job = replace(job, common=_common_polarity(job, contents, blocks))
             reference = _fill(drafts, contents, blocks, job, settings.series, scheduler, progress)
-        except KeyboardInterrupt:
-            finished = sum(block.marker.exists() for block in blocks)
-            raise KeyboardInterrupt(f"{finished:,} of {len(blocks):,} blocks of {path}") from None
-        except OSError as problem:
-            if problem.filename and not Path(problem.filename).is_relative_to(work):
-                raise
-            cause = f"{problem.strerror or problem}; finished blocks are kept in {work.name}, to resume from"
-            raise OSError(problem.errno, cause, str(target)) from None
         if not all(block.marker.exists() for block in blocks):
             raise InputError(
                 f"{target}: the workers wrote elsewhere; they must share this folder with the client"

@@ -155,8 +155,9 @@ def test_where_the_solvent_lets_no_light_through_there_is_a_gap(in_blank, in_tra
 def test_the_blank_itself_comes_out_as_zero(settings):
     blank = SOLVENT + DRIFT + noise(1)
     rows = [blank, *(ANALYTE + DRIFT + SOLVENT + noise(seed) for seed in (2, 3, 4))]
-    with pytest.warns(AlphaBCWarning, match="is the blank itself"):
+    with pytest.warns(AlphaBCWarning):  # a series also finds it unlike the rest
         result = alphabc.correct(rows, X, blank=blank, **settings)
+    assert codes(result) == {"blank_itself"}
     assert not result.corrected[0].any()
     assert_allclose(result.corrected[1], ANALYTE, atol=2e-3)
 

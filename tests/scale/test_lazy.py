@@ -51,7 +51,8 @@ def test_xarray(cube, lazy):
 
 def test_a_cube_is_corrected_along_its_spectral_dimension(cube):
     array = xr.DataArray(cube, {"wavenumber": X}, ("y", "x", "wavenumber"))
-    turned = alphabc.correct(array.transpose("wavenumber", ...)).corrected
+    with pytest.warns(alphabc.AlphaBCWarning, match="along wavenumber"):
+        turned = alphabc.correct(array.transpose("wavenumber", ...)).corrected
     assert_allclose(turned.transpose(*array.dims), alphabc.correct(cube, X).corrected, atol=1e-5)
 
 

@@ -253,8 +253,8 @@ class BlankFinder:
         A blank with too little detail to measure is taken as it is, unless the trace speaks against that.
         """
         one, in_place = details.one, np.full(len(details.own), UNSHIFTED)
-        noise, heard = (self.details[UNSHIFTED, -1] ** 2).sum(), (details.own**2).sum(axis=(1, 2))
-        is_plausible = one**2 * noise <= OTHER_UNITS**2 * heard
+        noise, energy = (self.details[UNSHIFTED, -1] ** 2).sum(), (details.own**2).sum(axis=(1, 2))
+        is_plausible = one**2 * noise <= OTHER_UNITS**2 * energy
         if not self.clear:
             never = np.zeros(len(one), bool)
             return Choice(one * is_plausible, in_place), never, is_plausible, never
