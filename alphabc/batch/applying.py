@@ -12,6 +12,7 @@ from alphabc.batch.marks import marks_outside
 from alphabc.batch.recipe_format import Ranges
 from alphabc.core.diagnostics import Diagnostic
 from alphabc.core.settings import Settings
+from alphabc.engine.methods import choose
 from alphabc.engine.results import diagnose, findings_of
 from alphabc.engine.traces import References
 from alphabc.io.document import Document
@@ -52,7 +53,7 @@ class Applied:
     @classmethod
     def of(cls, document: Document, recipe: Instructions, fits: list[Correction]) -> "Applied":
         """From baselines that are already fitted, perhaps to a user's marks."""
-        results, cautions = fits, []
+        results, cautions = fits, list[str]()
         if recipe.convert is not None:
             results, cautions = convert_traces(document.traces, fits, recipe.convert)
         return cls(document, recipe, fits, results, cautions + _exception_warnings(document, recipe))
@@ -113,6 +114,13 @@ def _exception_warnings(document: Document, recipe: Instructions) -> list[str]:
     traces = document.traces
     own, unmatched = rules_by_trace(recipe.exceptions, [trace.name for trace in traces])
     found = [f"the recipe's exception for {rule.subject} matches no trace of this file" for rule in unmatched]
+    for rule in recipe.exceptions:
+        for name, ability in (("humps", "humps"), ("kind", "kinds")):
+            is_set = getattr(rule, name) not in (None, "auto")
+            if is_set and not getattr(choose(recipe.settings).abilities, ability):
+                found.append(
+                    f'the recipe\'s exception for {rule.subject} sets "{name}", which this method ignores'
+                )
     missing = {
         rule: None
         for trace, rules in zip(traces, own, strict=True)

@@ -110,6 +110,10 @@ class ExceptionRule:
     def describe(self, shared: Settings | None = None) -> str:
         """What it sets, such as "humps keep; mask 980:1020", and whether that takes it out of the `shared` series."""
         said = {**self.reading, **self.plain()}
+        if said.get("x_range"):
+            said["x_range"] = [said["x_range"]]
+        if self.note:
+            said["note"] = f"'{self.note}'"
         if shared and shared.series and not stays_in_series(self.replacing(shared), shared):
             said["series"] = False
         return "; ".join(

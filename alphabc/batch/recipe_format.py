@@ -180,7 +180,7 @@ def _as_type(value: Any, wanted: Any) -> Any:
 def _checked(section: object, entries: Mapping[str, Any], where: str) -> dict[str, Any]:
     if not isinstance(section, dict):
         raise ReadError(f'damaged recipe: "{where}" must hold named entries')
-    checked = {}
+    checked: dict[str, Any] = {}
     for name, value in section.items():
         if name not in entries:
             # To pass over a setting would change the numbers in silence.

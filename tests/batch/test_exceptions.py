@@ -100,6 +100,11 @@ def test_what_misses_is_warned_of(plate):
     assert height(mended, 0, 1000) == pytest.approx(1.5, abs=1e-3)
 
 
+def test_a_setting_that_the_method_ignores_is_warned_of(plate):
+    (warning,) = applied(plate, {"file": "*", "humps": "keep"}, method="line").cautions
+    assert "ignores" in warning
+
+
 def test_peaks_are_edited_only_where_the_exception_says(plate):
     before = applied(plate, threshold=20).peaks()[0]
     first, second, *rest = before[0]

@@ -241,7 +241,9 @@ def _settings(summary: Summary, recipe: Recipe) -> str:
                 and value not in ({}, None)
                 and name not in ("method", "options")
             ):
-                rows.append((name.replace("_", " ").capitalize(), in_words(value)))
+                rows.append(
+                    (name.replace("_", " ").capitalize(), in_words([value] if name == "x_range" else value))
+                )
     if recipe.convert:
         rows.append(("Converted to", recipe.convert))
     if "blank" in stored:
