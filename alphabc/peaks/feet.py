@@ -37,6 +37,8 @@ ERROR_SCALE = 0.1
 FADED, FADED_OF_LORENTZIAN, WING_KEEPS = 0.01, 0.5, 0.4
 #: A valley under this share of the lower top beside it shows where the baseline is.
 LOW_VALLEY = 0.1
+#: With more, the arrays outgrow the processor's cache, and each flank takes several times as long.
+FLANKS_AT_ONCE = 256
 
 
 class Foot(NamedTuple):
@@ -80,10 +82,11 @@ def _flank(y: Floats, summit: Summit, valley: int, gap: float, noise: Noise) -> 
     return Flank(top, way, curve, half_width, nearest, room, gap, sigma, noise.slow(summit.width))
 
 
-def _settled(y: Floats, flanks: list[Flank], noise: Noise) -> list[Foot | None]:
+def _settled(y: Floats, sums: Floats, flanks: list[Flank], noise: Noise) -> list[Foot | None]:
     """The distance at which each flank is first back on the baseline or on a pedestal, and its level there.
 
     Every distance of every flank is tried at once: the arrays below hold the flanks end to end.
+    `sums` are the running sums of `y` and then of its mirror image, from which left flanks are read.
     """
     tries = np.array([flank.room - flank.nearest + 1 for flank in flanks])
     firsts = tries.cumsum() - tries
@@ -93,8 +96,7 @@ def _settled(y: Floats, flanks: list[Flank], noise: Noise) -> list[Foot | None]:
     ).T.repeat(tries, axis=1)
     distance = nearest + np.arange(len(top)) - firsts.repeat(tries)
     half, white = (0.15 * distance).astype(int), noise.local[top + way * distance]
-    # Left flanks are read from a mirror image. Means go on past the valley, which in a flat stretch lies anywhere.
-    sums = np.concatenate([[0], y, y[::-1]]).cumsum()
+    # Means go on past the valley, which in a flat stretch lies anywhere.
     origin, end = np.where(way > 0, top, 2 * len(y) - 1 - top), np.where(way > 0, len(y), 2 * len(y))
 
     def mean(first: Ints, last: Ints) -> tuple[Floats, Ints]:
@@ -162,4 +164,7 @@ def feet_of(y: Floats, summits: list[Summit], noise: Noise, two_sided: bool) -> 
         for number, summit in enumerate(summits)
         for side in (number, number + 1)
     ]
-    return [_foot(*pair, noise, two_sided) for pair in zip(flanks, _settled(y, flanks, noise), strict=True)]
+    sums, settled = np.concatenate([[0], y, y[::-1]]).cumsum(), []
+    for first in range(0, len(flanks), FLANKS_AT_ONCE):
+        settled += _settled(y, sums, flanks[first : first + FLANKS_AT_ONCE], noise)
+    return [_foot(*pair, noise, two_sided) for pair in zip(flanks, settled, strict=True)]

@@ -39,7 +39,8 @@ def _one_way(trace: EvenTrace, sign: int, two_sided: bool, threshold: float, abs
     upright = Upright(trace, sign, two_sided, absorbance)
     y, under, noise, summits = upright.y, upright.baseline, upright.noise, upright.summits(threshold)
     opposed = [] if two_sided else trace.x[opposed_peaks(upright.whole, upright.raw, noise)].tolist()
-    cut_off, peaks = saturated_points(y, upright.raw, noise.white, upright.absorbance), []
+    cut_off, peaks = np.zeros(len(y), bool), []
+    cut_off[saturated_points(y, upright.raw, noise.white, upright.absorbance)] = True
     intervals = Intervals(y, noise, trace.band)
     for layer, outlines in outline_peaks(y, summits, noise, threshold, two_sided):
         for outline in outlines:
@@ -48,13 +49,9 @@ def _one_way(trace: EvenTrace, sign: int, two_sided: bool, threshold: float, abs
             peak = measure(trace.x, layer, outline, noise, intervals)
             if min(peak.area, peak.height, peak.width) <= 0:
                 continue
-            if len(cut_off) and cut_off.searchsorted(outline.start) < cut_off.searchsorted(
-                outline.end, "right"
-            ):
+            if cut_off[outline.start : outline.end + 1].any():
                 peak = as_saturated(peak)
-                cut_off = cut_off[
-                    (cut_off < outline.start) | (cut_off > outline.end)
-                ]  # not what it stands on too
+                cut_off[outline.start : outline.end + 1] = False  # not what it stands on too
             peaks.append(peak if sign > 0 else _turned(peak))
     return Findings(peaks, opposed)
 

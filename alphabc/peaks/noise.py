@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from alphabc.core.numerics.noise import MAD_TO_SIGMA
-from alphabc.peaks.smoothing import run_round, smoothed, smoothing_gain
+from alphabc.peaks.smoothing import block_length, run_round, smoothed_blocks, smoothing_gain
 from alphabc.types import Bools, Floats
 
 #: No export is trusted past six digits: the least noise, as a share of the tallest peak.
@@ -65,14 +65,14 @@ class Noise:
         self.of_reading = np.maximum(self.local, np.minimum(self.white * growth, MOST_ABSORBANCE_NOISE))
 
     def smoothed(self, y: Floats, sigma: int) -> Floats:
-        """Any trace, smoothed. If it is this one, that is done only once."""
-        return self._at_scale(sigma)[0] if y is self._y else smoothed(y, sigma)
+        """Any trace, smoothed in blocks. If it is this one, that is done only once."""
+        return self._at_scale(sigma)[0] if y is self._y else smoothed_blocks(y, sigma)
 
     def _at_scale(self, sigma: int) -> tuple[Floats, float]:
         """The smoothed trace, and the most noise that its side with no peaks allows."""
         if sigma not in self._smoothed:
-            z = smoothed(self._y, sigma)
-            sample = z[:: max(1, sigma)]
+            z = smoothed_blocks(self._y, sigma)
+            sample = z[:: max(1, sigma // block_length(sigma))]
             spread = MAD_TO_SIGMA * _median(np.abs(sample))
             if not self._two_sided:  # the less, since a single dip may be all that lies below zero
                 below = -sample[sample < 0]
@@ -92,6 +92,7 @@ class Noise:
         z, below_zero = self._at_scale(sigma)
         unseen = MOST_UNSEEN_FINE_NOISE if lag < self._main_width / 4 else MOST_UNSEEN_NOISE
         most = max(below_zero, unseen * self.tallest)
+        lag //= block_length(sigma)
         if most > harmless and 16 * lag <= len(z):
             if (sigma, lag) not in self._bends:
                 spread = _bend_spread(z, lag)

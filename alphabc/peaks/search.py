@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal, special
 
 from alphabc.peaks.noise import Noise
-from alphabc.peaks.smoothing import smoothing_gain
+from alphabc.peaks.smoothing import block_length, smoothing_gain
 from alphabc.types import Floats
 
 #: Valleys are low by chance as summits are high, so a summit must rise this much more above them.
@@ -52,8 +52,11 @@ def _valley_depth(z: Floats, one: int, other: int) -> float:
 def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, known: list[int]) -> Iterator[Summit]:
     """The summits that stand clear after smoothing by `sigma`, but for those at the ascending places `known`."""
     threshold *= _margin(len(y), sigma)
-    z, horizon = noise.smoothed(y, sigma), HORIZON * max(sigma, 1)
-    above_white = threshold * smoothing_gain(sigma) * noise.local
+    z, block = noise.smoothed(y, sigma), block_length(sigma)
+    above_white = threshold * smoothing_gain(sigma) * noise.local[::block][: len(z)]
+    # From here on, lengths are in the points of `z`.
+    whole_sigma, sigma, known = sigma, sigma // block, [place // block for place in known]
+    horizon = HORIZON * max(sigma, 1)
     # With no `distance`, a regular train of peaks leaves a ripple, each top of which is followed to the horizon.
     places, shape = signal.find_peaks(
         z,
@@ -72,7 +75,7 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, known: li
             # SciPy measures each of two equal tops as if it were the higher, and clipped readings give many.
             prominence = min(prominence, height - z[places[number - 1] : place].min())
         last_height, left, right = height, int(left), int(right) + 2
-        if width > horizon / 4 and horizon < len(y):
+        if width > horizon / 4 and horizon < len(z):
             continue  # its valleys may lie further off: more smoothing will find it whole
         following = bisect_left(known, place - 2 * sigma)
         if following < len(known) and known[following] < place + 2 * sigma:
@@ -83,7 +86,7 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, known: li
         if held and valley < CLEAR_PROMINENCE * least:
             continue  # it is that summit, smoothed
         harmless = max(least, min(valley / CLEAR_PROMINENCE, 3 * height)) / threshold
-        least = max(least, threshold * noise.wander(sigma, width, harmless))
+        least = max(least, threshold * noise.wander(whole_sigma, width * block, harmless))
         if held and valley < CLEAR_PROMINENCE * least:
             continue
         is_plain = height >= PROMINENCE * least and prominence >= max(
@@ -100,7 +103,7 @@ def _summits_at(y: Floats, sigma: int, noise: Noise, threshold: float, known: li
         else:
             stands = False
         if stands:
-            yield Summit(place, width)
+            yield Summit(place * block + block // 2, width * block)
 
 
 def find_summits(y: Floats, noise: Noise, threshold: float) -> list[Summit]:

@@ -11,6 +11,8 @@ from alphabc.types import Floats
 LEAST_SIGMA = 0.7
 #: Up to this many products, one convolution is quicker than SciPy's three running sums.
 MOST_PRODUCTS = 150_000
+#: A wider smoothing is done on the means of blocks of points, so that all the wide ones cost as much as one.
+WIDEST_SIGMA = 256
 
 
 @cache
@@ -31,6 +33,17 @@ def smoothed(y: Floats, sigma: float) -> Floats:
     for _ in range(3):
         y = ndimage.uniform_filter1d(y, 2 * radius + 1, mode="reflect")
     return y
+
+
+def block_length(sigma: int) -> int:
+    return max(1, sigma // WIDEST_SIGMA)
+
+
+def smoothed_blocks(y: Floats, sigma: int) -> Floats:
+    """`smoothed`, with one point for each block of `block_length`."""
+    if (block := block_length(sigma)) > 1:
+        y = y[: len(y) // block * block].reshape(-1, block).mean(axis=1)
+    return smoothed(y, sigma / block)
 
 
 def smoothing_gain(sigma: float) -> float:
