@@ -22,7 +22,7 @@ from alphabc.peaks.table import unit_of
 from alphabc.scale.findings import Findings, numbers_in
 from alphabc.scale.outputs import Output
 from alphabc.scale.stores import Contents, Region
-from alphabc.types import Trace, TraceCorrection
+from alphabc.types import Floats, Trace, TraceCorrection
 
 
 def check_trace_rules(rules: Sequence[ExceptionRule]) -> None:
@@ -50,12 +50,21 @@ class SingleTraces:
     def _own_rules(self, number: int) -> list[ExceptionRule]:
         return [rule for rule in self.rules if rule.trace == number + 1]
 
-    def _fitted(self, number: int) -> tuple[Trace, TraceCorrection, Settings]:
-        contents, declared = self.contents, self.contents.declared._replace(x_label=self.contents.x_label)
-        y = np.asarray(contents.source.read(self._region(number)), float).reshape(1, -1)
+    def _plain(self, numbers: Sequence[int]) -> list[tuple[Floats, TraceCorrection]]:
+        """The values of these traces, and what they give with no exceptions of their own."""
+        rows = np.array(
+            [np.ravel(self.contents.source.read(self._region(number))) for number in numbers], float
+        )
+        return list(zip(rows, split(self.job.run(rows, self.reference)), strict=True)) if numbers else []
+
+    def _fitted(
+        self, number: int, values: Floats, fit: TraceCorrection
+    ) -> tuple[Trace, TraceCorrection, Settings]:
+        contents = self.contents
+        declared = contents.declared._replace(x_label=contents.x_label, y_label=contents.y_label)
+        y = values[None]
         x = np.arange(y.size, dtype=float) if contents.x is None else contents.x
         trace = Trace(x, y[0], **declared._asdict())
-        (fit,) = split(self.job.run(y, self.reference))
         own = marked_settings(trace, self._own_rules(number), self.settings)
         if own is not self.settings and stays_in_series(own, self.settings):
             (fit,) = split(Job.of(y.shape, x, 1, as_declared(own, declared)).run(y, self.reference))
@@ -72,7 +81,7 @@ class SingleTraces:
                 warn(f"the recipe's exception for {subject} matches no trace of this file")
                 continue
             try:
-                _, fit, _ = self._fitted(number)
+                _, fit, _ = self._fitted(number, *self._plain([number])[0])
             except InputError as problem:
                 raise InputError(f"the exception for trace {number + 1}: {problem}") from None
             region = self._region(number)
@@ -135,8 +144,8 @@ class SingleTraces:
             for row in rows:
                 selection.offer(source.file, row, row)
             yield Part(source, rows)
-        drawn = []
-        for number, row in sorted({row.number - 1: row for row in selection.items()}.items()):
-            trace, fit, own = self._fitted(number)
+        chosen, drawn = {row.number - 1: row for row in selection.items()}, []
+        for (number, row), plain in zip(chosen.items(), self._plain(list(chosen)), strict=True):
+            trace, fit, own = self._fitted(number, *plain)
             drawn.append(Drawn(row, Sketch.of(trace, fit, mended_baseline(trace, fit, row, own))))
         yield Part(source, drawn=drawn)

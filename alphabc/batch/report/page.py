@@ -124,7 +124,7 @@ def _introduction(summary: Summary) -> str:
 def _failures(summary: Summary) -> str:
     if not summary.failures:
         return ""
-    return "<p>These files have no results.</p>" + _table(["File", "Cause"], summary.failures)
+    return "<p>This run made no results for these files.</p>" + _table(["File", "Cause"], summary.failures)
 
 
 def _warnings(summary: Summary) -> str:
