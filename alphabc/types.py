@@ -72,6 +72,7 @@ class Origin(NamedTuple):
     x_label: str = ""
     y_label: str = ""
     detected: bool = False  # whether the result's polarity was found in the data, and not given
+    alone: bool = False  # whether the traces were corrected each on its own, and could have been a series
 
 
 Values = TypeVar("Values", covariant=True)  # the type of `y`: an array, a DataFrame, ...

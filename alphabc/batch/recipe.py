@@ -217,7 +217,11 @@ class Recipe:
                 model["name"] = same  # an earlier `standard` stays in the package, under another name
             blank = Blank.from_plain(entries["blank"]) if "blank" in entries else None
             if entries["format_version"] < 3:  # so that it keeps its numbers
-                entries.setdefault("fitting", {})["kind_sets_polarity"] = False
+                fitting = entries.setdefault("fitting", {})
+                fitting["kind_sets_polarity"] = False
+                fitting["smooth_anchors"] = (
+                    fitting.get("series", False) or len(fitting.get("anchors", ())) < 2
+                )
             return cls(
                 Settings(model=model.get("name"), blank=blank, **entries.get("fitting", {})),
                 ReadOptions(**entries.get("reading", {})),
@@ -285,6 +289,8 @@ class Recipe:
         }
         if settings.kind_sets_polarity or settings.polarity != "auto":
             del content["fitting"]["kind_sets_polarity"]
+        if settings.smooth_anchors:
+            del content["fitting"]["smooth_anchors"]
         content["reading"] = {
             name: getattr(self.reading, name)
             for name in ENTRIES["reading"]
@@ -380,6 +386,8 @@ class Recipe:
         fitting = take(KEYWORDS)
         if fitting.get("kind", self.settings.kind) != self.settings.kind:
             fitting["kind_sets_polarity"] = True
+        if "anchors" in fitting:
+            fitting["smooth_anchors"] = True
         read_as, settings = replace(self.reading, **reading), self.settings
         if fitting.get("blank") is not None:
             fitting["blank"] = _as_blank(fitting["blank"], read_as)

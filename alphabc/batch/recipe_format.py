@@ -65,6 +65,7 @@ ENTRIES: dict[str, Any] = {
         "series": bool,
         "despike": bool,
         "kind_sets_polarity": bool,  # written only where it is false, as it is for versions 1 and 2
+        "smooth_anchors": bool,  # likewise, where they have several anchors and no series
     },
     "reading": _READING,
     "as": Literal["absorbance", "transmittance"] | None,

@@ -257,12 +257,8 @@ class Run:
             self._journal.depend_on(paths)
         with self._listener.progress("Reading the series") as advance:
             references = references_of(readable(advance), self.recipe.settings)
-        if len(references) > 1:
-            self.warn(
-                None,
-                f"the traces make {len(references)} separate series, as they have different axes, "
-                "or declare different kinds or polarities",
-            )
+        if warning := references.warning():
+            self.warn(None, warning)
         return references
 
     def _read(self, path: Path) -> Pending:

@@ -69,7 +69,8 @@ def running(
         raise typer.Exit(INTERRUPTED) from None
     _sum_up(run, terminal)
     run.close()
-    if hint := series_hint(run.sample, recipe.settings, "command"):
+    # One file's traces were compared as they were corrected.
+    if len(plan.places) > 1 and (hint := series_hint(run.sample, recipe.settings, "command")):
         terminal.say(f"hint: {hint}")
     if terminal.brief and terminal.flagged and not keeping.report:
         terminal.say("--report draws the traces that need review, and says how to mend each")

@@ -10,9 +10,6 @@ from alphabc.core.grid import Grid, bridge
 from alphabc.errors import InputError
 from alphabc.types import Anchors, Bools, Floats, Ints, Rows
 
-#: How far, as a share of the trace, a curve is bent to meet an anchor.
-ANCHOR_REACH = 0.1
-
 
 def numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     """A real array, copied only where it must be. Masked entries and None become NaN."""
@@ -175,31 +172,3 @@ def to_rows(y: Floats, grid: Grid, mask: Bools | None, anchors: AnchorSpec | Non
     if anchors is None:
         return Rows(entered, kept)
     return Rows(entered, kept, Anchors(grid.locate(anchors.x), anchors.values(y, rows)))
-
-
-def meet_anchors(baseline: Floats, grid: Grid, x: Floats, values: Floats) -> None:
-    """Bend baselines (at the user's x), in place, by whatever still parts them from their anchors."""
-    from scipy.interpolate import PchipInterpolator
-
-    reach = ANCHOR_REACH * (grid.distinct[-1] - grid.distinct[0])
-    sets, which = np.unique(np.isfinite(values), axis=0, return_inverse=True)
-    for number, given in enumerate(
-        sets
-    ):  # rows with the same anchors are bent at once, to let other threads run
-        rows, at = np.flatnonzero(which == number), x[given]
-        if not len(at):
-            continue
-        curves, heights = baseline[rows], values[rows][:, given]
-        # The bend comes to rest on each side of an anchor, where there is room before the next.
-        apart = np.diff(at, prepend=-np.inf, append=np.inf) > 2.1 * reach
-        rests = np.concatenate(
-            [at[apart[:-1]] - reach, at[apart[1:]] + reach, [at[0] - 2 * reach, at[-1] + 2 * reach]]
-        )
-        knots = np.concatenate([at, rests])
-        order = knots.argsort()
-        for _ in range(3):  # an anchor between two points is met by the line that joins them
-            gaps = np.pad(heights - grid.between(curves, at), ((0, 0), (0, len(rests))))
-            curves += np.nan_to_num(
-                PchipInterpolator(knots[order], gaps[:, order], 1, extrapolate=False)(grid.x)
-            )
-        baseline[rows] = curves

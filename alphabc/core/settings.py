@@ -34,6 +34,7 @@ class Settings:
     x_label: str = ""  # as the data declare it; no keyword sets it, and nothing stores it but a pickle
     quantity: str = ""  # of y, likewise declared: see `engine.blank.quantity_in`. Only a blank needs it
     kind_sets_polarity: bool = True  # false in what was stored before it did, and for a difference of spectra
+    smooth_anchors: bool = True  # false in what was stored while every anchor acted locally
 
     @property
     def fitted_polarity(self) -> str:
@@ -54,4 +55,5 @@ KEYWORDS = {entry.name for entry in fields(Settings)} - {
     "x_label",
     "quantity",
     "kind_sets_polarity",
+    "smooth_anchors",
 }

@@ -164,10 +164,31 @@ def _blank_unmeasured(found: "Diagnostic") -> Advice:
     )
 
 
-@_wording("look_alike", "note")
-def _look_alike(found: "Diagnostic") -> Advice:
-    finding = "the traces look alike, and one map or time series gets steadier baselines as a series"
-    return Advice(finding, "if they are one", (Remedy("series", True),))
+@_wording("read_differently", "warning")
+def _read_differently(found: "Diagnostic") -> Advice:
+    differences = found.values.get("difference", ())
+    worst = heapq.nlargest(MOST_NAMED, range(len(differences)), key=differences.__getitem__)
+    names = f" (most of all {', '.join(name_of(found, place) for place in worst)})" if worst else ""
+    finding = (
+        f"like traces were given unlike baselines{names}, so their peaks differ more than the measurements do"
+    )
+    return Advice(finding, "to treat them alike", (Remedy("series", True),))
+
+
+@_wording("series_separate", "warning")
+def _series_separate(found: "Diagnostic") -> Advice:
+    every = found.details["series"]
+    differing = [name for name in ("kind", "polarity") if len({each[name] for each in every}) > 1]
+    listed = [
+        f"{counted(each['traces'], 'trace')} of {each['points']:,} points from x = {each['x'][0]:g} to {each['x'][1]:g}"
+        + "".join(f", {name} {each[name]}" for name in differing)
+        for each in every[: 2 * MOST_NAMED]
+    ]
+    more = "; ..." if len(every) > len(listed) else ""
+    return Advice(
+        f"the traces make {len(every):,} separate series, as their axes, kinds or polarities differ: "
+        f"{'; '.join(listed)}{more}"
+    )
 
 
 def _named(found: "Diagnostic") -> str:
@@ -182,8 +203,8 @@ def _named(found: "Diagnostic") -> str:
 def _series_stray(found: "Diagnostic") -> Advice:
     verbs = ("is", "was", "its", "it") if found.count == 1 else ("are", "were", "their", "they")
     return Advice(
-        "{} {} unlike the rest of the series, and {} corrected on {} own: {} may be another sample, be saturated, "
-        "have a dropout or hold only noise".format(_named(found), *verbs)
+        "{} {} unlike the rest of the series, and {} corrected on {} own: {} may be a blank or another "
+        "sample, be saturated, have a dropout or hold only noise".format(_named(found), *verbs)
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphabc.core import prepare
+from alphabc.core.anchors import join_anchors, meet_anchors
 from alphabc.core.diagnostics import Diagnostic, found_in, in_order, merged
 from alphabc.core.grid import Grid
 from alphabc.core.settings import Settings
@@ -23,7 +24,7 @@ from alphabc.engine.methods import Method, Upright, choose, signs_of
 from alphabc.engine.polarity import in_agreement, some_rows
 from alphabc.engine.results import POINT_FIELDS, mapped, with_mixed_polarity
 from alphabc.engine.review import Context, Review
-from alphabc.engine.series import Reference, Sample, Series, fit_by
+from alphabc.engine.series import Reference, Sample, Series, consistency, fit_by
 from alphabc.errors import AlphaBCWarning, InputError, ReviewWarning
 from alphabc.types import Bools, Correction, Fit, Floats, Ints, Origin, Rows, RowsCorrection
 
@@ -114,6 +115,7 @@ class Job:
     blank: BlankRemover | None = None
     kind: str = "auto"
     humps: str = "auto"
+    smooth_anchors: bool = True
     common: str | None = None  # the polarity of most of the file, to which a trace yields if it is in doubt
 
     @classmethod
@@ -140,6 +142,7 @@ class Job:
             blank,
             settings.kind,
             settings.humps,
+            settings.smooth_anchors,
         )
 
     @property
@@ -216,18 +219,32 @@ class Job:
         """What makes a series of the rows."""
         return Series.learnt(totals, self.method, self.polarity)
 
+    def _fit(self, rows: Rows, reference: Reference | None) -> tuple[Fit, list[Diagnostic]]:
+        """The diagnostics count these rows from 0."""
+        fit, found = fit_by(reference, self.method, rows, self.polarity, self.grid)
+        if self.common and reference is None:
+            fit = in_agreement(self.method, rows, fit, self.common)
+        return fit, found
+
+    def _anchor(self, baseline: Floats, rows: Rows, reference: Reference | None) -> None:
+        """Bring the rows' baselines, at the user's x, through their anchors."""
+        assert self.anchors is not None and rows.anchors is not None
+        anchors, free = (self.grid, self.anchors.x, rows.anchors.values), baseline.copy()
+        meet_anchors(baseline, *anchors)
+        if self.smooth_anchors and len(self.anchors.x) > 1:
+            if not isinstance(self.method, Upright):  # which fits as if there were none
+                free = self.grid.leave(self._fit(rows._replace(anchors=None), reference)[0].baseline)
+            join_anchors(baseline, free, *anchors)
+
     def _correct(
         self, chunk: _Chunk, reference: Reference | None, out: Floats | None = None
     ) -> RowsCorrection:
         """One chunk's result. `out`, if given, takes the corrected rows."""
-        # The diagnostics count the chunk's rows from 0.
-        fit, found = fit_by(reference, self.method, chunk.rows, self.polarity, self.grid)
-        if self.common and reference is None:
-            fit = in_agreement(self.method, chunk.rows, fit, self.common)
+        fit, found = self._fit(chunk.rows, reference)
         baseline = self.grid.leave(fit.baseline)
         uncertainty = None if fit.uncertainty is None else self.grid.leave(fit.uncertainty)
         if self.anchors is not None and chunk.rows.anchors is not None:
-            prepare.meet_anchors(baseline, self.grid, self.anchors.x, chunk.rows.anchors.values)
+            self._anchor(baseline, chunk.rows, reference)
         fields: dict[str, Any] = {"spikes": chunk.spikes}
         if chunk.held is not None:
             chunk.held.put_back(chunk.values, baseline, uncertainty)
@@ -305,8 +322,9 @@ class Job:
         )
 
     def origin(self, settings: Settings, axis: int = -1) -> Origin:
+        detected, alone = self.polarity == "auto", self.method.abilities.series and not settings.series
         return Origin(
-            self.grid.x, axis, (), settings.kind, x_label=settings.x_label, detected=self.polarity == "auto"
+            self.grid.x, axis, (), settings.kind, x_label=settings.x_label, detected=detected, alone=alone
         )
 
 
@@ -327,4 +345,8 @@ def correct_array(
     diagnostics = result.diagnostics
     if diagnostics and job.polarity == "auto" and array.ndim > 1:  # with none, all peaks point up
         diagnostics = with_mixed_polarity(diagnostics, np.ravel(result.polarity).tolist())
-    return replace(result, diagnostics=diagnostics, origin=job.origin(settings, axis))
+    origin = job.origin(settings, axis)
+    if origin.alone and array.ndim > 1:
+        found = consistency.in_arrays(result.baseline, result.corrected, axis, job.grid)
+        diagnostics = in_order([*diagnostics, *found])
+    return replace(result, diagnostics=diagnostics, origin=origin)

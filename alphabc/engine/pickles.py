@@ -15,7 +15,7 @@ from alphabc.types import Floats, Rows
 FORMAT_VERSION = 3
 _SETTINGS: tuple[str, ...] = ("method", "polarity", "kind", "mask", "anchors", "series", "despike", "threads")
 _SETTINGS += ("humps", "x_label")  # from version 2
-_SETTINGS += ("kind_sets_polarity",)  # from version 3
+_SETTINGS += ("kind_sets_polarity", "smooth_anchors")  # from version 3
 
 
 class Fitted(NamedTuple):
@@ -45,7 +45,7 @@ def from_plain(plain: dict[str, Any], x_was_given: bool) -> Fitted:
             f"this BaselineCorrector has format {version}, newer than this AlphaBC reads; upgrade AlphaBC"
         )
     model = ModelFolder(**plain["model"]) if "model" in plain else None
-    stored: dict[str, Any] = {"kind_sets_polarity": False} | {
+    stored: dict[str, Any] = {"kind_sets_polarity": False, "smooth_anchors": False} | {
         name: plain[name] for name in _SETTINGS if name in plain
     }
     blank = Blank.from_plain(plain["blank"]) if "blank" in plain else None
@@ -83,6 +83,7 @@ def from_unversioned(job: Any, reference: Rows | None) -> Fitted:
         polarity=job.polarity,
         mask=job.mask,
         anchors=anchors,
+        smooth_anchors=False,
         series=reference is not None,
         threads=job.threads,
         options=options,

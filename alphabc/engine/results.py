@@ -10,6 +10,7 @@ import numpy as np
 
 from alphabc.core import prepare
 from alphabc.core.diagnostics import Diagnostic, by_trace, found_in, in_order, merged, named
+from alphabc.engine.series import consistency
 from alphabc.errors import InputError
 from alphabc.types import SIGNS, Bools, Correction, Displayed, Floats, Origin, Trace, TraceCorrection
 
@@ -82,7 +83,7 @@ def trace_of(result: Correction) -> Trace:
 
 
 def _of_single_traces(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-    return [each for each in diagnostics if each.code != "mixed_polarity"]
+    return [each for each in diagnostics if each.code not in ("mixed_polarity", consistency.CODE)]
 
 
 def mixed_polarity(counts: Mapping[str, int], total: int) -> list[Diagnostic]:
@@ -109,7 +110,8 @@ def diagnose(results: Sequence[TraceCorrection]) -> tuple[Diagnostic, ...]:
         return tuple(results[0].diagnostics)
     parts = [(result.diagnostics, (number,)) for number, result in enumerate(results) if result.diagnostics]
     ways = [result.polarity if origin_of(result).detected else "" for result in results]
-    return named(with_mixed_polarity(merged(parts, len(results)), ways), [result.name for result in results])
+    found = [*merged(parts, len(results)), *consistency.in_results(results)]
+    return named(with_mixed_polarity(found, ways), [result.name for result in results])
 
 
 def findings_of(results: Sequence[TraceCorrection]) -> dict[str, Any]:

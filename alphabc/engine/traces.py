@@ -5,43 +5,28 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from alphabc.core.diagnostics import Diagnostic, found_in, in_order, worded
-from alphabc.core.grid import MIN_POINTS, bridge
-from alphabc.core.numerics.resampling import shrink
 from alphabc.core.settings import Settings
 from alphabc.core.wording import FrontEnd
 from alphabc.engine.blank import quantity_in
 from alphabc.engine.job import Job, Reference
 from alphabc.engine.methods import choose
 from alphabc.engine.polarity import majority, voters
-from alphabc.engine.results import origin_of, split
+from alphabc.engine.results import diagnose, origin_of, split
+from alphabc.engine.series import consistency
+from alphabc.engine.series.collection import References
+from alphabc.errors import InputError
 from alphabc.io.document import Declared, same_axis
 from alphabc.io.meaning import has_either_sign
 from alphabc.types import Bools, Floats, Origin, Trace, TraceCorrection
 
-#: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
-ALIKE, FEW, COMPARED_POINTS = 0.75, 3, 50
-LEAST_ALIKE, MOST_COMPARED = 10, 64
-
-
-class Alike(NamedTuple):
-    """What traces must share to be fitted together, and to be one series."""
-
-    x: bytes
-    polarity: str
-    kind: str
-
-
-References = dict[Alike, Reference]
-
 
 class _Group(NamedTuple):
     numbers: list[int]
-    alike: Alike
     job: Job
     y: Floats
     origin: Origin
@@ -87,7 +72,7 @@ def _groups(traces: list[Trace], settings: Settings) -> Iterator[_Group]:
             )
             job = Job.of(y.shape, x, 1, own)
             declares_kind = kind != settings.kind and job.method.abilities.kinds
-            yield _Group(numbers, Alike(x.tobytes(), polarity, kind), job, y, job.origin(own), declares_kind)
+            yield _Group(numbers, job, y, job.origin(own), declares_kind)
 
 
 def check_traces(traces: list[Trace], settings: Settings) -> None:
@@ -97,22 +82,17 @@ def check_traces(traces: list[Trace], settings: Settings) -> None:
 
 
 def series_references(files: Iterable[list[Trace]], settings: Settings) -> References:
-    """What makes a series of each distinct axis, over several files."""
-    totals: dict[Alike, Any] = {}
-    jobs: dict[Alike, Job] = {}
-    for traces in files:
-        for group in _groups(traces, settings):
-            more = group.job.totals(group.y)
-            jobs.setdefault(group.alike, group.job)
-            totals[group.alike] = totals[group.alike] + more if group.alike in totals else more
-    return {alike: jobs[alike].reference(total) for alike, total in totals.items()}
+    """The series of several files. Traces whose axes are nearly the same are one."""
+    return References((group.job, group.y) for traces in files for group in _groups(traces, settings))
 
 
-def _run(traces: list[Trace], group: _Group, reference: Reference | None) -> dict[int, TraceCorrection]:
+def _run(
+    traces: list[Trace], group: _Group, reference: Reference | None, found: Iterable[Diagnostic] = ()
+) -> dict[int, TraceCorrection]:
     fit = group.job.run(group.y, reference)
-    declared = found_in("kind_declared", [group.declares_kind] * len(group.y), {"kind": group.alike.kind})
+    declared = found_in("kind_declared", [group.declares_kind] * len(group.y), {"kind": group.job.kind})
     origin = group.origin._replace(names=tuple(traces[number].name for number in group.numbers))
-    results = split(replace(fit, diagnostics=in_order([*fit.diagnostics, *declared]), origin=origin))
+    results = split(replace(fit, diagnostics=in_order([*fit.diagnostics, *declared, *found]), origin=origin))
     return {
         number: _labelled(result, traces[number])
         for number, result in zip(group.numbers, results, strict=True)
@@ -155,12 +135,18 @@ def correct_traces(
 
     `related` traces are one file's, and agree on their polarity unless one has strong evidence of its own.
     """
+    separate = None  # whoever gives the references tells of them
     if settings.series and references is None:
         references = series_references([traces], settings)
+        separate = references.details() if len(references) > 1 else None
     results, undeclared = dict[int, TraceCorrection](), []
     for group in _groups(traces, settings):
-        results |= _run(traces, group, references[group.alike] if references else None)
-        if related and group.alike.polarity == "auto" and not references:
+        found = []
+        if references and separate:
+            number = [references.number_for(group.job) + 1] * len(group.y)
+            found = found_in("series_separate", [True] * len(group.y), separate, series=number)
+        results |= _run(traces, group, references.series_for(group.job) if references else None, found)
+        if related and group.job.polarity == "auto" and not references:
             undeclared.append(group)
     results |= _in_agreement(traces, undeclared, results)
     return [results[number] for number in range(len(traces))]
@@ -189,25 +175,21 @@ def correct_own(
         return correct_traces([trace], own, references)[0]
     if own.polarity == shared.polarity == "auto" and own.kind == shared.kind:
         own = replace(own, polarity=plain.polarity)
-    return correct_traces([trace], replace(own, series=False))[0]
-
-
-def look_alike(traces: list[Trace]) -> bool:
-    """Whether these are many traces of a few substances, which a series would help. It looks at a few of them."""
-    traces = traces[:: max(1, len(traces) // MOST_COMPARED)]
-    if len(traces) < LEAST_ALIKE or len(same_axis(traces)) > 1 or len(traces[0].x) < MIN_POINTS:
-        return False
-    y = np.array([trace.y for trace in traces], float)
-    bridge(y, np.isfinite(y))
-    bands = np.diff(shrink(y - y[:, :1], min(y.shape[1], COMPARED_POINTS)), 2)
-    lengths = np.linalg.norm(bands, axis=1, keepdims=True)
-    bands = np.divide(bands, lengths, out=np.zeros(bands.shape), where=lengths > 0)
-    energies = np.linalg.eigvalsh(np.einsum("ip,jp->ij", bands, bands))
-    return bool(energies[-FEW:].sum() > ALIKE * len(traces))
+    (result,) = correct_traces([trace], replace(own, series=False))
+    return replace(
+        result, origin=origin_of(result)._replace(alone=False)
+    )  # it is meant to differ from the others
 
 
 def series_hint(traces: list[Trace], settings: Settings, front_end: FrontEnd) -> str | None:
-    """For many like traces that were each corrected on their own."""
-    if settings.series or not choose(settings).abilities.series or not look_alike(traces):
+    """For traces whose results are not at hand together, as those of many files: a few are corrected again."""
+    if settings.series or not traces or not choose(settings).abilities.series:
         return None
-    return worded(Diagnostic("look_alike"), front_end)
+    chosen = [traces[number] for number in consistency.compared(len(traces), len(traces[0].x))]
+    try:
+        found = diagnose(correct_traces(chosen, settings))
+    except InputError:  # it is reported where they are corrected
+        return None
+    # Their names and numbers would mean nothing to the caller.
+    unnamed = Diagnostic(consistency.CODE, ())
+    return worded(unnamed, front_end) if any(each.code == unnamed.code for each in found) else None

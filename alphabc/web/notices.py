@@ -8,7 +8,6 @@ from typing import Any
 
 from alphabc.batch.applying import Applied
 from alphabc.core.diagnostics import messages
-from alphabc.engine.traces import series_hint
 from alphabc.results.transmittance import is_transmittance
 
 DIFFERENCE = (
@@ -74,10 +73,7 @@ def file_notices(applied: Applied) -> list[str]:
 
 def file_notes(applied: Applied) -> list[str]:
     """What was found, and is no sign of a fault. A lone trace's amount of blank stands with its other facts."""
-    fits, settings = applied.fits, applied.recipe.settings
+    fits = applied.fits
     told = ("peaks_both_ways", "blank_subtracted") if len(fits) > 1 else ("peaks_both_ways",)
     whole = [each for each in applied.diagnostics if each.code in told and each.count == len(fits)]
-    notes = messages(whole, "page", "note")
-    if hint := series_hint(applied.document.traces, settings, "page"):
-        notes.append(hint)
-    return notes
+    return messages(whole, "page", "note")

@@ -13,6 +13,7 @@ from PIL import Image
 import alphabc
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import open_model
+from alphabc.neural.standard.model import StandardModel
 
 
 def rows_of(name):
@@ -177,18 +178,32 @@ def test_a_declared_kind_is_said_only_where_it_is_used(cli, known):
 
 
 @pytest.mark.slow
-def test_like_traces_are_told_of_series(cli, known):
-    rng, index = np.random.default_rng(0), np.arange(600)
-    alike = known.y * rng.uniform(0.5, 2, (16, 1))
-    unlike = known.baseline + np.exp(-0.5 * ((index - np.linspace(30, 570, 16)[:, None]) / 4) ** 2)
-    for name, rows in (("alike", alike), ("unlike", unlike)):
-        np.save(f"{name}.npy", np.vstack([known.x, rows + rng.normal(0, 0.01, rows.shape)]))
+def test_like_traces_with_unlike_baselines_are_told_of_series(cli, known, monkeypatch):
+    fit = StandardModel.fit
+
+    def wavering(self, rows, polarity, reference=None):
+        """Takes a hump for baseline in about half of the rows, by their noise."""
+        found = fit(self, rows, polarity, reference)
+        if reference is None:
+            hump = 0.3 * np.exp(-0.5 * np.linspace(-4, 4, rows.y.shape[1]) ** 2)
+            found.baseline[np.diff(rows.y[:, :3], 2)[:, 0] > 0] += hump
+        return found
+
+    rng = np.random.default_rng(0)
+    alike = known.y * rng.uniform(0.8, 1.2, (16, 1)) + rng.normal(0, 0.02, (16, 600))
+    alike[:, 1] = (alike[:, 0] + alike[:, 2]) / 2 + np.where(np.arange(16) % 4, 0.01, -0.01)
+    np.save("alike.npy", np.vstack([known.x, alike]))
     for number, y in enumerate(alike):
         np.savetxt(f"{number}.txt", np.column_stack([known.x, y]))
-    for words in ("alike.npy", "*.txt", "alike.npy -o out.npy"):
-        assert cli("correct", *words.split()).out.count("--series gives") == 1
-    for words in ("unlike.npy", "0.txt", "alike.npy --series", "alike.npy --method poly"):
-        assert "--series gives" not in cli("correct", *words.split()).out
+
+    def told(words):
+        ran = cli("correct", *words.split())
+        return (ran.out + ran.err).count("to treat them alike, pass --series")
+
+    assert not told("alike.npy")
+    monkeypatch.setattr(StandardModel, "fit", wavering)
+    assert [told(words) for words in ("alike.npy", "*.txt", "alike.npy -o out.npy")] == [1, 1, 1]
+    assert not any(map(told, ("0.txt", "alike.npy --series", "alike.npy --method poly")))
 
 
 def test_label_takes_a_kind_and_humps(cli, known):

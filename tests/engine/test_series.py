@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import alphabc
+from alphabc.core.prepare import grid_for
 from alphabc.core.settings import Settings
 from alphabc.engine.job import Job
-from alphabc.engine.series import sample
-from alphabc.engine.traces import look_alike
+from alphabc.engine.series import axes, consistency, sample
 from alphabc.sklearn import BaselineCorrector
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning")
@@ -121,16 +121,6 @@ def test_rows_with_nothing_in_them(y):
     assert_allclose(alphabc.correct(y, series=True).baseline, y, atol=1e-6)
 
 
-def test_only_many_like_traces_look_alike():
-    def traces(rows):
-        return [alphabc.Trace(T, row) for row in rows]
-
-    rng, (y, baselines) = np.random.default_rng(0), mixtures(200, noise=0.03)
-    assert look_alike(traces(y))
-    assert not look_alike(traces(y[:5]))
-    assert not look_alike(traces(row + sum(map(band, rng.random(6))) for row in baselines))
-
-
 def test_waves_that_differ_from_row_to_row_are_not_taken_for_bands():
     rng = np.random.default_rng(40)
     pure = [
@@ -142,3 +132,114 @@ def test_waves_that_differ_from_row_to_row_are_not_taken_for_bands():
     )
     found = alphabc.correct(signal + waves + rng.normal(0, 0.02, signal.shape), series=True).baseline
     assert np.abs(found - waves).mean() < 0.5 * signal.mean()
+
+
+def found(result, code):
+    (diagnostic,) = (each for each in result.diagnostics if each.code == code)
+    return diagnostic
+
+
+def test_the_changes_of_wide_bands_are_kept():
+    time, rng = np.linspace(0, 1, 20)[:, None], np.random.default_rng(0)
+    signal = np.exp(-3 * time) * band(0.42, 0.05) + (1 - np.exp(-3 * time)) * band(0.55, 0.06)
+    y = signal + 0.1 * (1 + time) * (T - 0.3) ** 2 + rng.normal(0, 0.002, signal.shape)
+    miss = alphabc.correct(y, kind="infrared", series=True).corrected - signal
+    assert np.abs(miss - miss.mean(axis=0)).mean() < 0.1 * np.abs(signal - signal.mean(axis=0)).mean()
+
+
+@pytest.mark.parametrize("count", [3, 12])
+@pytest.mark.parametrize("fault", ["saturated", "dropout", "noise"])
+def test_a_bad_row_is_named_and_harms_no_other(count, fault):
+    y = mixtures(1)[0] * np.linspace(1, 2, count)[:, None] + np.random.default_rng(0).normal(
+        0, 0.01, (count, 500)
+    )
+    clean = alphabc.correct(y[1:], series=True)
+    y[0] = {
+        "saturated": np.where(abs(T - 0.4) < 0.15, 60, y[0]),
+        "dropout": np.where(abs(T - 0.4) < 0.02, -9999, y[0]),
+        "noise": np.random.default_rng(1).normal(0, 9, 500),
+    }[fault]
+    with pytest.warns(alphabc.AlphaBCWarning) as warned:
+        result = alphabc.correct(y, series=True)
+    assert any("(row 0) is unlike the rest of the series" in str(each.message) for each in warned)
+    assert found(result, "series_stray").traces == (0,)
+    assert_allclose(result.baseline[1:], clean.baseline, atol=2e-3)
+
+
+def test_one_point_of_nonsense_leaves_its_row_in_the_series():
+    y, baselines = mixtures(12)
+    y[3, 230] = -9999
+    assert misses(y, baselines, polarity="up").max() < 0.02
+
+
+def test_unlike_traces_are_grouped_or_left_alone():
+    rng, (like, _) = np.random.default_rng(0), mixtures(10)
+    others = rng.uniform(0.5, 1, (4, 1)) * (band(0.8) + band(0.9) + 1 - T)
+    y = np.vstack([others, [band(0.03) + T]])
+    y = np.vstack([like, y + rng.normal(0, 0.005, y.shape)])
+    with pytest.warns(alphabc.AlphaBCWarning):
+        result = alphabc.correct(y, series=True)
+    assert found(result, "series_groups").values["group"] == (1,) * 10 + (2,) * 4
+    assert "group 2 has 4 traces (row 10, " in found(result, "series_groups").message
+    assert found(result, "series_stray").traces == (14,)
+    assert_allclose(result.baseline[:10], alphabc.correct(like, series=True).baseline, atol=2e-3)
+    assert_allclose(result.baseline[14], alphabc.correct(y[14]).baseline, atol=1e-4)
+    with pytest.warns(alphabc.AlphaBCWarning, match="each was corrected on its own"):
+        assert found(alphabc.correct(y[[0, 14]], series=True), "series_unlike").traces == (0, 1)
+
+
+def test_the_start_and_the_end_of_a_reaction_are_one_series_with_its_empty_rows():
+    share, rng = np.linspace(0, 1, 12)[:, None], np.random.default_rng(0)
+    y = np.vstack([share * band(0.3) + (1 - share) * band(0.7), np.zeros((2, 500))])
+    result = alphabc.correct(y + T + rng.normal(0, 0.01, y.shape), series=True)
+    assert not [each for each in result.diagnostics if each.code.startswith("series")]
+
+
+def test_rows_that_are_padded_to_different_lengths():
+    y, baselines = mixtures(12)
+    for row, end in ((2, 470), (5, 440)):
+        y[row, end:] = baselines[row, end:] = 0
+    assert misses(y, baselines).max() < 0.02
+
+
+def runs(*axes_of_runs):
+    rng = np.random.default_rng(0)
+    for number, x in enumerate(axes_of_runs):
+        peaks = sum(np.exp(-0.5 * ((x - at) / 0.05) ** 2) for at in (2, 5, 7))
+        drift = (1 + 0.1 * number) * (x / 10) ** 2
+        yield alphabc.Trace(x, (1 + number) * peaks + drift + rng.normal(0, 0.003, len(x))), drift
+
+
+def test_runs_on_nearly_the_same_x_are_one_series_and_keep_their_own():
+    near = np.linspace(0, 10, 1000), np.linspace(0, 10.01, 1001), np.linspace(10.1, 0.05, 990)
+    traces, drifts = zip(*runs(*near, np.linspace(0, 8, 1000), np.linspace(0, 8, 1000)), strict=True)
+    with pytest.warns(
+        alphabc.AlphaBCWarning, match="2 separate series.*3 traces of 1,000 points from x = 0 to 10"
+    ):
+        results = alphabc.correct(list(traces), series=True)
+    assert found(results, "series_separate").values["series"] == (1, 1, 1, 2, 2)
+    for result, drift in zip(results, drifts, strict=True):
+        assert np.abs(result.baseline - drift).max() < 0.03
+
+
+def test_traces_longer_than_a_series_axis(monkeypatch):
+    monkeypatch.setattr(axes, "LONGEST", 256)
+    assert misses(*mixtures(8)).max() < 0.02
+
+
+def test_a_stray_among_the_test_rows_is_corrected_alone():
+    y = mixtures(20)[0]
+    stray = band(0.9) + T + np.random.default_rng(0).normal(0, 0.005, 500)
+    with pytest.warns(alphabc.AlphaBCWarning, match="unlike the rest"):
+        corrected = BaselineCorrector(series=True).fit(y).transform([y[0], stray])
+    assert_allclose(corrected[1], alphabc.correct(stray).corrected, atol=1e-4)
+
+
+def test_like_traces_whose_hump_was_read_in_two_ways_are_found():
+    y, baselines = mixtures(12)
+    y, grid = y + 0.5 * band(0.45, 0.1), grid_for(None, 500)
+    assert not consistency.in_arrays(baselines, y - baselines, 1, grid)
+    baselines[[4, 9]] += 0.5 * band(0.45, 0.1)
+    (diagnostic,) = consistency.in_arrays(baselines.T, (y - baselines).T, 0, grid)
+    assert {4, 9} <= set(diagnostic.traces)
+    assert "row 4" in diagnostic.message and diagnostic.message.endswith("pass series=True")

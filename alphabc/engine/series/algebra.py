@@ -5,7 +5,8 @@ import numpy as np
 from alphabc.core.numerics.noise import white_noise
 from alphabc.types import Bools, Floats
 
-MOST_COMPONENTS = 24
+#: A map has a few. Peaks that move from run to run need many.
+MOST_COMPONENTS = 64
 #: The search for them carries so many more, and takes this many steps.
 SPARE, STEPS = 8, 3
 #: A component is real if it is this many times what noise alone could make.

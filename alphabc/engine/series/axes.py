@@ -22,7 +22,7 @@ def axis_for(grid: Grid) -> Floats:
 
 
 def nearly_same(one: Floats, other: Floats) -> bool:
-    """For two results of `axis_for`."""
+    """For two ascending axes."""
     apart = max(abs(one[0] - other[0]), abs(one[-1] - other[-1]))
     return bool(apart <= ENDS * (one[-1] - one[0]) and abs(len(one) - len(other)) <= STEPS * len(one))
 

@@ -36,10 +36,10 @@ VOTERS = 14
 #: A component is followed if it is over this many times the model's own scatter about a linear map. In smaller ones
 #: its changes of mind would pass for baseline, and spoil a calibration. That limit is kept between these shares of
 #: the signal: the first is no smaller than the model can see, and a component over the second must not be left out.
-OVER_SCATTER, OF_SIGNAL = 5, (0.02, 0.08)
+OVER_SCATTER, OF_SIGNAL = 5, (0.03, 0.25)
 ROUNDS = 5
 #: Other traces may bring a drift that the sample lacks. Its first cosine is expected at this share of the signal.
-NEW_DRIFT = 0.2
+NEW_DRIFT = 0.5
 #: Traces that leave a straight line by less than this share of their values are straight.
 ROUNDING = 1e-13
 #: Standard deviations to either side that hold 90%.
@@ -138,7 +138,9 @@ def learn(y: Floats, valid: Bools, method: Method, polarity: str) -> Operator:
 
     sign = _voted_sign(method, mean, examples, measured) if polarity == "auto" else SIGNS[polarity]
     alone = method.fit(with_gaps(examples, measured), POLARITIES[sign])
-    signal = _rms(lengths((examples - alone.baseline) * measured))
+    corrected = (examples - alone.baseline) * measured
+    # As the length of a level trace of the same area, so that a few tall peaks do not set the limits for all.
+    signal = float(np.abs(corrected).mean() * np.sqrt(len(measured)))
     baselines = smoothed(method, components, mean, measured, sign)
     baselines[: len(line)] = line
     bands = np.s_[len(line) :]
@@ -157,5 +159,5 @@ def learn(y: Floats, valid: Bools, method: Method, polarity: str) -> Operator:
         passed=_passed(rest, _rms(white_noise(y)), signal),
         uncertainty=unit * np.hypot(np.mean(np.asarray(alone.uncertainty), axis=0), NINETY * scatter),
         size=unit * (_rms(lengths(level)) or 1),
-        signal=unit * (np.hypot(signal, _rms(lengths(rest))) or 1),
+        signal=unit * (np.hypot(_rms(lengths(corrected)), _rms(lengths(rest))) or 1),
     )
