@@ -192,7 +192,7 @@ class Correction(Displayed, Generic[Values, Polarities, Counts]):
     @property
     def x(self) -> Floats | None:
         """The x of the traces' points, which counts from 0 if none was given."""
-        return None if self.origin is None else self.origin.x
+        return None if self.origin is None else self.origin.x.copy()  # later corrections may share it
 
     @property
     def name(self) -> str:

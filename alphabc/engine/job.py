@@ -262,7 +262,7 @@ class Job:
             masked = None if chunk.masked is None else chunk.masked[:, order]
             review = Review(*ordered, fit.signs, chunk.rows, masked)
             fields |= {"needs_review": review.flags, "review_score": review.scores}
-            if review.flags.any():
+            if review.any_flagged:
                 causes = review.causes(self._context(chunk.rows))
                 found += found_in("needs_review", review.flags, score=review.scores, cause=causes)
         found += self._diagnose(chunk, fit)
@@ -281,8 +281,10 @@ class Job:
 
     def _diagnose(self, chunk: _Chunk, fit: Fit) -> list[Diagnostic]:
         """What was decided for a chunk's rows, and what was taken out of them."""
-        found = found_in("peaks_down", fit.signs < 0)
-        if self.polarity == "auto":
+        found, signs = [], set(fit.signs.tolist())
+        if -1 in signs:
+            found += found_in("peaks_down", fit.signs < 0)
+        if 0 in signs and self.polarity == "auto":
             found += found_in("peaks_both_ways", fit.signs == 0)
         if self.grid.comes_back:
             found += found_in("cyclic_sweep", np.ones(len(fit.signs), bool))

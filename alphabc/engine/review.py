@@ -44,6 +44,7 @@ SUSPECT, CLEAR_LEAN = 0.4, 2.0
 #: A peak is clear from so many standard deviations of the noise and this share of the baseline's range. Up to
 #: the second pair it is still weak.
 CLEAR, STRONG = (5, 0.01), (15, 0.15)
+_TURNS = np.array([1.0, 1.0, -1.0])  # indexed by sign
 _TURNED = {1: "peaks_point_down", -1: "peaks_point_up"}
 
 
@@ -183,7 +184,7 @@ class Review:
         bottoms = corrected.argmin(axis=1).tolist()
         sample, places = corrected[:, :: 1 + corrected.shape[1] // AREA_POINTS], _places(corrected.shape[1])
         areas = (np.abs(sample).sum(axis=1) / (sample.shape[1] * measured)).tolist()
-        self._turn = np.where(signs < 0, -1.0, 1.0)
+        self._turn = _TURNS[signs]
         self._baseline = baseline.T[places] * self._turn  # like the next two, (places, rows)
         self._humps = _above_hull(self._baseline, corrected.shape[1])
         self._reach = uncertainty.T[places[1:]]
@@ -199,6 +200,7 @@ class Review:
         ]
         self.scores: Floats = np.array(scores)
         self.flags: Bools = self.scores > 1
+        self.any_flagged = max(scores) > 1
 
     def causes(self, context: Context) -> list[str]:
         """For each row that needs review, a key of `wording.CAUSES`; else ""."""

@@ -1,4 +1,4 @@
-"""The other reading of a doubtful trace: its wide hump taken for signal, or for background."""
+"""The alternative baseline of a trace that needs review: with its wide hump taken the other way."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from alphabc.engine.review import Review
 from alphabc.engine.traces import correct_traces
 from alphabc.types import SIGNS, Correction, Floats, Rows, Trace
 
-#: A reading is another only if it moves the baseline by this share of the corrected trace's area.
+#: There is an alternative only if it moves the baseline by this share of the corrected trace's area.
 LEAST_CHANGE = 0.2
 OPPOSITES = {"keep": "remove", "remove": "keep"}
 
@@ -39,18 +39,18 @@ def _needs_review(trace: Trace, result: Correction) -> bool:
 def other_readings(
     traces: Sequence[Trace], results: Sequence[Correction], settings: Settings
 ) -> list[OtherReading | None]:
-    """None, at no cost, for a trace that is not doubtful; also where `humps` would change little, or cannot be used.
+    """None, at no cost, for a trace that needs no review; also where `humps` would change little, or cannot be used.
 
     `results` are the traces' fits by `settings`, not converted. A trace of a series is read on its own here.
     """
     readings: list[OtherReading | None] = [None] * len(traces)
-    doubtful = [number for number, result in enumerate(results) if _needs_review(traces[number], result)]
-    if not doubtful or not choose(settings).abilities.humps:
+    flagged = [number for number, result in enumerate(results) if _needs_review(traces[number], result)]
+    if not flagged or not choose(settings).abilities.humps:
         return readings
-    farthest = {number: LEAST_CHANGE * np.nansum(np.abs(results[number].corrected)) for number in doubtful}
+    farthest = {number: LEAST_CHANGE * np.nansum(np.abs(results[number].corrected)) for number in flagged}
     words = [word for word in OPPOSITES if word != settings.humps]
-    for polarity, word in product({results[number].polarity for number in doubtful}, words):
-        numbers = [number for number in doubtful if results[number].polarity == polarity]
+    for polarity, word in product({results[number].polarity for number in flagged}, words):
+        numbers = [number for number in flagged if results[number].polarity == polarity]
         alone = replace(settings, polarity=polarity, humps=word, series=False)
         for number, other in zip(numbers, correct_traces([traces[n] for n in numbers], alone), strict=True):
             if (apart := np.nansum(np.abs(other.baseline - results[number].baseline))) > farthest[number]:
