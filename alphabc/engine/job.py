@@ -332,7 +332,8 @@ class Job:
 
 def correction_of(fields: Mapping[str, Any]) -> Correction:
     """From the fields that a job fills."""
-    return Correction(**{"uncertainty": None, **fields})
+    complete: dict[str, Any] = {"uncertainty": None, **fields}
+    return Correction(**complete)
 
 
 def correct_array(

@@ -9,7 +9,7 @@ from alphabc.types import SIGNS, Fit, Floats, Ints, Rows
 #: A plain spectrum typically has 25 or so.
 STRONG = 14.0
 #: In a large file, so many runs of so many traces have the vote. Runs spare a streamed array most of the reading.
-RUNS, RUN_LENGTH = 32, 16
+RUNS, RUN_LENGTH = 32, 8
 
 
 def voters(count: int) -> Ints:
@@ -23,6 +23,11 @@ def voters(count: int) -> Ints:
 def majority(leans: Floats) -> str:
     """From each voter's `Method.lean`. A trace with peaks of both signs has none, and so no say."""
     return "down" if leans.clip(-STRONG, STRONG).sum() > 0 else "up"
+
+
+def is_decided(leans: Floats, count: int) -> bool:
+    """Whether the rest of `count` voters could not overturn those who have voted."""
+    return bool(abs(leans.clip(-STRONG, STRONG).sum()) > STRONG * (count - len(leans)))
 
 
 def some_rows(rows: Rows, which: Ints) -> Rows:

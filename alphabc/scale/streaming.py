@@ -25,7 +25,7 @@ from alphabc.core import prepare
 from alphabc.core.diagnostics import Diagnostic, in_order, messages
 from alphabc.core.settings import Settings
 from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn
-from alphabc.engine.polarity import majority, voters
+from alphabc.engine.polarity import is_decided, majority, voters
 from alphabc.engine.traces import as_declared, series_hint
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
@@ -182,6 +182,8 @@ def _common_polarity(job: Job, contents: Contents, blocks: list[_Block]) -> str:
     """The vote that the same traces would take in a table."""
     voting, leans = voters(math.prod(contents.shape[:-1])), [np.empty(0)]
     for block in blocks:
+        if is_decided(np.concatenate(leans), len(voting)):
+            break
         if (chosen := np.isin(numbers_in(block.region, contents.shape), voting)).any():
             leans.append(job.leans(prepare.as_rows(contents.source.read(block.region), -1)[chosen]))
     return majority(np.concatenate(leans))

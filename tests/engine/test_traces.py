@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.core.settings import Settings
-from alphabc.engine.polarity import STRONG, voters
+from alphabc.engine.polarity import STRONG, is_decided, voters
 from alphabc.engine.results import diagnose
 from alphabc.engine.traces import correct_traces
 from alphabc.neural.standard.model import StandardModel
@@ -86,6 +86,7 @@ def test_both_signs_neither_vote_nor_yield(known, monkeypatch, found, agreed, re
 
 
 def test_a_large_file_has_a_bounded_vote_from_end_to_end():
-    assert voters(300).tolist() == list(range(300))
+    assert voters(200).tolist() == list(range(200))
     chosen = voters(10**6)
-    assert (len(set(chosen)), chosen[0], chosen[-1]) == (512, 0, 10**6 - 1)
+    assert (len(set(chosen)), chosen[0], chosen[-1]) == (256, 0, 10**6 - 1)
+    assert is_decided(np.full(6, -np.inf), 10) and not is_decided(np.full(5, -np.inf), 10)
