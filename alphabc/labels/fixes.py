@@ -7,8 +7,8 @@ import numpy as np
 
 from alphabc.batch.exceptions import ExceptionRule
 from alphabc.batch.marks import marked_settings, within
+from alphabc.core.anchors import meet_anchors
 from alphabc.core.grid import Grid
-from alphabc.core.prepare import meet_anchors
 from alphabc.core.settings import Settings
 from alphabc.engine.traces import correct_traces
 from alphabc.errors import AlphaBCError
