@@ -222,7 +222,7 @@ class StandardModule(BaselineModule):
         return partial(batches.standard_batches, size=size, reuse=self.reuse, mix=self.mix, told=told)
 
     def validation_source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        return partial(self.source(size), mix=Mix())  # type: ignore[call-arg]
+        return partial(self.source(size), mix=Mix())
 
     def graphs(self, batch: Tensors) -> Graphs:
         seen = _evidence(batch)
