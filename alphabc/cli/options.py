@@ -84,7 +84,10 @@ class Reading:
     ] = None
     y_column: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN", help="A column to correct, by name or number. Can be repeated."),
+        Option(
+            metavar="COLUMN",
+            help="A column to correct, by name, number or wavelength (254nm). Can be repeated.",
+        ),
     ] = None
     orientation: Annotated[
         str | None, Option(metavar="columns|rows", help="Whether each trace is a column or a row.")

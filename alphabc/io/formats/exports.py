@@ -1,6 +1,7 @@
 """What is peculiar to some programs' text. It is put into the general form, or told to the rules as quirks."""
 
 import re
+from itertools import pairwise
 
 from alphabc.errors import ReadError
 from alphabc.io.decoding import TextLines
@@ -25,6 +26,8 @@ _NEASPEC = re.compile(rb"Row\W+Column\W+Run\W+Channel\b")
 _BANK = re.compile(r"BANK +\d+ +(\d{1,9}) +\d+ +CONST +(-?\d+\.?\d*) +(\d*\.?\d+)")
 #: A GSAS record of counts is 10(I2,F6.0): the number of counters, then the count, which may touch it.
 _COUNTED_RECORD = re.compile(r"(?:[ \d]{2}[ \d.]{5}[\d.]){1,10}")
+_WAVELENGTHS = re.compile(r"([\t,;])\d{5}(?:\1\d{5})*\1?\s*")
+_STAGE_UNIT = re.compile(rb"#AxisType\[\d\]=X\s+#AxisUnit\[\d\]=(n|m|u|\xb5|\xc2\xb5|\xce\xbc)m\b")
 
 
 def _technique(lines: list[str], x_label: str) -> str:
@@ -48,12 +51,30 @@ def _gsas(lines: list[str]) -> list[str]:
     return lines
 
 
+def _diode_array(lines: list[str]) -> list[str]:
+    """LabSolutions puts the time's title on a line of its own, over wavelengths in hundredths of a nanometre."""
+    for number, (title, heads) in enumerate(pairwise(lines)):
+        if title.startswith("R.Time (min)") and (match := _WAVELENGTHS.fullmatch(heads)):
+            separator = match[1]
+            names = [f"{int(cell) / 100:.2f} nm" for cell in heads.split(separator) if cell.strip()]
+            lines[number : number + 2] = "", separator.join(["R.Time (min)", *names])
+    return lines
+
+
+def stage_unit(source: Source) -> str:
+    """LabSpec declares that of a map's coordinates above the table, and leaves their columns unnamed."""
+    match = _STAGE_UNIT.search(source.head)
+    return "" if match is None else {b"n": "nm", b"m": "mm"}.get(match[1], "µm")
+
+
 def lines_of(source: Source) -> TextLines:
     lines = source.lines
     if _NEASPEC.match(source.head) and not source.options.orientation:
         raise ReadError("holds neaspec's raw interferograms, not spectra; export the spectra as text")
     if b"BANK " in source.head and b" CONST " in source.head:
         return TextLines.of(_gsas(lines[:]))
+    if b"[PDA 3D]" in source.content:
+        return TextLines.of(_diode_array(lines[:]))
     if b"RawScan" in source.head:  # Philips ends the last line of values with a slash
         return TextLines.of([re.sub(r"^([\d., ]+)/\s*$", r"\1", line) for line in lines])
     if source.head.startswith(b"splib"):  # USGS libraries mark gaps with -1.23e34

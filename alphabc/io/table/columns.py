@@ -5,6 +5,7 @@ from alphabc.errors import ReadError
 from alphabc.io import axes, words
 from alphabc.io.document import Document, Layout, ReadOptions
 from alphabc.io.table import checks, roles
+from alphabc.io.table.channels import about_numbers
 from alphabc.io.table.fields import Table
 from alphabc.io.table.proposal import TRACE, Evidence, Proposal, X, columns_of
 
@@ -91,6 +92,8 @@ def propose(table: Table, options: ReadOptions) -> Proposal:
         options.check_size(len(ys), len(ys) * len(table.block.lines))
         traces = table.traces(above if x is None else x, ys, table.trace_names(ys, share_x=True))
         notes = [] if x is None else checks.about_gaps_in_x(table, x)
+        if picked and table.header:
+            notes += about_numbers(options.y_columns, table.header.names)
         if options.x_column is None and not picked and len(table.block.lines) >= MIN_POINTS:
             notes += checks.about_columns(table, x, ys)
         if x is None:

@@ -14,6 +14,7 @@ from alphabc.io.document import Declared
 from alphabc.io.meaning import declared_by
 from alphabc.io.table.blocks import Block, NoTableError
 from alphabc.io.table.cells import lenient_number
+from alphabc.io.table.channels import channel_at
 from alphabc.io.table.header import NO_LABEL, Header, titles_over_columns
 from alphabc.io.table.times import seconds_of
 from alphabc.types import Floats, Ints, Trace
@@ -106,6 +107,11 @@ class Table:
             return names.index(wanted.casefold())
         if str(wanted).isdecimal() and 1 <= int(wanted) <= self.block.values.shape[1]:
             return int(wanted) - 1
+        headings = self.header.names if self.header else []
+        if (channel := channel_at(str(wanted), headings)) is not None:
+            return channel
+        if str(wanted).isdecimal() and any(name.endswith(" nm") for name in headings):
+            raise ReadError(f"has no column number {wanted}; for a wavelength, ask for {wanted}nm")
         known = ", ".join(f"{column + 1} {self.name(column)}".strip() for column in self.numeric[:12])
         raise ReadError(f"has no column {wanted!r}; its columns of numbers are {known}")
 
