@@ -89,8 +89,8 @@ def _why_no_image(applied: "Applied") -> str:
 def _figure(name: str, applied: "Applied", found: "list[list[Peak]]") -> "Figure":
     """An image of each window's area if the file is a map, and else its traces with their peaks."""
     from alphabc.batch.outputs import traces_figure
+    from alphabc.results.map_plot import map_figure
     from alphabc.results.maps import map_of
-    from alphabc.results.plot import map_figure
 
     stage = map_of(applied.document) if applied.recipe.windows else None
     if stage is None:
@@ -106,6 +106,7 @@ def _list_peaks(run: "Run", plot: bool) -> None:
     from alphabc.batch.combined import common_dialect, short_names
     from alphabc.batch.inputs import title_of
     from alphabc.peaks.table import FilePeaks, peak_table, unit_cautions
+    from alphabc.results.maps import map_of
     from alphabc.results.peaks import file_peaks
 
     outputs, whole, inputs = run.outputs, run.plan.combined, list(run.plan.places)
@@ -118,6 +119,8 @@ def _list_peaks(run: "Run", plot: bool) -> None:
         for caution in cautions:
             run.warn(path, caution)
         run.note(_summary(applied, found), "peaks")
+        if (stage := map_of(applied.document)) and stage.note:
+            run.note(stage.note)
         if len(found) == 1 and 0 < len(found[0]) <= MOST_SHOWN and not outputs.piped:
             for line in _listing(found[0]):
                 outputs.say(line)

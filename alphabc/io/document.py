@@ -83,6 +83,7 @@ class Layout:
     labels_after: int = 0  # how many of them follow the values
     y_names: tuple[str, ...] = ("y",)  # "long" only; traces run through these for each set of labels
     dialect: TextDialect | None = None  # None unless the file is a text table
+    stage_unit: str = ""  # of a map's coordinates, where their names lack it
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,11 @@ JITTER = 0.25
 LEAST_FILL = 0.25
 #: The pixels along the longer side of an image of scattered points.
 SCATTERED_PIXELS = 200
+#: This share of the places at each end, and one at least, may be left off the colour scale. They are, if they lie
+#: beyond all the others by this share of the others' range.
+MOST_OUTLIERS, OUTLIER_GAP = 0.01, 0.5
+#: Fewer places than this do not show which of them is an outlier.
+FEWEST_FOR_OUTLIERS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,17 @@ class Image:
     x_label: str
     y_label: str
     note: str
+
+    def colour_limits(self) -> tuple[float, float]:
+        """The range of the values without a few outliers, such as a cosmic ray's, which would flatten the rest."""
+        values = self.values.ravel()[np.unique(self.trace, return_index=True)[1]]
+        values = np.sort(values[np.isfinite(values)])
+        if len(values) >= FEWEST_FOR_OUTLIERS:
+            few = max(1, int(MOST_OUTLIERS * len(values)))
+            low, high = values[few], values[-1 - few]
+            if margin := OUTLIER_GAP * (high - low):
+                values = values[(low - margin <= values) & (values <= high + margin)]
+        return (float(values[0]), float(values[-1])) if len(values) else (0.0, 1.0)
 
     def edges(self) -> tuple[Floats, Floats]:
         """The borders of the columns and of the rows."""
@@ -112,14 +128,37 @@ class Map:
     names : tuple of str
         The stage's axes, as the file names them.
     coordinates : ndarray, shape (traces, axes)
+    unit : str
+        Of the coordinates, where the file declares it apart from their names; else "".
+    note : str
+        What was assumed about the coordinates; usually "".
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> stage = alphabc.read_map("examples/maps/grain.csv")
+    >>> stage.image([trace.y.max() for trace in stage.traces]).values.shape
+    (9, 12)
     """
 
     traces: list[Trace]
     names: tuple[str, ...]
     coordinates: Floats
+    unit: str = ""
+    note: str = ""
 
     def image(self, values: ArrayLike) -> Image:
-        """Lay out one value a trace, over the first two axes along which the stage moved."""
+        """Lay out one value a trace, over the first two axes along which the stage moved.
+
+        Parameters
+        ----------
+        values : array_like, shape (traces,)
+
+        Returns
+        -------
+        Image
+            With `values` by rows and columns, their coordinates `y` and `x`, and `colour_limits()` to draw them with.
+        """
         given = prepare.numbers(values, "values").astype(float)
         if given.shape != (len(self.traces),):
             raise InputError(
@@ -127,12 +166,22 @@ class Map:
             )
         still = np.ptp(self.coordinates, axis=0) == 0
         across, up = sorted(np.argsort(still, kind="stable")[:2])
-        labels = self.names[across], self.names[up]
+        x_label, y_label = (
+            f"{self.names[n]} ({self.unit})" if self.unit else self.names[n] for n in (across, up)
+        )
         (x, column), (y, row) = _lines(self.coordinates[:, across]), _lines(self.coordinates[:, up])
         if len(given) < LEAST_FILL * len(x) * len(y):
             x, y, trace = _nearest_points(self.coordinates[:, [across, up]])
             note = "not a grid: each pixel shows the nearest point"
-            return Image(x, y, np.where(trace >= 0, given[trace], np.nan), trace, *labels, note)
+            return Image(
+                x,
+                y,
+                np.where(trace >= 0, given[trace], np.nan),
+                trace,
+                x_label,
+                y_label,
+                "; ".join(filter(None, [self.note, note])),
+            )
         pixel, size, known = row * len(x) + column, len(x) * len(y), np.isfinite(given)
         counts = np.bincount(pixel[known], minlength=size)
         means = np.bincount(pixel[known], given[known], size) / np.where(counts > 0, counts, np.nan)
@@ -140,7 +189,15 @@ class Map:
         filled, first = np.unique(pixel, return_index=True)
         trace[filled] = first
         note = f"the mean of up to {counts.max():,} traces at each place" if counts.max() > 1 else ""
-        return Image(x, y, means.reshape(len(y), -1), trace.reshape(len(y), -1), *labels, note)
+        return Image(
+            x,
+            y,
+            means.reshape(len(y), -1),
+            trace.reshape(len(y), -1),
+            x_label,
+            y_label,
+            "; ".join(filter(None, [self.note, note])),
+        )
 
 
 def _from_names(traces: list[Trace]) -> Map | None:
@@ -182,7 +239,9 @@ def _map_or_reason(document: Document) -> Map | str:
         distinct = len(np.unique(coordinates, axis=0)) == len(coordinates)
         if not distinct or all(len(_lines(values)[0]) == len(values) for values in columns):
             return "its unnamed columns form no grid; if they are stage coordinates, head them X and Y"
-    return Map(document.traces, found_names, coordinates)
+    order = ", then ".join("XYZ"[: len(names)])
+    note = f"the unnamed columns are assumed to be {order}" if unnamed else ""
+    return Map(document.traces, found_names, coordinates, document.layout.stage_unit, note)
 
 
 def map_of(document: Document) -> Map | None:
@@ -200,10 +259,24 @@ def why_no_map(document: Document) -> str:
 def read_map(path: str | os.PathLike[str]) -> Map:
     """Read a file of spectra with stage coordinates.
 
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Map
+
     Raises
     ------
     ReadError
         If the file cannot be read, or holds no coordinates.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> alphabc.read_map("examples/maps/grain.csv").names
+    ('X (um)', 'Y (um)')
     """
     from alphabc.io.reading import read_document
 

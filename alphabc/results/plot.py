@@ -2,12 +2,11 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -16,7 +15,6 @@ from alphabc.core.numerics.resampling import outline
 from alphabc.core.wording import shorten
 from alphabc.io.files import atomic_file
 from alphabc.peaks import Peak
-from alphabc.results.maps import Image
 from alphabc.results.readings import OtherReading
 from alphabc.results.transmittance import Converted
 from alphabc.types import Correction, Floats, Ints, Trace
@@ -28,8 +26,6 @@ MOST_TRACES = 6
 MOST_POINTS = 8000
 #: The largest peaks get their positions written on them, unless a larger one's is within this share of both axes.
 MOST_NAMED_PEAKS, NAME_SIZE = 10, 0.06
-#: A map that is longer than this for its width, such as a line scan, is not drawn to scale.
-MOST_ELONGATION = 8
 #: The field of each format's metadata that takes free text.
 RECORD_FIELDS = {"png": "Description", "svg": "Description", "pdf": "Subject"}
 
@@ -158,28 +154,6 @@ def comparison_figure(trace: Trace, results: dict[str, Correction], title: str) 
     for number, (caption, result) in enumerate(results.items(), 1):
         first = figure.axes[0] if figure.axes else None
         draw_fit(figure.add_subplot(rows, 3, number, sharey=first), trace, result, caption)
-    figure.suptitle(title, parse_math=False)
-    return figure
-
-
-def map_figure(images: Mapping[str, Image], title: str, value_label: str = "area") -> Figure:
-    """A panel for each image, under its caption. Pixels with no value are grey."""
-    columns = min(len(images), 3)
-    rows = math.ceil(len(images) / columns)
-    figure = Figure(figsize=(1 + 5.5 * columns, 0.6 + 4.8 * rows), layout="constrained")
-    colours = colormaps["viridis"].with_extremes(bad="0.85")
-    for number, (caption, image) in enumerate(images.items(), 1):
-        axes = figure.add_subplot(rows, columns, number)
-        x_edges, y_edges = image.edges()
-        mesh = axes.pcolormesh(x_edges, y_edges, image.values, cmap=colours, rasterized=True)
-        if 1 / MOST_ELONGATION < np.ptp(x_edges) / np.ptp(y_edges) < MOST_ELONGATION:
-            axes.set_aspect("equal")
-        axes.ticklabel_format(useOffset=False)
-        axes.set_title(
-            "\n".join(filter(None, [caption, image.note])), loc="left", fontsize=10, parse_math=False
-        )
-        title_axes(axes, image.x_label, image.y_label)
-        figure.colorbar(mesh, ax=axes, shrink=0.85).set_label(shorten(value_label, 60), parse_math=False)
     figure.suptitle(title, parse_math=False)
     return figure
 

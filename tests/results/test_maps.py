@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.io.document import Document, Layout
+from alphabc.results.map_plot import map_figure
 from alphabc.results.maps import Map, map_of, why_no_map
-from alphabc.results.plot import map_figure
 
 GRID = np.array([(x, y) for y in (0, 5, 10) for x in (-2, 0, 2, 4)], float)
 
@@ -85,3 +85,27 @@ def test_a_maps_table_has_its_coordinates(cli, root):
     assert tuple(header[-5:-3]) == stage.names
     assert_allclose(np.array(rows)[:, -5:-3].astype(float), stage.coordinates)
     assert Path("out.peaks.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_one_outlier_does_not_set_the_colour_scale_but_a_real_grain_does():
+    places = np.array([(x, y) for y in range(10) for x in range(10)], float)
+    values = np.linspace(0, 1, 100)
+    assert image_of(places, values).colour_limits() == (0, 1)
+    values[50] = 500
+    axes, _ = map_figure({"band": image_of(places, values)}, "map").axes
+    assert axes.collections[0].get_clim() == (0, 1)
+    assert "1 place beyond the colour scale" in axes.get_title("left")
+    values[51:55] = 400
+    assert image_of(places, values).colour_limits() == (0, 500)
+
+
+def test_unnamed_columns_get_the_declared_unit_and_a_word_on_their_order(tmp_path):
+    head = "#AxisType[2]=X\n#AxisUnit[2]=µm\n#AxisType[3]=Y\n#AxisUnit[3]=µm\n"
+    rows = [
+        ["", "", *range(100, 140)],
+        *([*place, *np.sin(np.arange(40) + n)] for n, place in enumerate(GRID)),
+    ]
+    (tmp_path / "map.txt").write_text(head + "\n".join("\t".join(map(str, row)) for row in rows), "latin-1")
+    image = alphabc.read_map(tmp_path / "map.txt").image(np.arange(12))
+    assert (image.x_label, image.y_label) == ("stage X (µm)", "stage Y (µm)")
+    assert image.note == "the unnamed columns are assumed to be X, then Y"

@@ -22,6 +22,7 @@ def _read(source: Source) -> Document:
     dialect, encoding = source.progress.sheet.dialect, source.decoded[1]
     how = f"{document.how}; {dialect}" + ("" if encoding.startswith("utf-8") else f", {encoding}")
     layout = replace(document.layout, dialect=TextDialect(dialect.separator, dialect.decimal, encoding))
+    layout = replace(layout, stage_unit=exports.stage_unit(source))
     return replace(document, how=how, layout=layout)
 
 

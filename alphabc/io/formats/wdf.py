@@ -15,6 +15,7 @@ from alphabc.io.source import Format, Source, Words, starts_with
 #: By the code of their unit.
 _X_LABELS = {1: "Raman shift (cm-1)", 2: "Wavelength (nm)", 3: "Wavelength (nm)", 4: "Energy (eV)"}
 _Y_LABELS = {6: "Intensity (counts)", 7: "Intensity (electrons)"}
+_STAGE_UNITS = {3: "nm", 5: "µm", 8: "mm"}
 _COORDINATES = {3: "X", 4: "Y", 5: "Z"}  # kinds of origin list
 
 
@@ -45,19 +46,21 @@ def _read(source: Source) -> Document:
     (x_unit,) = struct.unpack_from("<I", content, axis_start + 4)
     (y_unit,) = struct.unpack_from("<I", content, 152)
     traces = source.traces(x, y, Words(_X_LABELS.get(x_unit, ""), _Y_LABELS.get(y_unit, "")))
-    places = {}
+    places, units = {}, set()
     if count > 1 and b"ORGN" in blocks:
         for offset in range(blocks[b"ORGN"][0] + 4, blocks[b"ORGN"][1] - 24, 24 + 8 * max(capacity, count)):
             kind = struct.unpack_from("<I", content, offset)[0] & 0x7FFFFFFF
             if kind in _COORDINATES:
                 places[_COORDINATES[kind]] = array_at(content, offset + 24, "<f8", count)
+                units.add(_STAGE_UNITS.get(struct.unpack_from("<I", content, offset + 4)[0], ""))
     cautions = (
         (f"the measurement stopped after {count:,} of {capacity:,} spectra",) if count < capacity else ()
     )
     if not places:
         return Document(traces, "Renishaw WDF", cautions=cautions)
     labels = tuple(tuple(map(repr, row)) for row in np.column_stack(list(places.values())).tolist())
-    layout = Layout("rows", label_names=tuple(f"stage {name}" for name in places), labels=labels)
+    names, unit = tuple(f"stage {name}" for name in places), units.pop() if len(units) == 1 else ""
+    layout = Layout("rows", label_names=names, labels=labels, stage_unit=unit)
     return Document(traces, "Renishaw WDF map", layout, cautions)
 
 
