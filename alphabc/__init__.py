@@ -28,10 +28,9 @@ if TYPE_CHECKING:
     from alphabc.core.diagnostics import Diagnostic
     from alphabc.engine.results import Corrections
     from alphabc.io.reading import read
+    from alphabc.measure import find_peaks, integrate, track_peaks
     from alphabc.peaks import Peak
-    from alphabc.peaks.areas import Areas, integrate
-    from alphabc.peaks.finding import find_peaks
-    from alphabc.results.interface import track_peaks
+    from alphabc.peaks.areas import Areas
     from alphabc.results.maps import Map, read_map
     from alphabc.results.tracking import TrackedPeaks
     from alphabc.results.transmittance import Converted, convert
@@ -80,13 +79,13 @@ _HOMES = {
     "Dictionaries": "classical.sparse",
     "read": "io.reading",
     "Areas": "peaks.areas",
-    "integrate": "peaks.areas",
+    "integrate": "measure",
     "write": "batch.export",
     "Map": "results.maps",
     "read_map": "results.maps",
     "Peak": "peaks",
-    "find_peaks": "peaks.finding",
-    "track_peaks": "results.interface",
+    "find_peaks": "measure",
+    "track_peaks": "measure",
     "TrackedPeaks": "results.tracking",
     "Recipe": "batch.recipe",
     "Converted": "results.transmittance",

@@ -22,7 +22,7 @@ ADAPTED = ("pandas", "xarray", "dask")
 Labelled = TypeVar("Labelled", bound=ArrayLike)
 
 
-def _is_labelled(y: object) -> bool:
+def is_labelled(y: object) -> bool:
     if type(y) is np.ndarray:
         return False
     return any(base.__module__.partition(".")[0] in ADAPTED for base in type(y).__mro__)
@@ -173,7 +173,7 @@ def correct(
     >>> alphabc.correct(trace.y, trace.x, kind="raman", mask=[(980, 1020)]).polarity
     'up'
     """
-    if _is_labelled(blank):
+    if is_labelled(blank):
         from alphabc.scale.lazy import unlabelled_blank
 
         blank = unlabelled_blank(blank, axis)
@@ -196,7 +196,7 @@ def correct(
         return _correct_traces([y], x, axis, settings)[0]
     if isinstance(y, list | tuple) and y and (isinstance(y[0], Trace) or isinstance(y[-1], Trace)):
         return _correct_traces(y, x, axis, settings)
-    if _is_labelled(y):
+    if is_labelled(y):
         from alphabc.scale.lazy import correct_labelled
 
         result = correct_labelled(y, x, axis, settings)

@@ -34,7 +34,7 @@ PARAMETERS = {
     "Peak": "position height width start end area area_percent snr area_uncertainty start_level end_level"
     " saturated edited removed",
     "Areas": "area uncertainty",
-    "Map": "traces names coordinates",
+    "Map": "traces names coordinates unit note",
     "Map.image": "self values",
     "Dictionaries": "peaks baselines",
     "Dictionaries.load": "path",

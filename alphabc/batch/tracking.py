@@ -119,4 +119,7 @@ def track_files(files: Files, recipe: Recipe) -> TrackedFiles:
     # Areas are drawn against a column only if it is the one that changes: a map has two.
     changing = [(name, values) for name, values in labels.numbers.items() if np.ptp(values)]
     label, values = changing[0] if len(changing) == 1 else ("", None)
+    amounts = [fit.blank_amount for _, applied in done for fit in applied.fits]
+    if None not in amounts:
+        labels = labels._replace(numbers={**labels.numbers, "blank_amount": np.array(amounts)})
     return TrackedFiles(replace(tracked, values=values, values_label=label), labels, files)

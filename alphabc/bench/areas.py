@@ -11,9 +11,8 @@ from scipy import ndimage, stats
 
 from alphabc.api import correct
 from alphabc.bench.measures import gaussian, show
+from alphabc.measure import find_peaks, integrate
 from alphabc.peaks import Peak
-from alphabc.peaks.areas import integrate
-from alphabc.peaks.finding import find_peaks
 from alphabc.types import Floats
 
 #: A window reaches this many full widths to each side of its peak, as a user might draw it.

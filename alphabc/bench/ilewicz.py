@@ -6,7 +6,7 @@ import numpy as np
 
 from alphabc.api import correct
 from alphabc.bench.measures import gaussian, show
-from alphabc.peaks.finding import find_peaks
+from alphabc.measure import find_peaks
 from alphabc.types import Floats
 
 X = np.arange(2000.0)

@@ -30,6 +30,14 @@ class Peak:
         Its limits were set by hand, or those of a peak that it touches.
     removed
         It was taken out by hand. The row keeps its position and limits, and has no area.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> peaks = alphabc.find_peaks(alphabc.correct(alphabc.read("examples/runs/batch-3.csv")[0]))
+    >>> main = max(peaks, key=lambda peak: peak.area)
+    >>> round(main.position, 2), round(main.area_percent)
+    (4.0, 100)
     """
 
     position: float

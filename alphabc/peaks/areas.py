@@ -1,6 +1,5 @@
 """Areas between fixed limits, for any number of traces at once, and how uncertain they are."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from alphabc.core import prepare
 from alphabc.core.grid import bridge
 from alphabc.core.numerics.noise import reading_noise
-from alphabc.errors import AlphaBCWarning, InputError
+from alphabc.errors import InputError
 from alphabc.types import Bools, Floats
 
 #: Half the width of a 90% interval, in standard deviations: areas are as sure as the baseline.
@@ -26,9 +25,16 @@ class Areas:
     Attributes
     ----------
     area : ndarray, shape (..., windows)
-        Negative where the trace lies below the baseline; NaN where a window holds no reading.
+        Negative where the trace lies below the baseline; NaN where a window holds no data point.
+        Labelled traces give a pandas or xarray object.
     uncertainty : ndarray, shape (..., windows)
         Half the width of a 90% interval around each area.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> alphabc.integrate([[0, 1, 1, 0] * 5], None, [(0, 3), (0, 7)]).area
+    array([[2., 4.]])
     """
 
     area: Floats
@@ -152,31 +158,10 @@ def window_areas(traces: Ascending, windows: Floats) -> Areas:
     return Areas(area, uncertainty)
 
 
-def integrate(
-    corrected: ArrayLike, x: ArrayLike | None, windows: ArrayLike, *, uncertainty: ArrayLike | None = None
-) -> Areas:
-    """Integrate fixed ranges of x on every corrected trace, down to the baseline.
-
-    Parameters
-    ----------
-    corrected : array_like, shape (..., points)
-        NaN marks gaps, which are bridged.
-    x : array_like, shape (points,), or None
-        In any order. None counts points from 0.
-    windows : array_like, shape (windows, 2)
-        (start, end) pairs in x units, each in either order. They may overlap.
-    uncertainty : array_like, shape (..., points), optional
-        The baseline's, `Correction.uncertainty`. Without it the areas' uncertainty counts the noise alone.
-
-    Returns
-    -------
-    Areas
-
-    Raises
-    ------
-    InputError
-        If a window lies wholly outside x. One that lies partly outside gives a warning.
-    """
+def integrate_rows(
+    corrected: ArrayLike, x: ArrayLike | None, windows: ArrayLike, uncertainty: ArrayLike | None
+) -> tuple[Areas, list[str]]:
+    """`alphabc.integrate` for plain arrays, and what the user must be told."""
     values, pairs = prepare.numbers(corrected, "corrected"), checked_windows(windows)
     if not values.ndim or not values.size:
         raise InputError(f"corrected must hold at least one trace; its shape is {values.shape}")
@@ -184,7 +169,6 @@ def integrate(
     for start, end in pairs:
         if lies_outside(traces.x, start, end):
             raise InputError(outside_message(traces.x, start, end))
-        if message := overhang_message(traces.x, start, end):
-            warnings.warn(message, AlphaBCWarning, stacklevel=2)
     areas, shape = window_areas(traces, pairs), (*values.shape[:-1], len(pairs))
-    return Areas(areas.area.reshape(shape), areas.uncertainty.reshape(shape))
+    warnings = [message for pair in pairs if (message := overhang_message(traces.x, *pair))]
+    return Areas(areas.area.reshape(shape), areas.uncertainty.reshape(shape)), warnings

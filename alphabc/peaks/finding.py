@@ -1,16 +1,14 @@
 """The table of peaks in a corrected trace."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc.errors import AlphaBCWarning, InputError, unknown
+from alphabc.errors import InputError, unknown
 from alphabc.peaks import Peak
-from alphabc.peaks.cautions import opposed_caution, saturated_caution
 from alphabc.peaks.even import EvenTrace, Upright
 from alphabc.peaks.interval import Intervals
 from alphabc.peaks.layers import outline_peaks
@@ -56,6 +54,11 @@ def _one_way(trace: EvenTrace, sign: int, two_sided: bool, threshold: float, abs
     return Findings(peaks, opposed)
 
 
+def check_polarity(polarity: str) -> None:
+    if polarity not in ("auto", *SIGNS):
+        raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
+
+
 def check_search(threshold: float, min_area: float) -> None:
     if not threshold > 0:
         raise InputError("threshold must be positive")
@@ -76,8 +79,7 @@ def examine(
     noise_growth: Floats | None = None,
 ) -> Findings:
     """`find_peaks`, which leaves it to the caller to warn."""
-    if polarity not in ("auto", *SIGNS):
-        raise InputError(unknown("polarity", polarity, ("auto", *SIGNS)))
+    check_polarity(polarity)
     check_search(threshold, min_area)
     trace = EvenTrace.of(corrected, x, uncertainty, baseline, noise_growth)
     if not trace.y.any():
@@ -89,67 +91,6 @@ def examine(
     sides = [_one_way(trace, sign, two_sided, threshold, absorbance) for sign in signs]
     peaks = with_percentages([peak for side in sides for peak in side.peaks])
     return Findings([peak for peak in peaks if peak.area_percent >= min_area], sides[0].opposed)
-
-
-def find_peaks(
-    corrected: ArrayLike,
-    x: ArrayLike | None = None,
-    *,
-    polarity: Polarity = "auto",
-    threshold: float = 5.0,
-    min_area: float = 0.0,
-    uncertainty: ArrayLike | None = None,
-    baseline: ArrayLike | None = None,
-    absorbance: bool = False,
-) -> list[Peak]:
-    """Find and integrate the peaks of one corrected trace.
-
-    Overlapping peaks are split at the valley, and a small one on a large one's tail is skimmed off it.
-
-    Parameters
-    ----------
-    corrected : array_like, shape (points,)
-        NaN marks gaps, which are bridged.
-    x : array_like, shape (points,), optional
-    polarity : {"auto", "up", "down", "both"}
-        "auto" takes the side of the baseline on which the trace has more weight.
-    threshold : float
-        How many standard deviations of the noise a peak must stand, at the smoothing that suits it.
-        It is raised on short traces, whose noise is poorly known: 4.5 times at 16 points.
-    min_area : float
-        Leave out peaks whose `area_percent` is less. The others' percentages do not change.
-    uncertainty : array_like, shape (points,), optional
-        The baseline's, `Correction.uncertainty`. Without it `area_uncertainty` leaves the baseline out.
-    baseline : array_like, shape (points,), optional
-        What was subtracted, `Correction.baseline`. Without it, what is left of a step of the baseline
-        cannot be told from a peak, and peaks of the other sign that the baseline followed go unseen.
-    absorbance : bool
-        The trace is -log10 of a transmittance, so its noise grows tenfold with each unit. That noise then counts
-        in `area_uncertainty`, and does not split the top of a strong band.
-
-    Returns
-    -------
-    list of Peak
-        In ascending x.
-
-    Warns
-    -----
-    AlphaBCWarning
-        If a top is saturated, or clear peaks point the other way and are left out.
-    """
-    peaks, opposed = examine(
-        corrected,
-        x,
-        polarity=polarity,
-        threshold=threshold,
-        min_area=min_area,
-        uncertainty=uncertainty,
-        baseline=baseline,
-        absorbance=absorbance,
-    )
-    for caution in (*saturated_caution([""], [peaks]), *opposed_caution([""], [opposed])):
-        warnings.warn(caution, AlphaBCWarning, stacklevel=2)
-    return peaks
 
 
 def with_percentages(peaks: list[Peak]) -> list[Peak]:

@@ -263,3 +263,21 @@ def test_a_small_peaks_limits_do_not_follow_a_slow_error_of_the_baseline():
         found = alphabc.find_peaks(peaks + noise / noise.std() + np.sin(X / 12 + seed), X)
         (small,) = [peak for peak in found if abs(peak.position - 65) < 1]
         assert 60 < small.start < small.end < 70
+
+
+@pytest.mark.parametrize("depth", [0.01, 0.03, 0.1])
+def test_a_notch_in_a_top_does_not_split_it_but_a_valley_between_two_peaks_does(depth):
+    x = np.arange(0, 20, 0.005)
+    noise = np.random.default_rng(0).normal(0, 0.1, len(x))
+    notched = 400 * (np.exp(-0.5 * ((x - 6) / 0.08) ** 2) - depth * np.exp(-0.5 * ((x - 6) / 0.008) ** 2))
+    (peak,) = alphabc.find_peaks(notched + noise, x)
+    assert (peak.position, peak.area) == pytest.approx((6, 80), rel=0.01)
+    pair = 400 * sum(np.exp(-0.5 * ((x - top) / 0.08) ** 2) for top in (6, 6.18))  # a valley of 4%
+    assert len(alphabc.find_peaks(pair + noise, x)) == 2
+
+
+def test_faint_wide_peaks_of_a_long_trace_are_found_in_blocks():
+    x = np.arange(200_000.0)
+    y = np.random.default_rng(0).normal(0, 1, len(x)) + 0.25 * np.exp(-0.5 * ((x - 70_000) / 2500) ** 2)
+    (peak,) = alphabc.find_peaks(y, polarity="up")
+    assert peak.position == pytest.approx(70_000, abs=1500)
