@@ -16,6 +16,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -118,7 +119,9 @@ def test_examples(page, cli, checkout):
         elif block["language"] == "python":
             compiled = compile(code, name_of(page), "exec")
             needed = note.removeprefix("needs: ").split() if note.startswith("needs: ") else []
-            if note != "parsed only" and all(map(importlib.util.find_spec, needed)):
+            if not all(map(importlib.util.find_spec, needed)):
+                warnings.warn(f"{name_of(page)}: a block was not run, as it {note}", stacklevel=1)
+            elif note != "parsed only":
                 exec(compiled, names)
     if page.name == "examples.md":
         check_worked_examples()
