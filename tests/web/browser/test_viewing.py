@@ -41,7 +41,7 @@ def test_the_usual_job(page, cli, make_known):
     Path("notes.txt").write_text("words")
     choose(page, polarity="up", humps="remove")  # the hump looks like a band, so this needs review
     open_files(page, "runs.csv", "notes.txt")
-    expect(page.locator("#name")).to_have_text("<img src=x onerror=alert(1)>")
+    expect(page.locator("#name")).to_have_text("runs.csv: <img src=x onerror=alert(1)>")
     expect(page.locator("#warnings")).not_to_contain_text("needs review")  # it is another trace that does
     expect(page.locator("#review-count")).to_have_text("1 of 3 traces needs review; 1 file failed")
     expect(page.locator("#teaching")).to_be_hidden()
@@ -165,7 +165,8 @@ def test_warnings_have_the_pages_remedies_and_never_move_the_chart_under_a_tool(
     expect(page.locator("#warnings")).to_contain_text("run.csv: peaks point down in 1 of 2 traces")
     click(page, "[data-tool=mask]")
     place = page.locator("#pad").bounding_box()
-    sweep(page, 380, 1820)
+    sweep(page, 1000, 1850)
+    sweep(page, 1100, 350)
     expect(page.locator("#warnings .problem")).to_contain_text("leaves no point")
     assert page.locator("#pad").bounding_box() == place
     click(page, "#undo", "#close-all")
