@@ -29,7 +29,7 @@ router = APIRouter(prefix="/api", tags=["traces"])
 @router.post("/page/download", include_in_schema=False)
 def page_download(request: asking.Download, workspace: Current) -> Response:
     if request.what == "recipe":
-        return attachment(request.parsed(workspace).to_json().encode(), "recipe.json")
+        return attachment(request.parsed(workspace).checked().to_json().encode(), "recipe.json")
     batch, _ = request.opened(workspace)
     if request.what == "report":
         html = report_html(summary_of(batch, batch.files, {}, draws=True), batch.recipe)

@@ -12,7 +12,7 @@ from alphabc.results.transmittance import is_transmittance
 
 DIFFERENCE = (
     "this looks like transmittance, and the result is its difference from the baseline; "
-    'to divide by the baseline, set "Result as", under More'
+    'to divide by the baseline, set "Result as"'
 )
 
 _heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)

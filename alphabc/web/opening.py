@@ -57,7 +57,7 @@ def load_recipe(file: schemas.File, workspace: Current) -> Response:
     """A recipe of any version in today's form, with its model by the name that this server knows it by."""
     stored = Recipe.parse(file.content, file.name)
     try:
-        content = orjson.loads(workspace.adopted(stored).to_json())
+        content = orjson.loads(workspace.adopted(stored).checked().to_json())
     except AlphaBCError as problem:
         raise ReadError(f"{file.name}: {problem}") from None
     del content["alphabc"]

@@ -58,13 +58,16 @@ class Workspace:
         return replace(peaks_recipe(peaks), settings=self.settings(asked), convert=asked.convert).checked()
 
     def adopted(self, stored: Recipe) -> Recipe:
-        """A parsed recipe, fit to run here. Its model is sought by name, never in a folder that it names."""
+        """A parsed recipe, safe to run here. Its model is sought by name, never in a folder that it names.
+
+        Settings that do not go together are left for each file to refuse, so that its traces can still be shown.
+        """
         settings = stored.settings
         checked_options(settings.method, settings.options)
         model = self.model(str(settings.model)) if settings.model and settings.method == "neural" else None
         if settings.method == "neural":
             stored.check_model(model)
-        return replace(stored, settings=replace(settings, model=model, threads=1)).checked()
+        return replace(stored, settings=replace(settings, model=model, threads=1))
 
 
 def _current(request: Request) -> Workspace:

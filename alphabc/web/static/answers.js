@@ -17,7 +17,7 @@ const answers = {};
 
 const selectedId = () => `${state.selected.file}/${state.selected.number}`;
 const allListed = () => dataFiles().length > 0 && dataFiles().every(isListed);
-const batchKey = () => dataFiles().map((file) => [file.id, overviewOf(file)?.key]);
+const batchKey = () => dataFiles().map((file) => overviewOf(file).serial);
 const askOfTrace = (route, more) => askAbout(route, [selectedFile()], { trace: state.selected.number, ...more });
 
 /** The selected trace with its `axis`, `y` and `fit`; null until they have come. It may be from before the last edit. */

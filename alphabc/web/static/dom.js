@@ -19,12 +19,16 @@ export function counted(count, noun) {
 
 const drawnFor = new WeakMap();
 
-/** Fill an element, unless it already shows the same `key`: a button that is replaced under the pointer loses its click. */
+/** Fill an element, unless it already shows the same `key`: a button that is replaced under the pointer loses its click.
+ * The keyboard's focus stays in its place. */
 export function fill(parent, key, children) {
   const text = JSON.stringify(key);
   if (drawnFor.get(parent) === text) return;
   drawnFor.set(parent, text);
+  const focusable = () => [...parent.querySelectorAll("button, input, select, [tabindex]")];
+  const focused = focusable().indexOf(document.activeElement);
   parent.replaceChildren(...children());
+  if (focused >= 0) (focusable()[focused] ?? focusable().at(-1))?.focus();
 }
 
 export function saveAs(blob, name) {

@@ -33,10 +33,16 @@ export async function loadRecipe(blob) {
   const own = recipe().exceptions.filter((rule) => !isPattern(rule) && dataFiles().some((file) => isForFile(rule, file)));
   const hasWord = (rule) => loaded.exceptions.some((other) => sameTarget(rule, other));
   const kept = own.filter((rule) => !hasWord(rule));
-  const replaced = recipe().exceptions.filter((rule) => (isPattern(rule) || hasWord(rule)) && !loaded.exceptions.some((other) => equal(rule, other)));
+  // A file that was hard to read must not fall back to the wrong numbers.
+  const withReading = (rule) => {
+    const reading = own.find((other) => sameTarget(rule, other))?.reading;
+    return reading && !rule.reading ? { ...rule, reading } : rule;
+  };
+  const exceptions = [...loaded.exceptions.map(withReading), ...kept];
+  const replaced = recipe().exceptions.filter((rule) => (isPattern(rule) || hasWord(rule)) && !exceptions.some((other) => equal(rule, other)));
   const lostMarks = ["mask", "anchors"].some((kind) => recipe().fitting[kind].length && !equal(recipe().fitting[kind], loaded.fitting[kind]));
   state.loaded = loaded;
-  edit("load a recipe", { recipe: { ...loaded, exceptions: [...loaded.exceptions, ...kept] } });
+  edit("load a recipe", { recipe: { ...loaded, exceptions } });
   noteKept(loaded);
   tell([
     ...warnings,

@@ -14,7 +14,8 @@ import { enablePreview } from "./preview.js";
 import { hasUnsavedEdits, redo, selectedFile, state, undo } from "./state.js";
 import { busy, tell } from "./status.js";
 import { enableTeaching, refreshTeaching } from "./teaching.js";
-import { act, select, update } from "./update.js";
+import { act, drawWith, select, update } from "./update.js";
+import { draw } from "./view.js";
 
 const STEPS = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 };
 const RETRY_MS = 1000;
@@ -141,6 +142,7 @@ async function reconnect() {
   else location.reload(); // it was lost before the page had started
 }
 
+drawWith(draw);
 $("#message button").onclick = () => tell("");
 document.addEventListener("server-lost", reconnect);
 busy("Loading", async () => {

@@ -2,7 +2,7 @@
 //
 // A kind is "mask" (a peak, left out of the fit), "baseline", "anchors" or "wrong". A mark has its `value` and its `home`:
 // an exception, SETTINGS for the recipe's own, or LABEL for one that only a label will hold.
-import { EVERY_TRACE, exceptionAt, isForTrace, sameTarget, targetOf, traceTarget, withException, withSetting } from "./recipe.js";
+import { EVERY_TRACE, isForTrace, isPattern, sameTarget, targetOf, traceTarget, withException, withSetting } from "./recipe.js";
 import { state } from "./state.js";
 
 export const KINDS = ["mask", "baseline", "anchors", "wrong"];
@@ -11,7 +11,12 @@ const LABEL = "label";
 
 export const labelMarksOf = ({ id }, work = state.work) => work.labelMarks[id] ?? {};
 
-export const ownException = (trace, { recipe } = state.work) => exceptionAt(recipe, traceTarget(trace));
+const isOwn = (rule) => rule.trace !== undefined && !isPattern(rule);
+
+/** One that was written by hand may have no `sha256`, or name the trace in another way. */
+export function ownException(trace, { recipe } = state.work) {
+  return recipe.exceptions.findLast((rule) => isOwn(rule) && isForTrace(rule, trace)) ?? traceTarget(trace);
+}
 
 export function marksOf(trace, kind, work = state.work) {
   const homes = [[LABEL, labelMarksOf(trace, work)]];
@@ -20,7 +25,7 @@ export function marksOf(trace, kind, work = state.work) {
     if (!rules.some((rule) => rule.shared_marks === false)) homes.push([SETTINGS, work.recipe.fitting]);
     homes.push(...rules.map((rule) => [rule, rule]));
   }
-  const isShared = (home) => home !== LABEL && (home.trace === undefined || !home.sha256);
+  const isShared = (home) => home !== LABEL && (home === SETTINGS || !isOwn(home));
   return homes.flatMap(([home, lists]) => (lists[kind] ?? []).map((value) => ({ kind, value, home, isShared: isShared(home) })));
 }
 

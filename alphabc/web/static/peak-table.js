@@ -55,15 +55,11 @@ function summary(rows) {
 
 export function drawPeakTable() {
   const { rows = [], units = {}, key } = answerTo("peaks") ?? {};
-  const [body, focused] = [$("#peaks tbody"), document.activeElement];
-  const place = body.contains(focused) ? focused.closest("tr").sectionRowIndex : null;
+  const body = $("#peaks tbody");
   $("#peak-count").textContent = key ? summary(rows) : "";
   fill($("#peaks thead"), units, () => heading(units));
   fill(body, key, () => rows.slice(0, MOST_ROWS).map(row));
-  if (!body.rows.length || body.querySelector("[tabindex='0']")) return;
-  const line = body.rows[Math.min(place ?? 0, body.rows.length - 1)];
-  makeCurrent(line);
-  if (place !== null) ((focused.name && line.querySelector(`[name=${focused.name}]`)) || line).focus();
+  if (body.rows.length && !body.querySelector("[tabindex='0']")) makeCurrent(body.rows[0]);
 }
 
 const peakOf = (target) => answerTo("peaks").rows[target.closest("tr").sectionRowIndex];

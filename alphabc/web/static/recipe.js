@@ -27,7 +27,11 @@ export function keyOf(value) {
   });
 }
 
-export const equal = (one, other) => keyOf(one) === keyOf(other);
+const isRecord = (value) => value?.constructor === Object;
+const inOrder = (value) => (isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value);
+
+/** The entries of a record may come in any order. */
+export const equal = (one, other) => keyOf(inOrder(one)) === keyOf(inOrder(other));
 
 /** "model:standard" or "method:arpls", as the menus name it. */
 const fitterOf = ({ fitting, model }) => (fitting.method === "neural" ? `model:${model?.name ?? "standard"}` : `method:${fitting.method}`);
@@ -94,8 +98,8 @@ export function isForTrace(rule, trace) {
 /** How one file is read. */
 export function readingOf(recipe, file) {
   const rules = recipe.exceptions.filter((rule) => rule.reading && isForFile(rule, file));
-  const inOrder = [...rules.filter(isPattern), ...rules.filter((rule) => !isPattern(rule))];
-  return Object.assign({}, USUAL_READING, recipe.reading, ...inOrder.map((rule) => rule.reading));
+  const ordered = [...rules.filter(isPattern), ...rules.filter((rule) => !isPattern(rule))];
+  return Object.assign({}, USUAL_READING, recipe.reading, ...ordered.map((rule) => rule.reading));
 }
 
 /** The file's exception gets those of the options that differ from what it would have without one. */

@@ -10,13 +10,23 @@ const MOST_BYTES = 2 ** 22;
 
 const overviews = new WeakMap();
 const keys = new WeakMap();
+let overviewsMade = 0;
+
+let last = { text: null, number: 0 };
+
+/** A number that changes when the value does, to stand for a long one in many keys. */
+function numbered(value) {
+  const text = keyOf(value);
+  if (text !== last.text) last = { text, number: last.number + 1 };
+  return last.number;
+}
 
 /** Equal as long as the file's baselines are. */
 export function fileKey(file) {
   const { work, modelsChanged } = state;
   if (!keys.has(work)) {
     const { exceptions, peaks: _peaks, track: _track, ...shared } = work.recipe;
-    const series = shared.fitting.series && [dataFiles().map(({ id }) => id), exceptions];
+    const series = shared.fitting.series && numbered([dataFiles().map(({ id }) => id), exceptions.filter(({ trace }) => trace === undefined)]);
     keys.set(work, { shared: keyOf([shared, series]), byFile: new Map() });
   }
   const { shared, byFile } = keys.get(work);
@@ -30,7 +40,7 @@ function withTraces(file, overview) {
   const traces = overview.traces.map((trace, number) => ({
     ...trace, file, number, id: `${file.id}/${number}`, reference: namesakes.get(trace.name).length === 1 ? trace.name : number + 1,
   }));
-  return { warnings: [], ...overview, traces };
+  return { warnings: [], ...overview, traces, serial: ++overviewsMade };
 }
 
 /** The file's `traces`, `problem` and `warnings`; undefined until the server has answered. */

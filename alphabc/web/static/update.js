@@ -4,7 +4,6 @@ import { Unreachable } from "./api.js";
 import { change, dataFiles, selectedFile, state } from "./state.js";
 import { busy, tell } from "./status.js";
 import { isListed, listFiles, tracesOf } from "./traces.js";
-import { draw } from "./view.js";
 
 /** Those about the selected trace come before the list of all files, and the others after it. */
 const FIRST = ["trace", "peaks"];
@@ -24,6 +23,13 @@ function nextStep() {
   if (!first && !dataFiles().every(isListed)) return listFiles;
   const name = first ?? LATER.find(isDue);
   return name ? () => ask(name) : null;
+}
+
+let draw = () => {};
+
+/** What draws the page. It is given from outside, as the things that it draws call back into this module. */
+export function drawWith(given) {
+  draw = given;
 }
 
 function redraw() {

@@ -65,7 +65,7 @@ def test_peaks_limits_and_windows(page, cli, root):
     assert_array_equal(edited[-1, :2], found[-1, :2])
     expect(page.locator("#message")).to_be_hidden()
     sweep(page, edited[-1, 2], edited[-2, 2] - 0.2)
-    expect(page.locator("#message")).to_contain_text("This also took out of the table the peak")
+    expect(page.locator("#message")).to_contain_text("This also changed the area of the peak at 11.2")
 
     click(page, "#more")
     choose(page, x_range="0:10")

@@ -177,7 +177,7 @@ def test_warnings_have_the_pages_remedies_and_never_move_the_chart_under_a_tool(
     choose(page, polarity="auto")
     expect(page.locator("#warnings")).not_to_contain_text("declares")
     click(page, "#more")
-    choose(page, fitter="method:asls", kind="raman")
+    choose(page, fitter="method:asls", kind="region")
     expect(page.locator("#warnings")).to_contain_text("asls makes no use of the kind")
 
 
