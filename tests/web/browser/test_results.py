@@ -1,6 +1,7 @@
 """Peaks, maps, settings and recipes, each against the command's numbers."""
 
 import csv
+import json
 from pathlib import Path
 
 import numpy as np
@@ -222,7 +223,7 @@ def test_marks_go_to_all_traces_and_by_recipe_to_the_command_and_back(page, cli,
     page.set_input_files("#recipe", "made.json")
     settle(page)
     assert_same(drawn(page, "corrected")[1], alphabc.read("made.csv")[0].y)
-    assert saved(page, "#save-recipe").read_text() == Path("made.json").read_text()
+    assert json.loads(saved(page, "#save-recipe").read_text()) == json.loads(Path("made.json").read_text())
 
     click(page, "#close-all")  # a recipe holds for the next batch too
     open_files(page, "run.csv")
