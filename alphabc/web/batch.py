@@ -114,17 +114,17 @@ class Batch:
                     yield self.document(file), file.recipe
 
         learn = partial(references_of, readable(), self.recipe.settings)
-        return self.files[0].held.latest("series", self._shared_key, learn)
+        return self.files[0].held.latest("series", self.shared_key, learn)
 
     @cached_property
-    def _shared_key(self) -> str:
+    def shared_key(self) -> str:
         """Of the shared settings, the model's weights and, in a series, the other files."""
         members = [(file.reading_key, _fitting_key(file.file_rules)) for file in self.files]
         series = repr(members) if self.recipe.settings.series else ""
         return sha256_of((Recipe(self.recipe.settings).to_json() + series).encode())
 
     def _plain_key(self, file: OpenFile) -> tuple[str, ...]:
-        return self._shared_key, file.reading_key, _fitting_key(file.file_rules)
+        return self.shared_key, file.reading_key, _fitting_key(file.file_rules)
 
     def _plain(
         self, file: OpenFile, document: Document

@@ -12,11 +12,8 @@ from fastapi import APIRouter, Body, Path, Response
 from alphabc.batch.applying import Applied
 from alphabc.batch.recipe import Recipe
 from alphabc.batch.units import mixed_units_warning, x_unit_of, x_units_of
-from alphabc.core.diagnostics import Diagnostic, advice_on
 from alphabc.core.wording import some
-from alphabc.engine.methods import choose
-from alphabc.engine.results import diagnose
-from alphabc.engine.traces import look_alike
+from alphabc.engine.traces import series_hint
 from alphabc.errors import AlphaBCError, ReadError
 from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.preview import Preview, preview, with_role
@@ -29,7 +26,7 @@ from alphabc.web.answers import BINARY, answer
 from alphabc.web.batch import Batch, OpenFile
 from alphabc.web.inputs import Allowance, too_large
 from alphabc.web.notices import file_notices
-from alphabc.web.wording import Message, message_of, reason_of, warnings_of, without_flags
+from alphabc.web.wording import Message, file_messages, reason_of, warnings_of, without_flags
 from alphabc.web.workspace import Current
 
 #: Traces that are compared to judge whether they would make a series.
@@ -91,12 +88,6 @@ def _as_corrected(applied: Applied) -> Iterator[dict[str, object]]:
         }
 
 
-def _file_warnings(batch: Batch, file: OpenFile, applied: Applied) -> list[str]:
-    """Those that belong to no single trace."""
-    mixed = [found for found in diagnose(applied.fits) if found.code == "mixed_polarity"]
-    return [*batch.heard(file), *file_notices(applied), *(advice_on(found).worded("page") for found in mixed)]
-
-
 def _overview(batch: Batch, file: OpenFile) -> dict[str, object]:
     """A file that these settings cannot correct still has its traces."""
     try:
@@ -106,11 +97,13 @@ def _overview(batch: Batch, file: OpenFile) -> dict[str, object]:
     traces, is_map = file.held.latest(
         "listed", file.reading_key, lambda: (_as_read(document), map_of(document) is not None)
     )
-    problem, warnings = None, list(document.cautions)
+    problem, warnings = None, warnings_of(document.cautions)
     try:
         applied = batch.applied(file)
         traces = [read | corrected for read, corrected in zip(traces, _as_corrected(applied), strict=True)]
-        warnings += _file_warnings(batch, file, applied)
+        warnings += warnings_of([*batch.heard(file), *file_notices(applied)]) + file_messages(
+            applied.diagnostics
+        )
     except AlphaBCError as failure:
         problem = without_flags(str(failure))
         traces = [read | {"failed": True, "reason": problem} for read in traces]
@@ -120,7 +113,7 @@ def _overview(batch: Batch, file: OpenFile) -> dict[str, object]:
         "is_map": is_map,
         "check_reading": " ".join(document.cautions),
         "summary": document.summary(),
-        "warnings": [f"{file.name}: {without_flags(text)}" for text in warnings],
+        "warnings": [each | {"text": f"{file.name}: {each['text']}"} for each in warnings],
         "traces": traces,
     }
 
@@ -131,10 +124,13 @@ def overview(request: asking.About, workspace: Current) -> Response:
     return answer([_overview(batch, file) for file in files])
 
 
-def _suggested_series(recipe: Recipe, sample: list[Trace]) -> list[Message]:
-    if recipe.settings.series or not choose(recipe.settings).abilities.series or not look_alike(sample):
+def _suggested_series(batch: Batch, files: list[OpenFile], sample: list[Trace]) -> list[Message]:
+    """One file's traces were compared as they were corrected."""
+    if len(files) < 2:
         return []
-    return [message_of(advice_on(Diagnostic("look_alike")), "remark")]
+    key = batch.shared_key, [file.reading_key for file in files]
+    hint = files[0].held.latest("hint", repr(key), lambda: series_hint(sample, batch.recipe.settings, "page"))
+    return [{"level": "remark", "text": hint}] if hint else []
 
 
 @router.post("/notes")
@@ -151,9 +147,9 @@ def notes(request: asking.About, workspace: Current) -> Response:
     unused = batch.recipe.unused_exceptions((file.name, file.held.sha256) for file in files)
     if changed := sorted({each.file for each in unused if each.cause == "changed"}):
         texts.append(f"edits were made on other content of {some(changed, 'file')}, and are not applied")
-    if batch.references and len(batch.references) > 1:
-        texts.append(f"the files make {len(batch.references)} separate series, as they are not alike")
-    messages = warnings_of(texts) + _suggested_series(batch.recipe, sample)
+    if len(files) > 1 and batch.references and (separate := batch.references.warning()):
+        texts.append(separate)
+    messages = warnings_of(texts) + _suggested_series(batch, files, sample)
     if mixed := mixed_units_warning(units, batch.recipe):
         # It bears on a single trace only where some setting is a place on x.
         is_general = mixed == mixed_units_warning(units, Recipe())

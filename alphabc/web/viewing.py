@@ -9,6 +9,7 @@ from fastapi import APIRouter, Response
 from alphabc.batch.applying import Applied
 from alphabc.batch.units import x_unit_of
 from alphabc.core.numerics.resampling import outline
+from alphabc.engine.traces import stays_in_series
 from alphabc.errors import AlphaBCError, InputError
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.peaks.edits import PeakEdits
@@ -48,11 +49,10 @@ def _corrected_trace(batch: Batch, file: OpenFile, number: int) -> dict[str, obj
     is_marked = any(rule.has_marks and rule.trace is not None for rule in batch.rules(file, number))
     other = None if is_marked else other_reading(trace, fit, settings)  # marks have settled the matter
     shared = batch.recipe.settings
-    is_alike = all(getattr(settings, name) == getattr(shared, name) for name in ("polarity", "kind", "humps"))
     return {
         "fit": drawn_fit(fit, applied.results[number], settings.humps),
         "kind": trace.kind if settings.kind == "auto" else settings.kind,
-        "is_apart": shared.series and not (settings.series and is_alike),
+        "is_apart": shared.series and not stays_in_series(settings, shared),
         "alternative": other and {"humps": other.word, "baseline": other.baseline},
         "messages": trace_messages(fit.diagnostics),
     }

@@ -24,6 +24,8 @@ _PHRASES = {
     "--record writes one": "Save writes one",
     "write .xlsx, or leave out --keep-dialect": "download as Excel, or do not keep the file's encoding",
 }
+#: Findings about a file's traces together. They are told once for the file, and not with each trace.
+FILE_CODES = ("mixed_polarity", "read_differently", "series_separate", "series_groups", "series_unlike")
 #: What an exception can set for one trace.
 _OWN = ("humps", "polarity", "kind")
 _BUTTONS = {
@@ -68,6 +70,15 @@ def message_of(advice: Advice, level: str, for_trace: bool = False) -> Message:
     return {"level": level, "text": text, "remedies": buttons}
 
 
+def file_messages(diagnostics: Iterable[Diagnostic]) -> list[Message]:
+    """From the diagnostics of all of a file's traces."""
+    return [message_of(advice_on(each), "warning") for each in diagnostics if each.code in FILE_CODES]
+
+
+def _is_own(found: Diagnostic) -> bool:
+    return found.level == "warning" and found.code not in FILE_CODES
+
+
 def _own_advice(found: Diagnostic) -> Advice:
     return CAUSES[found.values["cause"][0]] if found.code == "needs_review" else advice_on(found)
 
@@ -76,7 +87,7 @@ def trace_messages(diagnostics: Iterable[Diagnostic]) -> list[Message]:
     """From the diagnostics of the selected trace."""
     found = []
     for each in diagnostics:
-        if each.level == "warning":
+        if _is_own(each):
             advice = _own_advice(each)
             start = "This trace needs review" if each.code == "needs_review" else "This trace"
             found.append(message_of(advice._replace(finding=f"{start}: {advice.finding}"), "warning", True))
@@ -85,4 +96,4 @@ def trace_messages(diagnostics: Iterable[Diagnostic]) -> list[Message]:
 
 def reason_of(diagnostics: Iterable[Diagnostic]) -> str:
     """Why one trace is worth a look, without the remedies."""
-    return "; ".join(_own_advice(each).finding for each in diagnostics if each.level == "warning")
+    return "; ".join(_own_advice(each).finding for each in diagnostics if _is_own(each))

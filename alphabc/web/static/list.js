@@ -65,7 +65,7 @@ function drawStatuses() {
     const { warnings = [] } = overviewOf(file) ?? {};
     let properties = statusOf(isHeading ? { file } : (tracesOf(file)[number] ?? { file }), labelled);
     if (!properties.textContent && (isHeading || tracesOf(file).length === 1) && warnings.length) {
-      properties = { className: "status review", textContent: "!", title: warnings.join("\n") };
+      properties = { className: "status review", textContent: "!", title: warnings.map(({ text }) => text).join("\n") };
     }
     if (status.textContent !== properties.textContent || status.title !== properties.title) Object.assign(status, properties);
   }

@@ -42,7 +42,7 @@ function messages() {
     ...from(answerTo("trace")),
     ...(state.view === "peaks" ? from(answerTo("peaks")) : []),
     ...(overlay ? [{ level: "problem", text: `The method to compare with: ${overlay}` }] : []),
-    ...(overview?.warnings ?? []).map((text) => ({ level: "warning", text })),
+    ...(overview?.warnings ?? []),
     ...(selectedFile().label || state.view !== "trace" ? [] : batch.filter((message) => !message.in_gallery_only)),
   ];
 }
