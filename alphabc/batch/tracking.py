@@ -8,8 +8,10 @@ import numpy as np
 
 from alphabc.batch.applying import Applied
 from alphabc.batch.recipe import Recipe
+from alphabc.core.grid import MIN_POINTS, bridge
+from alphabc.core.numerics.resampling import shrink
 from alphabc.engine.methods import choose
-from alphabc.engine.traces import look_alike
+from alphabc.io.document import same_axis
 from alphabc.io.write.arrangement import x_label_of
 from alphabc.io.write.writing import Lines
 from alphabc.peaks.edits import PeakEdits
@@ -19,6 +21,10 @@ from alphabc.results.run_values import numbers_in, values_in_names
 from alphabc.results.tracking import TrackedPeaks, track_traces
 from alphabc.results.tracking_table import RunLabels, long_table, wide_table
 from alphabc.types import Floats, Trace
+
+#: Traces look alike if `FEW` components hold this share of their bands, seen at so coarse a scale that noise is small.
+ALIKE, FEW, COMPARED_POINTS = 0.75, 3, 50
+LEAST_ALIKE, MOST_COMPARED = 10, 64
 
 #: A file's name in the table, and its corrected traces; None if it could not be read or corrected.
 Files = Sequence[tuple[str, Applied | None]]
@@ -46,12 +52,26 @@ class TrackedFiles:
         return long_table(self.tracked, self.labels)
 
 
+def _look_alike(traces: list[Trace]) -> bool:
+    """Whether these are many traces of a few substances, which a series would help. It looks at a few of them."""
+    traces = traces[:: max(1, len(traces) // MOST_COMPARED)]
+    if len(traces) < LEAST_ALIKE or len(same_axis(traces)) > 1 or len(traces[0].x) < MIN_POINTS:
+        return False
+    y = np.array([trace.y for trace in traces], float)
+    bridge(y, np.isfinite(y))
+    bands = np.diff(shrink(y - y[:, :1], min(y.shape[1], COMPARED_POINTS)), 2)
+    lengths = np.linalg.norm(bands, axis=1, keepdims=True)
+    bands = np.divide(bands, lengths, out=np.zeros(bands.shape), where=lengths > 0)
+    energies = np.linalg.eigvalsh(np.einsum("ip,jp->ij", bands, bands))
+    return bool(energies[-FEW:].sum() > ALIKE * len(traces))
+
+
 def suits_a_series(traces: list[Trace], recipe: Recipe) -> bool:
     """Like spectra get steadier baselines together. Chromatograms do not, as their peaks move from run to run."""
     is_timed = any(trace.kind == "chromatogram" or unit_of(trace.x_label) in ("s", "min") for trace in traces)
     if is_timed or recipe.settings.kind == "chromatogram" or not choose(recipe.settings).abilities.series:
         return False
-    return look_alike(traces)
+    return _look_alike(traces)
 
 
 def _own_columns(applied: Applied) -> dict[str, list[str]]:
