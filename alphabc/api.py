@@ -134,7 +134,7 @@ def correct(
         A measured solvent, substrate or empty run, on the same x or on its own; several are averaged.
         As much of it as each trace holds becomes part of the baseline.
     series : bool
-        Fit all traces with one linear operator, learnt from the components that they share.
+        Treat like traces alike, by the components that they share. Unlike ones are set apart, with a warning.
         Otherwise no trace affects another.
     despike : bool
         First remove cosmic rays: upward spikes of one to three points. The result counts them.

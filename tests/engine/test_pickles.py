@@ -24,6 +24,7 @@ from alphabc.sklearn import BaselineCorrector
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 ARCHIVES = {version: FIXTURES / f"correctors-v{version}.zip" for version in range(pickles.FORMAT_VERSION + 1)}
+ARCHIVES["3-series"] = FIXTURES / "correctors-v3-series.zip"
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
 

@@ -1,4 +1,7 @@
-"""A learnt series: it sorts any trace into a group, and gives it that group's baseline or else its own."""
+"""A learnt series: it sorts any trace into a group, and gives it that group's baseline or else its own.
+
+Pickles store a `Series` and keep their numbers, so what `fit` does must not change, here or in what it calls.
+"""
 
 from typing import NamedTuple
 

@@ -34,9 +34,11 @@ EXAMPLES, EXAMPLE_VALUES = 128, 2**21
 #: So many of them vote on the polarity, beside the mean trace.
 VOTERS = 14
 #: A component is followed if it is over this many times the model's own scatter about a linear map. In smaller ones
-#: its changes of mind would pass for baseline, and spoil a calibration. That limit is kept between these shares of
-#: the signal: the first is no smaller than the model can see, and a component over the second must not be left out.
-OVER_SCATTER, OF_SIGNAL = 5, (0.03, 0.25)
+#: its changes of mind would pass for baseline, and spoil a calibration.
+OVER_SCATTER = 5
+#: That limit is kept between these shares of what is at stake: the signal, or so many times the model's uncertainty
+#: if that is less. A scatter can be small by chance, and a large component must never be left out.
+OF_STAKE, UNCERTAINTIES = (0.03, 0.25), 1.5
 ROUNDS = 5
 #: Other traces may bring a drift that the sample lacks. Its first cosine is expected at this share of the signal.
 NEW_DRIFT = 0.5
@@ -91,7 +93,7 @@ def _voted_sign(method: Method, mean: Floats, examples: Floats, measured: Bools)
     return max(SIGNS.values(), key=lambda sign: ((signs == sign).sum(), sign == signs[0]))
 
 
-def _regressed(scores: Floats, targets: Floats, sizes: Floats, signal: float) -> Floats:
+def _regressed(scores: Floats, targets: Floats, sizes: Floats, stake: float) -> Floats:
     """What a unit of each score adds to the `targets`, next to nothing for components of small `sizes`."""
     if not len(sizes):
         return targets[:0]
@@ -107,7 +109,7 @@ def _regressed(scores: Floats, targets: Floats, sizes: Floats, signal: float) ->
         usual = max(np.median(misses), 1e-12 * sizes.max())
         weights = usual / np.maximum(misses, usual)
     scatter = usual * len(scores) / max(1, len(scores) - len(sizes))
-    limit = np.clip(OVER_SCATTER * scatter, *(share * signal for share in OF_SIGNAL))
+    limit = np.clip(OVER_SCATTER * scatter, *(share * stake for share in OF_STAKE))
     return solved(weights, (limit / sizes) ** 4)
 
 
@@ -146,7 +148,9 @@ def learn(y: Floats, valid: Bools, method: Method, polarity: str) -> Operator:
     bands = np.s_[len(line) :]
     # Among the traces that hold it, so that a rare substance is as large as a common one.
     sizes = np.sqrt((scores[:, bands] ** 4).sum(axis=0) / (3 * (scores[:, bands] ** 2).sum(axis=0)))
-    baselines[bands] += _regressed(own[:, bands], alone.baseline - times(own, baselines), sizes, signal)
+    uncertainty = np.asarray(alone.uncertainty)
+    stake = min(signal, UNCERTAINTIES * float(np.median(lengths(uncertainty))))
+    baselines[bands] += _regressed(own[:, bands], alone.baseline - times(own, baselines), sizes, stake)
 
     rest = (y - times(scores, components)) * measured
     scatter = np.sqrt(((alone.baseline - times(own, baselines)) ** 2).mean(axis=0))
@@ -157,7 +161,7 @@ def learn(y: Floats, valid: Bools, method: Method, polarity: str) -> Operator:
         components=components,
         baselines=baselines,
         passed=_passed(rest, _rms(white_noise(y)), signal),
-        uncertainty=unit * np.hypot(np.mean(np.asarray(alone.uncertainty), axis=0), NINETY * scatter),
+        uncertainty=unit * np.hypot(uncertainty.mean(axis=0), NINETY * scatter),
         size=unit * (_rms(lengths(level)) or 1),
         signal=unit * (np.hypot(_rms(lengths(corrected)), _rms(lengths(rest))) or 1),
     )
