@@ -10,31 +10,103 @@ MOST_CHOICES = 12
 
 
 class AlphaBCError(Exception):
-    """Base of every error that names a cause the user can act on."""
+    """Base of every error that names a cause the user can act on.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> try:
+    ...     alphabc.correct(alphabc.read("missing.csv"))
+    ... except alphabc.AlphaBCError as error:
+    ...     print(error)
+    missing.csv: No such file or directory
+    """
 
 
 class InputError(AlphaBCError, ValueError):
-    """An array or an option cannot be used."""
+    """An array or an option cannot be used.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> try:
+    ...     alphabc.correct(alphabc.read("examples/raman.csv"), kind="ramen")
+    ... except alphabc.InputError as error:
+    ...     print(error)
+    unknown kind 'ramen'; did you mean 'raman'?
+    """
 
 
 class ReadError(AlphaBCError, ValueError):
-    """A file cannot be read, or could be read in more than one way."""
+    """A file cannot be read, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> try:
+    ...     alphabc.read("examples/raman.csv", x_column="time")
+    ... except alphabc.ReadError as error:
+    ...     print(error)
+    examples/raman.csv: has no column 'time'; its columns of numbers are ...
+    """
 
 
 class ModelError(AlphaBCError, ValueError):
-    """A model is unknown, damaged or too new."""
+    """A model is unknown, damaged or too new.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> try:
+    ...     alphabc.correct(alphabc.read("examples/raman.csv"), model="standrad")
+    ... except alphabc.ModelError as error:
+    ...     print(error)
+    unknown model ...did you mean 'standard'?
+    """
 
 
 class MissingExtraError(AlphaBCError, ImportError):
-    """An optional part of AlphaBC is not installed."""
+    """An optional part of AlphaBC is not installed.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> try:
+    ...     from alphabc.sklearn import BaselineCorrector
+    ... except alphabc.MissingExtraError as error:
+    ...     print(error)  # says what to install
+    """
 
 
 class AlphaBCWarning(UserWarning):
-    """A result was produced, but something about it should be known."""
+    """A result was produced, but something about it should be known.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", alphabc.AlphaBCWarning)  # stop at the first
+    ...     traces = alphabc.read("examples/raman.csv", ppm=True)
+    Traceback (most recent call last):
+    alphabc.errors.AlphaBCWarning: examples/raman.csv: --ppm changed nothing: ...
+    """
 
 
 class ReviewWarning(AlphaBCWarning):
-    """Some baselines may well be wrong. The result's `needs_review` says which."""
+    """Some baselines may well be wrong. The result's `needs_review` says which.
+
+    Examples
+    --------
+    >>> import alphabc
+    >>> import warnings
+    >>> (saturated,) = alphabc.read("examples/powders/powder-09.csv")
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", alphabc.ReviewWarning)  # we look at the flag instead
+    ...     result = alphabc.correct(saturated)
+    >>> print(result.needs_review)
+    True
+    """
 
 
 #: Failures that are the input's or the machine's, and so get a line in place of a traceback.

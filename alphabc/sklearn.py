@@ -60,7 +60,8 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     >>> from alphabc.sklearn import BaselineCorrector
     >>> traces = alphabc.read("examples/kinetics.csv")
     >>> corrector = BaselineCorrector(x=traces[0].x, kind="raman")
-    >>> corrector.fit_transform([trace.y for trace in traces]).shape
+    >>> rows = [trace.y for trace in traces]
+    >>> corrector.fit(rows).transform(rows).shape
     (21, 300)
     """
 
