@@ -61,7 +61,7 @@ class ModelError(AlphaBCError, ValueError):
     ...     alphabc.correct(alphabc.read("examples/raman.csv"), model="standrad")
     ... except alphabc.ModelError as error:
     ...     print(error)
-    unknown model ...did you mean 'standard'?
+    unknown model 'standrad'; did you mean 'standard'? ...
     """
 
 

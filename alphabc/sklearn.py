@@ -62,7 +62,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     >>> corrector = BaselineCorrector(x=traces[0].x, kind="raman")
     >>> rows = [trace.y for trace in traces]
     >>> corrector.fit(rows).transform(rows).shape
-    (21, 300)
+    (12, 512)
     """
 
     def __init__(

@@ -85,6 +85,7 @@ class TrackedPeaks:
     >>> tracked = alphabc.track_peaks(results, peaks={"ester": 1735, "acid": 1640})
     >>> tracked.area.shape, tracked.values_label
     ((21, 2), 'time (min)')
+    >>> table, figure = tracked.to_frame(), tracked.plot()
     """
 
     names: tuple[str, ...]
