@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphabc.core.diagnostics import found_in
+from alphabc.core.diagnostics import found_in, in_order
 from alphabc.core.grid import MIN_POINTS, ROUNDING
 from alphabc.core.numerics.resampling import stretch
 from alphabc.core.settings import Settings
 from alphabc.engine import pickles
 from alphabc.engine.blank import Blank, BlankLike
 from alphabc.engine.job import Job, warn, warn_of, warn_of_unused
+from alphabc.engine.series import consistency
 from alphabc.errors import InputError, require_extra
 from alphabc.neural.folder import open_model
 from alphabc.scale.lazy import axis_from_labels, unlabelled_blank, with_label_of
@@ -161,12 +162,14 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if fitted.columns is not None and hasattr(X, "columns"):
             _check_columns(axis_from_labels(X.columns), fitted.columns)
         points = max(MIN_POINTS, rows.shape[1])
-        result = Job.of((1, points), fitted.x, 1, fitted.settings).run(
-            stretch(rows, points), fitted.reference
-        )
-        warn_of(
-            (each for each in result.diagnostics if each.code != "cyclic_sweep"), related=False
-        )  # as `fit` did
+        job = Job.of((1, points), fitted.x, 1, fitted.settings)
+        result = job.run(stretch(rows, points), fitted.reference)
+        found = [
+            each for each in result.diagnostics if each.code != "cyclic_sweep"
+        ]  # which `fit` has told of
+        if job.origin(fitted.settings).alone:
+            found += consistency.in_arrays(result.baseline, result.corrected, 1, job.grid)
+        warn_of(in_order(found), related=False)
         if points == rows.shape[1]:
             return result.corrected
         return rows - stretch(result.baseline, rows.shape[1])

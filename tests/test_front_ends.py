@@ -14,8 +14,10 @@ from numpy.testing import assert_allclose
 
 import alphabc
 from alphabc.core import wording
+from alphabc.neural.standard.model import StandardModel
 from alphabc.scale import stores
 from alphabc.sklearn import BaselineCorrector
+from alphabc.types import Fit
 from alphabc.web.server import create_app
 
 POINTS = 200
@@ -138,6 +140,19 @@ def test_each_gives_the_count_and_the_remedy_in_its_own_words(cli, rows):
         assert "3 of 12 traces need review" in outcome.told, name
         assert remedies.get(name, 'polarity="down"') in outcome.told, name
         assert ("--" in outcome.told) == (name in ("table", "stream"))
+
+
+def test_like_traces_with_unlike_baselines(cli, rows, codes, monkeypatch):
+    """The model is mocked: of traces that hardly differ, it keeps the hump in some and removes it in others."""
+    hump = np.exp(-(np.linspace(-4, 4, POINTS) ** 2))
+    save(hump + 1e-3 * np.random.default_rng(0).normal(size=rows.shape))
+
+    def fit(self, rows, polarity, reference=None):
+        removed = rows.y[:, :1] > 0
+        return Fit(0.8 * hump * removed, np.ones(len(rows.y), np.int8), np.zeros(rows.y.shape))
+
+    monkeypatch.setattr(StandardModel, "fit", fit)
+    assert_alike(as_a_file(cli, {}) | as_an_array({}), codes, {"read_differently"})
 
 
 def test_a_cyclic_sweep(cli, rows, codes):

@@ -186,6 +186,8 @@ def series_hint(traces: list[Trace], settings: Settings, front_end: FrontEnd) ->
     if settings.series or not traces or not choose(settings).abilities.series:
         return None
     chosen = [traces[number] for number in consistency.compared(len(traces), len(traces[0].x))]
+    if not chosen:
+        return None
     try:
         found = diagnose(correct_traces(chosen, settings))
     except InputError:  # it is reported where they are corrected

@@ -22,11 +22,12 @@ from alphabc.batch.exceptions import ExceptionRule
 from alphabc.batch.recipe import Recipe
 from alphabc.batch.report.rows import Input, Part
 from alphabc.core import prepare
-from alphabc.core.diagnostics import Diagnostic, in_order, messages
+from alphabc.core.diagnostics import Diagnostic, in_order, merged, messages
 from alphabc.core.settings import Settings
 from alphabc.engine.job import Job, Reference, Totals, usable_cores, warn
 from alphabc.engine.polarity import is_decided, majority, voters
-from alphabc.engine.traces import as_declared, series_hint
+from alphabc.engine.series import consistency
+from alphabc.engine.traces import as_declared
 from alphabc.errors import InputError, require_extra
 from alphabc.io.document import ReadOptions
 from alphabc.io.files import atomic_file, move_folder
@@ -39,7 +40,6 @@ from alphabc.scale.lazy import block_job
 from alphabc.scale.locking import sole_writer
 from alphabc.scale.single_traces import SingleTraces, check_trace_rules
 from alphabc.scale.stores import Contents, Region, Source, open_source
-from alphabc.types import Trace
 
 Progress = Callable[[float, float], None]
 Say = Callable[[str], None]
@@ -173,9 +173,16 @@ def _fill(
     return learned
 
 
-def _traces_of(contents: Contents, block: _Block) -> list[Trace]:
-    x = np.arange(contents.shape[-1]) if contents.x is None else contents.x
-    return [Trace(x, y) for y in prepare.as_rows(contents.source.read(block.region), -1)]
+def _read_differently(job: Job, contents: Contents) -> tuple[Diagnostic, ...]:
+    """From the traces that would be compared in a table, which are corrected again."""
+    *others, points = contents.shape
+    if not len(numbers := consistency.compared(math.prod(others), points)):
+        return ()
+    places = zip(*np.unravel_index(numbers, others), strict=True)
+    regions = [(*(slice(at, at + 1) for at in place), slice(0, points)) for place in places]
+    result = job.run(np.array([contents.source.read(region).ravel() for region in regions]))
+    found = consistency.in_arrays(result.baseline, result.corrected, 1, job.grid)
+    return merged([(found, numbers)], math.prod(others))
 
 
 def _common_polarity(job: Job, contents: Contents, blocks: list[_Block]) -> str:
@@ -257,10 +264,6 @@ def correct_store(
     signature, blocks = _signature(contents, record, list(targets)), _blocks(contents, work)
     # Named by the run, as a cluster's workers may finish a block after their client has been killed.
     drafts = {field: work / f"{field}-{signature[:12]}{target.suffix}" for field in targets}
-    if not settings.series and (
-        hint := series_hint(_traces_of(contents, blocks[len(blocks) // 2]), settings, "command")
-    ):
-        say(hint)
     with ExitStack() as locks:
         for each in targets.values():
             locks.enter_context(sole_writer(each))
@@ -281,6 +284,8 @@ def correct_store(
             {field: outputs.open_output(draft, contents) for field, draft in drafts.items()}, findings
         )
         diagnostics = findings.diagnostics(detected=job.polarity == "auto")
+        if job.origin(settings).alone:
+            diagnostics = in_order([*diagnostics, *_read_differently(job, contents)])
         if job.kind != settings.kind and job.method.abilities.kinds:
             of_kind = Diagnostic(
                 "kind_declared", (), findings.total, {}, {"kind": job.kind}, (), findings.total
