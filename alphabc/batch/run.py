@@ -20,7 +20,7 @@ from alphabc.batch.report.rows import Input, Part, encodable
 from alphabc.batch.report.summary import Summary
 from alphabc.batch.units import mixed_units_warning, x_units_of
 from alphabc.core.wording import some
-from alphabc.engine.traces import References
+from alphabc.engine.traces import References, series_hint
 from alphabc.errors import FAILURES, AlphaBCWarning, InputError, ReadError, blame
 from alphabc.io.document import Document
 from alphabc.io.summaries import REPORT_NAME, is_our_report
@@ -59,7 +59,8 @@ class Run:
         self.plan, self.recipe, self.options, self._listener = plan, recipe, options, listener
         self.made: list[Path] = []
         self.skipped = self.failed = 0
-        self.sample: list[Trace] = []
+        self.hint: str | None = None  # that the files would be better corrected as a series
+        self._sample: list[Trace] = []
         self.refused: Path | None = None  # the first file whose content could not be read
         self.can_resume = not (is_piped(plan) or plan.combined)
         self._sha256, self._record = cache(sha256_of), recipe.to_json()
@@ -159,7 +160,11 @@ class Run:
             self.say(f"  wrote {self.options.record}")
         if mixed := mixed_units_warning(self._x_units, self.recipe):
             self.warn(None, mixed)
+        if len(self.made) > 1 and self._sample:  # one file's traces were compared as they were corrected
+            self.hint = series_hint(self._sample, self.recipe.settings, "command")
         if self._reporter:
+            if self.hint:
+                self._reporter.summary.add_warning(self.hint)
             for target in self._reporter.write(self.recipe):
                 self.say(f"  wrote {target}")
         if (
@@ -303,6 +308,6 @@ class Run:
             output = output_name(place.main)
             part = self._reporter.summary.part_of(name_of(path), applied, self._sha256(path), output)
             self._reporter.add(path, each.origin, [part])
-        if len(self.sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
+        if len(self._sample) < SAMPLE:  # copied, as a view would keep its whole file in memory
             spread = document.traces[:: max(1, len(document.traces) // SAMPLE)]
-            self.sample += [replace(trace, y=trace.y.copy()) for trace in spread]
+            self._sample += [replace(trace, y=trace.y.copy()) for trace in spread]

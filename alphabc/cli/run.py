@@ -18,7 +18,6 @@ from alphabc.cli.options import Keeping
 from alphabc.cli.terminal import Terminal
 from alphabc.core.wording import counted, some
 from alphabc.engine.job import warn_of_unused
-from alphabc.engine.traces import series_hint
 
 #: The lines of more files than this fill a screen, so they are summed up.
 SCREENFUL = 15
@@ -69,9 +68,8 @@ def running(
         raise typer.Exit(INTERRUPTED) from None
     _sum_up(run, terminal)
     run.close()
-    # One file's traces were compared as they were corrected.
-    if len(plan.places) > 1 and (hint := series_hint(run.sample, recipe.settings, "command")):
-        terminal.say(f"hint: {hint}")
+    if run.hint:
+        terminal.say(f"hint: {run.hint}")
     if terminal.brief and terminal.flagged and not keeping.report:
         terminal.say("--report draws the traces that need review, and says how to mend each")
     if run.refused:
