@@ -58,11 +58,12 @@ def draw() -> None:
             click(page, "#close-all", "#examples >> text=kinetics", "[name=series]", "[data-view=curve]")
             for across in (0.43, 0.75):
                 click_chart(page, across, 0.5)
+            click(page, "#traces .member >> nth=7")
             save(page, "page-track.png")
 
             click(page, "[name=series]", "[data-view=trace]", "#teach", "#save")
             click(page, "#traces .member >> nth=4", "[data-tool=anchors]")
-            for across, down in ((0.48, 0.47), (0.69, 0.68)):
+            for across, down in ((0.31, 0.385), (0.69, 0.695)):
                 click_chart(page, across, down)
             save(page, "page-teaching.png")
         finally:

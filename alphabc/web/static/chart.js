@@ -147,7 +147,7 @@ export async function drawChart(trace) {
     annotations: trace.alternative && state.view === "trace" && tool() === "zoom" ? [offer(trace, points)] : [],
     showlegend: state.view === "trace" || state.view === "peaks", legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
     xaxis: { ...AXIS, anchor: "y2", zeroline: false, title: title(xTitle(trace)), range: axis.reversed ? ends.toReversed() : [...ends] },
-    yaxis: { ...AXIS, domain: [upperStart(), 1], zeroline: false, title: title(rawTitle(trace)), range: rawRange(trace, raw, curves, sameScale) },
+    yaxis: { ...AXIS, domain: [upperStart(), 1], zeroline: false, title: title(state.view === "trace" ? rawTitle(trace) : "raw"), range: rawRange(trace, raw, curves, sameScale) },
     yaxis2: { ...AXIS, domain: [0, upperStart() - GAP], title: title(correctedTitle(fit)), range: correctedRange(trace, corrected) },
   };
   const picture = JSON.stringify([data, layout]); // far quicker than drawing it again

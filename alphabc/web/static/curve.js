@@ -77,7 +77,7 @@ export async function drawCurve(trace) {
     showlegend: true, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
     shapes: here === undefined ? [] : [{ type: "line", x0: here, x1: here, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: "#b5d3f0", width: 6 } }],
     xaxis: { ...axis(curve.values ? curve.values_label : "trace"), dtick: !curve.values && x.length < 8 ? 1 : undefined },
-    yaxis: { ...axis(curve.area_label), rangemode: "tozero" },
+    yaxis: { ...axis(curve.area_label), rangemode: "tozero", tickformat: "~g" },
   }, config(["zoom2d", "autoScale2d", "toImage"]));
   if (isNew) plot.on("plotly_click", pick);
 }
