@@ -59,7 +59,7 @@ class BaselineCorrector(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     --------
     >>> import alphabc
     >>> from alphabc.sklearn import BaselineCorrector
-    >>> traces = alphabc.read("examples/hydrolysis.csv")
+    >>> traces = alphabc.read("examples/kinetics.csv")
     >>> corrector = BaselineCorrector(x=traces[0].x, kind="raman")
     >>> rows = [trace.y for trace in traces]
     >>> corrector.fit(rows).transform(rows).shape
