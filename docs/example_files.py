@@ -1,4 +1,4 @@
-"""Make the synthetic files of docs/examples.md: python docs/example_files.py"""
+"""Make the synthetic files of the manual's examples: python docs/example_files.py"""
 
 from pathlib import Path
 

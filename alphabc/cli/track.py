@@ -1,9 +1,11 @@
 """`alphabc track`."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -77,6 +79,21 @@ class Following:
             threshold=self.threshold,
             min_area=self.min_area,
         )
+
+
+def _in_order(sources: "list[InputFile]", files: Sequence[Path]) -> "list[InputFile]":
+    """Within a folder that was named, run 2 comes before run 10. Files that were named keep their places."""
+
+    def by_numbers(source: "InputFile") -> list[Any]:
+        parts = re.split(r"(\d+)", str(source.path))
+        return [int(part) if number % 2 else part for number, part in enumerate(parts)]
+
+    folders, ordered = [path for path in files if path.is_dir()], []
+    for folder, group in groupby(
+        sources, lambda source: next(filter(source.path.is_relative_to, folders), None)
+    ):
+        ordered += sorted(group, key=by_numbers) if folder else group
+    return ordered
 
 
 def _plan(sources: "Sequence[InputFile]", output: str | None) -> "Plan":
@@ -189,7 +206,7 @@ def track(
         raise InputError(unknown("standard", standard, named))
     if keeping.resume:
         raise InputError("track measures all the runs together, so it cannot --resume")
-    sources = found_inputs(files, recursive, output, recipe)
+    sources = _in_order(found_inputs(files, recursive, output, recipe), files)
     plan = _plan(sources, output)
     if are_alike := fitting.series is None and not keeping.recipe and _are_alike(sources, recipe):
         recipe = recipe_of(reading, replace(fitting, series=True), keeping, **following.keywords())

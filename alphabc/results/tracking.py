@@ -149,10 +149,10 @@ def units_of(trace: Trace, result: Correction) -> tuple[str, str]:
     return unit_of(trace.x_label), unit_of(result.y_label if isinstance(result, Converted) else trace.y_label)
 
 
-def _runs_in_words(names: Sequence[str], chosen: Sequence[bool]) -> str:
+def _runs_in_words(names: Sequence[str], chosen: Sequence[bool], in_all: str = "any run") -> str:
     picked = [name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen]
     if len(picked) == len(names) > 1:
-        return "any run"
+        return in_all
     return f"{len(picked):,} of {len(names):,} runs ({', '.join(picked[:3])}{', ...' * (len(picked) > 3)})"
 
 
@@ -166,8 +166,7 @@ def _flag_warnings(names: Sequence[str], runs: Sequence[str], cells: list[list[C
             warnings.append(f"each of {len(flagged):,} peaks, such as {flagged[0][0]}, {words} (flag {flag})")
         else:
             for name, own in flagged:
-                where = _runs_in_words(runs, own.tolist())
-                where = where if flag == "not_found" else where.replace("any run", "the runs")
+                where = _runs_in_words(runs, own.tolist(), "any run" if flag == "not_found" else "every run")
                 warnings.append(f"{name} {meaning.format(runs=where)} (flag {flag})")
     return warnings
 

@@ -67,10 +67,11 @@ def test_a_column_of_the_file_or_the_names_of_the_files_give_the_value(cli):
     x = np.arange(200.0)
     rows = [np.exp(-(((x - 100) / 4) ** 2)) * level + 1 for level in (1, 2, 3)]
     pd.DataFrame(rows, pd.Index([20, 35, 50], name="Temperature"), x).to_csv("rows.csv")
+    Path("times").mkdir()
     for row, name in zip(rows, ("a_5min", "a_10min", "a_30min"), strict=True):
-        np.savetxt(f"{name}.txt", np.column_stack([x, row]))
+        np.savetxt(f"times/{name}.txt", np.column_stack([x, row]))
     cli("track", "rows.csv", "--method", "line", "-o", "one.csv")
-    cli("track", "a_5min.txt", "a_10min.txt", "a_30min.txt", "--method", "line", "-o", "many.csv")
+    cli("track", "times", "--method", "line", "-o", "many.csv")
     assert pd.read_csv("one.csv")["Temperature"].tolist() == [20, 35, 50]
     assert pd.read_csv("many.csv")["time (min)"].tolist() == [5, 10, 30]
 

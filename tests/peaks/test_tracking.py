@@ -145,6 +145,13 @@ def test_a_band_that_gives_way_to_its_neighbour_is_not_followed_into_it():
     assert np.ptp(tracked.start, axis=0) == pytest.approx(0)
 
 
+def test_bands_that_move_with_temperature_each_in_their_own_way():
+    sequence = [run([(7 + 0.03 * n, 2), (7.9 - 0.01 * n, 1), (11, 3)], n, kind="raman") for n in range(15)]
+    tracked = track(sequence, {"a": 7, "b": 7.9})
+    assert tracked.area == pytest.approx(np.tile([2, 1], (15, 1)), rel=0.02)
+    assert not tracked.warnings
+
+
 def test_a_peak_that_few_of_many_runs_have_and_one_that_none_has():
     sequence = [[(2, 5), *([(9, 0.02)] if number == 30 else [])] for number in range(60)]
     tracked = track(sequence, {"rare": 9, "never": 2.6})
