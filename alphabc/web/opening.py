@@ -1,5 +1,6 @@
 """The page's routes for its files: holding them, listing their traces, and showing how they are read."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -12,21 +13,22 @@ from fastapi import APIRouter, Body, Path, Response
 from alphabc.batch.applying import Applied
 from alphabc.batch.recipe import Recipe
 from alphabc.batch.units import mixed_units_warning, x_unit_of, x_units_of
+from alphabc.core.diagnostics import Diagnostic, advice_on
 from alphabc.core.wording import some
-from alphabc.engine.traces import series_hint
+from alphabc.engine.results import diagnose
+from alphabc.engine.series import consistency
 from alphabc.errors import AlphaBCError, ReadError
 from alphabc.io.document import Document, ReadOptions, TooLargeError
 from alphabc.io.preview import Preview, preview, with_role
 from alphabc.labels.label import trace_key
 from alphabc.peaks.table import unit_of
 from alphabc.results.maps import map_of
-from alphabc.types import Trace
 from alphabc.web import asking, schemas
 from alphabc.web.answers import BINARY, answer
 from alphabc.web.batch import Batch, OpenFile
 from alphabc.web.inputs import Allowance, too_large
 from alphabc.web.notices import file_notices
-from alphabc.web.wording import Message, file_messages, reason_of, warnings_of, without_flags
+from alphabc.web.wording import Message, file_messages, message_of, reason_of, warnings_of, without_flags
 from alphabc.web.workspace import Current
 
 #: Traces that are compared to judge whether they would make a series.
@@ -124,32 +126,37 @@ def overview(request: asking.About, workspace: Current) -> Response:
     return answer([_overview(batch, file) for file in files])
 
 
-def _suggested_series(batch: Batch, files: list[OpenFile], sample: list[Trace]) -> list[Message]:
-    """One file's traces were compared as they were corrected."""
-    if len(files) < 2:
+def _suggested_series(batch: Batch, files: list[OpenFile]) -> list[Message]:
+    """Whether like traces of different files got unlike baselines. One file's are told of with that file."""
+    if len(files) < 2 or batch.recipe.settings.series:
         return []
-    key = batch.shared_key, [file.reading_key for file in files]
-    hint = files[0].held.latest("hint", repr(key), lambda: series_hint(sample, batch.recipe.settings, "page"))
-    return [{"level": "remark", "text": hint}] if hint else []
+    chosen, sample = files[:: math.ceil(len(files) / SAMPLE)], []
+    for _, applied in batch.each(chosen, {}):
+        sample += applied.fits[:: math.ceil(len(applied.fits) * len(chosen) / SAMPLE)]
+    if not sample or all(each.code != consistency.CODE for each in diagnose(sample)):
+        return []
+    advice = advice_on(Diagnostic(consistency.CODE, ()))
+    return [message_of(advice._replace(finding=f"among the open files, {advice.finding}"), "remark")]
+
+
+def _x_units(batch: Batch, file: OpenFile) -> str:
+    return file.held.latest("units", file.reading_key, lambda: x_units_of(batch.document(file)))
 
 
 @router.post("/notes")
 def notes(request: asking.About, workspace: Current) -> Response:
     """What there is to say of all the files together."""
     batch, files = request.opened(workspace)
-    units, sample, texts = {}, list[Trace](), []
+    units, texts = {}, []
     for file in files:
         with suppress(AlphaBCError):
-            units[file.name], traces = file.held.latest(
-                "sample", file.reading_key, lambda file=file: _sampled(batch.document(file))
-            )
-            sample += traces if len(sample) < SAMPLE else []
+            units[file.name] = _x_units(batch, file)
     unused = batch.recipe.unused_exceptions((file.name, file.held.sha256) for file in files)
     if changed := sorted({each.file for each in unused if each.cause == "changed"}):
         texts.append(f"edits were made on other content of {some(changed, 'file')}, and are not applied")
     if len(files) > 1 and batch.references and (separate := batch.references.warning()):
         texts.append(separate)
-    messages = warnings_of(texts) + _suggested_series(batch, files, sample)
+    messages = warnings_of(texts) + _suggested_series(batch, files)
     if mixed := mixed_units_warning(units, batch.recipe):
         # It bears on a single trace only where some setting is a place on x.
         is_general = mixed == mixed_units_warning(units, Recipe())
@@ -158,10 +165,6 @@ def notes(request: asking.About, workspace: Current) -> Response:
         text = f"the recipe also has edits for {some(absent, 'file')}, not open here; More lists them"
         messages.append({"level": "remark", "text": text, "in_gallery_only": True})
     return answer({"messages": messages})
-
-
-def _sampled(document: Document) -> tuple[str, list[Trace]]:
-    return x_units_of(document), document.traces[:: max(1, len(document.traces) // SAMPLE)]
 
 
 def _preview(file: OpenFile, reading: ReadOptions) -> Preview:

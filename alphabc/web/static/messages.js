@@ -50,12 +50,11 @@ function messages() {
 let heldFor = null;
 
 export function drawMessages() {
-  // No edit may move the chart under the pointer, so the box keeps its height while a tool is in use.
+  // No edit may move the chart under the pointer, so the box keeps its height until the pointer leaves.
   const box = $("#messages");
-  const subject = !$("#pad").hidden && answerTo("trace")?.y ? JSON.stringify([state.selected, state.view]) : null;
-  const isHeld = subject !== null && subject === heldFor;
-  box.style.height = isHeld ? `${box.getBoundingClientRect().height}px` : "";
-  heldFor = state.view === "peaks" && !answerTo("peaks") ? null : subject;
+  const subject = JSON.stringify([state.selected, state.view]);
+  box.style.height = subject === heldFor && $("#pad").matches(":hover") ? `${box.getBoundingClientRect().height}px` : "";
+  heldFor = subject;
   const lines = [...new Map(messages().map((message) => [message.text, message])).values()];
   fill($("#warnings"), lines, () => lines.map(line));
   $("#hint").textContent = HINTS[tool()];

@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { tool } from "./state.js";
 import { TOOLS } from "./tools.js";
 import { isReadAsListed } from "./traces.js";
+import { update } from "./update.js";
 
 /** A shorter movement is a click. */
 const LEAST_DRAG_PIXELS = 3;
@@ -68,6 +69,9 @@ export function enablePad() {
     drag = null;
     sweep.hidden = true;
   };
+
+  // Messages that came while the pointer was here can now have their room.
+  pad.onpointerleave = () => $("#messages").scrollHeight > $("#messages").clientHeight && update();
 
   pad.oncontextmenu = (event) => {
     event.preventDefault();

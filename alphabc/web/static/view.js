@@ -31,7 +31,7 @@ function facts({ file, fit, place, kind, is_apart }) {
 function offeredViews(file) {
   if (file.label) return ["trace"];
   const several = dataTraces().length > 1 ? ["review", "curve"] : ["review"];
-  return ["trace", "peaks", ...several, "waterfall", ...(overviewOf(file)?.is_map === false ? [] : ["map"])];
+  return ["trace", "peaks", ...several, "waterfall", ...(!overviewOf(file) || overviewOf(file).is_map ? ["map"] : [])];
 }
 
 function drawViews(file) {
@@ -54,7 +54,7 @@ function drawViews(file) {
 
 function drawEditing(trace) {
   const inPeaks = state.view === "peaks";
-  $("#clear").textContent = inPeaks ? "Reset peaks" : "Clear marks";
+  $("#clear").textContent = inPeaks ? "Reset peaks" : "Clear";
   $("#clear").disabled = !trace || (inPeaks ? !hasPeakEdits(trace) || recipe().peaks.windows.length > 0 : !visibleMarks(trace).length);
   $("#apply").hidden = state.view !== "trace" || Boolean(selectedFile().label) || dataTraces().length < 2;
   $("#apply").disabled = !trace || !sharableMarks(trace).length;
