@@ -210,16 +210,16 @@ def _series_stray(found: "Diagnostic") -> Advice:
 
 @_wording("series_groups", "warning")
 def _series_groups(found: "Diagnostic") -> Advice:
+    groups = (
+        f"the series falls into {found.details['groups']} groups with unlike bands, each corrected by itself"
+    )
+    if found.total == 1:
+        return Advice(f"{groups}; this trace is in group {found.values['group'][0]}")
     members: dict[int, list[str]] = {}
     for place, group in enumerate(found.values["group"]):
         members.setdefault(group, []).append(name_of(found, place))
-    listed = "; ".join(
-        f"group {group} has {some(names, 'trace')}" for group, names in sorted(members.items())
-    )
-    return Advice(
-        f"the series falls into {found.details['groups']} groups with unlike bands, and each group was corrected "
-        f"as a series of its own{'' if found.unlisted else f': {listed}'}"
-    )
+    listed = [f"group {group} has {some(names, 'trace')}" for group, names in sorted(members.items())]
+    return Advice(groups if found.unlisted else f"{groups}: {'; '.join(listed)}")
 
 
 @_wording("series_unlike", "warning")

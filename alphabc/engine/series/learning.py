@@ -109,7 +109,7 @@ def _regressed(scores: Floats, targets: Floats, sizes: Floats, stake: float) -> 
         usual = max(np.median(misses), 1e-12 * sizes.max())
         weights = usual / np.maximum(misses, usual)
     scatter = usual * len(scores) / max(1, len(scores) - len(sizes))
-    limit = np.clip(OVER_SCATTER * scatter, *(share * stake for share in OF_STAKE))
+    limit = np.clip(OVER_SCATTER * scatter, OF_STAKE[0] * stake, OF_STAKE[1] * stake)
     return solved(weights, (limit / sizes) ** 4)
 
 
