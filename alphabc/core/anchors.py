@@ -12,6 +12,8 @@ ANCHOR_REACH = 0.1
 #: Two anchors agree if meeting them one by one leaves the curve between them this many times as rough as moving it
 #: as a whole does. Where each only pulls a hump out, the curve between is smooth already, and stays.
 ROUGHER = 8
+#: Between anchors closer than this share of the trace, as along a stretch marked as baseline, no bump has room.
+SHORTEST_SPAN = 0.03
 
 
 def _by_anchors(x: Floats, values: Floats) -> Iterator[tuple[Ints, Floats, Floats]]:
@@ -78,5 +80,7 @@ def join_anchors(baseline: Floats, free: Floats, grid: Grid, x: Floats, values: 
         slopes = np.diff([bent, moved], prepend=0)
         slopes /= np.abs(slopes).max(axis=(0, 2), keepdims=True) + np.finfo(float).tiny
         of_bent, of_moved = np.add.reduceat(slopes**2, starts, axis=2)
-        baseline[inside] += _share(of_bent, ROUGHER * of_moved, 2)[:, span_of] * (moved - bent)
+        has_room = np.diff(at)[spans] > SHORTEST_SPAN * (grid.distinct[-1] - grid.distinct[0])
+        agreement = has_room * _share(of_bent, ROUGHER * of_moved, 2)
+        baseline[inside] += agreement[:, span_of] * (moved - bent)
     meet_anchors(baseline, grid, x, values)

@@ -104,7 +104,7 @@ def test_marks_move_the_fit(known):
     hump = np.exp(-(((known.x - 980) / 25) ** 2))
     trace, middle = alphabc.Trace(known.x, known.y + hump), int(hump.argmax())
     assert refit(trace, Marks(), Settings()).corrected[middle] > 0.8
-    assert abs(refit(trace, Marks(baseline=((920, 1040),)), Settings()).corrected[middle]) < 0.4
+    assert abs(refit(trace, Marks(baseline=((920, 1040),)), Settings()).corrected[middle]) < 0.25
     assert refit(trace, Marks(peak=((910, 1050),)), Settings()).corrected[middle] == pytest.approx(
         1, abs=0.05
     )
