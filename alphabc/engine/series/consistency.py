@@ -18,6 +18,8 @@ from alphabc.types import Correction, Floats, Ints
 CODE = "read_differently"
 #: Traces are compared at this many points, so that noise is small.
 POINTS = 64
+#: Of a longer trace only about so many points are read, which keeps this quick beside the fit.
+READ_POINTS = 2048
 LEAST_COMPARED, MOST_COMPARED, MOST_VALUES = 4, 64, 2**20
 #: What the traces share has a component for each so many of them, and at most so many.
 TRACES_A_COMPONENT, MOST_COMPONENTS = 4, 6
@@ -33,7 +35,7 @@ def compared(count: int, points: int) -> Ints:
 
 def _coarse(rows: Floats) -> Floats:
     """For rows in the order of x."""
-    rows = np.array(rows, float)
+    rows = np.array(rows[:, :: 1 + (rows.shape[1] - 1) // READ_POINTS], float)
     bridge(rows, np.isfinite(rows))
     return shrink(rows, POINTS)
 
@@ -63,8 +65,9 @@ def in_arrays(baseline: Floats, corrected: Floats, axis: int, grid: Grid) -> lis
     total = baseline.size // len(grid.x)
     if not len(numbers := compared(total, len(grid.x))):
         return []
-    chosen = np.unravel_index(numbers, arrays[0].shape[:-1])
-    baselines, signals = (_coarse(array[chosen][:, grid.order]) for array in arrays)
+    if baseline.ndim > 2 or len(numbers) < total:  # else no copy is needed
+        arrays = [array[np.unravel_index(numbers, array.shape[:-1])] for array in arrays]
+    baselines, signals = (_coarse(array[:, grid.order]) for array in arrays)
     return _read_differently(baselines, signals, numbers, total)
 
 
