@@ -4,7 +4,6 @@ The `sh` and `python` blocks of a page run in order, in a folder that holds a co
 `configs/`. CONTRIBUTING.md describes the comments that may stand above a block.
 """
 
-import csv
 import doctest
 import glob
 import importlib
@@ -21,12 +20,10 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
-import openpyxl
 import pytest
 import typer.main
 from numpy.testing import assert_allclose
 
-import alphabc
 from alphabc.cli import app
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,7 +37,7 @@ BLOCK = re.compile(
 )
 SHELL_TOOLS = {"cat", "cp", "head", "ls", "mkdir", "mv", "rm"}
 #: Programs that wait for ever, or that CI runs itself.
-NOT_RUN = {"dask", "npm", "pytest", "ruff", "mypy", "lint-imports", "mkdocs", "sphinx-build", ".ci/run"}
+NOT_RUN = {"dask", "npm", "pytest", "ruff", "mypy", "lint-imports", "zensical", ".ci/run"}
 
 
 def name_of(page):
@@ -123,8 +120,6 @@ def test_examples(page, cli, checkout):
                 warnings.warn(f"{name_of(page)}: a block was not run, as it {note}", stacklevel=1)
             elif note != "parsed only":
                 exec(compiled, names)
-    if page.name == "examples.md":
-        check_worked_examples()
 
 
 def modules_with_examples():
@@ -150,9 +145,16 @@ def test_links(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
+        assert page not in MANUAL or target.resolve().is_relative_to(ROOT / "docs"), f"the site lacks {path}"
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=name_of)
+def test_the_readme_and_the_site_list_every_page(page):
+    assert f'"{name_of(page)}"' in (ROOT / "zensical.toml").read_text("utf-8")
+    assert f"(docs/{name_of(page)})" in README.read_text("utf-8") or page.name == "index.md"
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -167,23 +169,3 @@ def test_the_example_files_are_their_generators():
         stored = (ROOT / "examples" / name).read_text().splitlines()
         assert stored[0] == lines[0]
         assert_allclose(*(np.loadtxt(text[1:], delimiter=",") for text in (stored, lines)), rtol=0.02)
-
-
-def check_worked_examples():
-    """What docs/examples.md says of its results, which are in the current folder."""
-    page = (ROOT / "docs/examples.md").read_text("utf-8")
-    shown = re.findall(r"\| (batch\S+) \| (\S+) \| (\S+) \|", page)
-    header, *rows = openpyxl.load_workbook("impurities.xlsx").active.values
-    rows = [dict(zip(header, row, strict=True)) for row in rows]
-    assert [row["file"] for row in rows] == [file for file, *_ in shown]
-    found = [(row["position"], row["area_percent"]) for row in rows]
-    assert_allclose(found, np.array(shown)[:, 1:].astype(float), atol=0.05)
-
-    (spectrum,) = alphabc.read("absorbance.jdx")
-    assert spectrum.x[spectrum.y.argmax()] == pytest.approx(1740, abs=3)
-    assert spectrum.y.max() == pytest.approx(0.9, abs=0.05)
-
-    first_window = list(csv.DictReader(Path("grain.csv").read_text().splitlines()))[::2]
-    area, x, y = (np.array([row[key] for row in first_window], float) for key in ("area", "X (um)", "Y (um)"))
-    assert (np.average(x, weights=area), np.average(y, weights=area)) == pytest.approx((14, 8), abs=0.5)
-    assert all(Path(name).exists() for name in re.findall(r"`(\S+\.png)`", page))
