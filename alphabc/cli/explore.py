@@ -27,7 +27,9 @@ def compare(
     kind: Kind = None,
     humps: Humps = None,
 ) -> None:
-    """Draw both models and the main classical methods on one trace, with their times.
+    """Compare the baselines of several methods on one trace.
+
+    This draws both models and the main classical methods, with the time that each took.
 
     \b
     Example:
@@ -77,7 +79,10 @@ def compare(
 def methods(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="Show only this method.")] = None,
 ) -> None:
-    """List the methods, their sources and their options, with the defaults for 1,000 points."""
+    """List the methods, with their sources and options.
+
+    The defaults shown are those for a trace of 1,000 points.
+    """
     from alphabc.classical.catalogue import CATALOGUE, entry_for, other_pybaselines
 
     def show(title: str, about: str, details: str) -> None:

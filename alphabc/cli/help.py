@@ -8,6 +8,8 @@ from typer.core import TyperCommand
 MOST_UNGROUPED = 20
 #: The heading for a command's own flags, which are those that no group below names.
 OWN = "What to measure"
+#: What to call a flag's value, by how Typer's name for its type starts.
+VALUES = {"int": "NUMBER", "float": "NUMBER", "path": "PATH"}
 GROUPS = {
     "Results": "--output --plot --baseline --as --keep-dialect --report",
     OWN: "",
@@ -24,19 +26,32 @@ GROUPS = {
 }
 
 
+def _grouped(options: list[Any]) -> dict[str, list[Any]]:
+    by_flag = {flag: param for param in options for flag in param.opts}
+    groups = {
+        heading: [by_flag[flag] for flag in flags.split() if flag in by_flag]
+        for heading, flags in GROUPS.items()
+    }
+    groups[OWN] = [param for param in options if not any(param in each for each in groups.values())]
+    return groups
+
+
+def _entry(param: Any, ctx: Any) -> tuple[str, str]:
+    """With a plain word where Typer shows a Python type, such as <list[Path]> or <int range>."""
+    name, text = param.get_help_record(ctx)
+    name, _, python_type = name.partition(" <")
+    if python_type and param.param_type_name == "option":
+        name += " " + next((word for start, word in VALUES.items() if python_type.startswith(start)), "TEXT")
+    return name, text
+
+
 class GroupedCommand(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         params = [param for param in self.get_params(ctx) if param.get_help_record(ctx)]
         options = [param for param in params if param.param_type_name == "option"]
-        if len(options) <= MOST_UNGROUPED:
-            super().format_options(ctx, formatter)
-            return
-        by_flag = {flag: param for param in options for flag in param.opts}
         sections = {"Arguments": [param for param in params if param not in options]}
-        for heading, flags in GROUPS.items():
-            sections[heading] = [by_flag[flag] for flag in flags.split() if flag in by_flag]
-        sections[OWN] = [param for param in options if not any(param in each for each in sections.values())]
+        sections |= _grouped(options) if len(options) > MOST_UNGROUPED else {"Options": options}
         for heading, members in sections.items():
             if members:
                 with formatter.section(heading):
-                    formatter.write_dl([param.get_help_record(ctx) for param in members], col_max=24)
+                    formatter.write_dl([_entry(param, ctx) for param in members], col_max=24)

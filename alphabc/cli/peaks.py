@@ -157,7 +157,9 @@ def peaks(
     plot: Plot = False,
     recursive: Recursive = False,
 ) -> None:
-    """Correct each trace, then list its peaks with their areas in NAME.peaks.csv.
+    """Correct each trace, and list its peaks with their areas.
+
+    The table goes beside each input as NAME.peaks.csv.
 
     \b
     Examples:

@@ -17,7 +17,7 @@ LabelFolder = Annotated[Path, Argument(metavar="LABELS", help="A folder of label
 
 
 def train(context: typer.Context) -> None:
-    """Train a model on synthetic traces: alphabc train --config configs/paper.yaml"""
+    """Train a model on synthetic traces."""
     from alphabc.training.run import train as run
 
     run(context.args)
@@ -32,7 +32,9 @@ def export(
         bool, Option("--portable", help="Write a model as one ONNX file, for use from any language.")
     ] = False,
 ) -> None:
-    """Turn a checkpoint of `alphabc train` into a model folder, or a model into one ONNX file.
+    """Export a model, for sharing or for other languages.
+
+    This turns a checkpoint of `alphabc train` into a model folder, or a model into one ONNX file.
 
     \b
     Examples:
@@ -162,7 +164,10 @@ def finetune(
     ] = None,
     seed: Annotated[int, Option(min=0)] = 0,
 ) -> None:
-    """Teach a model your labels. If held-out labels show no gain, nothing is written and the status is 1.
+    """Teach a model your labels.
+
+    It is first tested on labels that were set aside. If it does no better on those, nothing is written and
+    the exit status is 1.
 
     \b
     Example:
@@ -189,11 +194,11 @@ def serve(
         str | None,
         Option(
             envvar="ALPHABC_TOKEN",
-            help="Needed to use labels and training. Made up if the address is not loopback.",
+            help="The password for labels and training. One is made up if other computers can reach the page.",
         ),
     ] = None,
 ) -> None:
-    """Serve the page on which to see, fix and teach baselines."""
+    """Start the page on which to see and mend baselines."""
     require_extra("web", "fastapi", "uvicorn", "plotly")
     from alphabc.web.server import run
 

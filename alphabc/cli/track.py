@@ -185,7 +185,9 @@ def track(
     plot: Plot = False,
     recursive: Recursive = False,
 ) -> None:
-    """Follow peaks across runs, in one table with a row for each run and a column for each peak.
+    """Follow peaks across runs, in one table of areas.
+
+    The table has a row for each run and a column for each peak.
 
     Each peak is matched although it drifts, and is integrated by the same rule in every run. With no --peak or
     --window, the peaks that the runs share are listed. Positions, limits and intervals go into a second table,
