@@ -88,11 +88,14 @@ def _in_order(sources: "list[InputFile]", files: Sequence[Path]) -> "list[InputF
         parts = re.split(r"(\d+)", str(source.path))
         return [int(part) if number % 2 else part for number, part in enumerate(parts)]
 
-    folders, ordered = [path for path in files if path.is_dir()], []
-    for folder, group in groupby(
-        sources, lambda source: next(filter(source.path.is_relative_to, folders), None)
-    ):
-        ordered += sorted(group, key=by_numbers) if folder else group
+    def folder_of(source: "InputFile") -> Path | None:
+        return next((folder for folder in folders if source.path.is_relative_to(folder)), None)
+
+    folders = [path for path in files if path.is_dir()]
+    ordered: list[InputFile] = []
+    for folder, group in groupby(sources, folder_of):
+        found = list(group)
+        ordered += sorted(found, key=by_numbers) if folder else found
     return ordered
 
 
