@@ -99,3 +99,26 @@ def python(tmp_path):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def read_in_two_ways(known, monkeypatch):
+    """Two sets of like rows. Corrected alone, a quarter of the second set is given a hump as baseline."""
+    from alphabc.neural.standard.model import StandardModel
+
+    fit = StandardModel.fit
+
+    def wavering(self, rows, polarity, reference=None):
+        found = fit(self, rows, polarity, reference)
+        if reference is None:
+            marked = np.diff(rows.y[:, :3], 2)[:, 0] > 0
+            found.baseline[marked] += 0.3 * np.exp(-0.5 * np.linspace(-4, 4, rows.y.shape[1]) ** 2)
+        return found
+
+    monkeypatch.setattr(StandardModel, "fit", wavering)
+    rng = np.random.default_rng(0)
+    steady = known.y * rng.uniform(0.8, 1.2, (16, 1)) + rng.normal(0, 0.02, (16, len(known.y)))
+    steady[:, 1] = (steady[:, 0] + steady[:, 2]) / 2 + 0.01
+    varied = steady.copy()
+    varied[::4, 1] -= 0.02
+    return steady, varied

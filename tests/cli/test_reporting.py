@@ -13,7 +13,6 @@ from PIL import Image
 import alphabc
 from alphabc.labels.store import LabelStore
 from alphabc.neural.folder import open_model
-from alphabc.neural.standard.model import StandardModel
 
 
 def rows_of(name):
@@ -178,20 +177,9 @@ def test_a_declared_kind_is_said_only_where_it_is_used(cli, known):
 
 
 @pytest.mark.slow
-def test_like_traces_with_unlike_baselines_are_told_of_series(cli, known, monkeypatch):
-    fit = StandardModel.fit
-
-    def wavering(self, rows, polarity, reference=None):
-        """Takes a hump for baseline in about half of the rows, by their noise."""
-        found = fit(self, rows, polarity, reference)
-        if reference is None:
-            hump = 0.3 * np.exp(-0.5 * np.linspace(-4, 4, rows.y.shape[1]) ** 2)
-            found.baseline[np.diff(rows.y[:, :3], 2)[:, 0] > 0] += hump
-        return found
-
-    rng = np.random.default_rng(0)
-    alike = known.y * rng.uniform(0.8, 1.2, (16, 1)) + rng.normal(0, 0.02, (16, 600))
-    alike[:, 1] = (alike[:, 0] + alike[:, 2]) / 2 + np.where(np.arange(16) % 4, 0.01, -0.01)
+def test_like_traces_with_unlike_baselines_are_told_of_series(cli, known, read_in_two_ways):
+    steady, alike = read_in_two_ways
+    np.save("steady.npy", np.vstack([known.x, steady]))
     np.save("alike.npy", np.vstack([known.x, alike]))
     for number, y in enumerate(alike):
         np.savetxt(f"{number}.txt", np.column_stack([known.x, y]))
@@ -200,8 +188,7 @@ def test_like_traces_with_unlike_baselines_are_told_of_series(cli, known, monkey
         ran = cli("correct", *words.split())
         return (ran.out + ran.err).count("to treat them alike, pass --series")
 
-    assert not told("alike.npy")
-    monkeypatch.setattr(StandardModel, "fit", wavering)
+    assert not told("steady.npy")
     assert [told(words) for words in ("alike.npy", "*.txt", "alike.npy -o out.npy")] == [1, 1, 1]
     assert not any(map(told, ("0.txt", "alike.npy --series", "alike.npy --method poly")))
 

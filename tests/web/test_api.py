@@ -179,14 +179,14 @@ def test_a_blank_reaches_the_fits_the_download_and_the_recipe(client, known, tra
 
 
 @pytest.mark.slow
-def test_a_series_is_suggested_for_like_traces_in_one_file_or_in_many(client, known):
-    rng = np.random.default_rng(0)
-    alike, unlike = known.y + rng.normal(0, 0.01, (16, 600)), rng.normal(0, 1, (16, 600))
-    file = upload("run.csv", table(["x", *"abcdefghijklmnop"], known.x, *alike))
-    notes = [" ".join(surveyed(client, file, series=series)[0].notes) for series in (False, True)]
-    assert ["Series" in note for note in notes] == [True, False]
-    asked = [{"x": known.x.tolist(), "rows": rows.tolist()} for rows in (alike, unlike)]
-    assert [client.post("/api/series-hint", json=each).json()["hint"] for each in asked] == [notes[0], None]
+def test_a_series_is_suggested_for_unlike_baselines_in_one_file_or_in_many(client, known, read_in_two_ways):
+    steady, varied = read_in_two_ways
+    file = upload("run.csv", table(["x", *"abcdefghijklmnop"], known.x, *varied))
+    told = [" ".join(surveyed(client, file, series=series)[0].cautions) for series in (False, True)]
+    assert ["turn Series on" in each for each in told] == [True, False]
+    asked = [{"x": known.x.tolist(), "rows": rows.tolist()} for rows in (varied, steady)]
+    hint, none = (client.post("/api/series-hint", json=each).json()["hint"] for each in asked)
+    assert hint.endswith("turn Series on") and none is None
 
 
 def test_the_retired_model_is_not_offered_but_a_recipe_finds_it(client, trace):
