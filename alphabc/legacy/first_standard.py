@@ -23,7 +23,7 @@ DRAFT_INPUTS, REFINE_INPUTS = 12, 10
 @dataclass(frozen=True)
 class _FirstNetworks(Networks):
     certain: tuple[float, float] = (CERTAIN, CERTAIN)
-    spans_readings = heeds_crowding = False
+    widens_for_close_calls = straightens_when_crowded = False
 
     def bin(self, rows: Rows) -> tuple[Bins, Frame]:
         return to_bins(rows.y, rows.valid, spare_counts=False)
@@ -52,10 +52,10 @@ class FirstModel:
     abilities = FIRST_STANDARD.abilities
 
     def lean(self, rows: Rows) -> Floats:
-        return _FirstNetworks(self.model, self.device).look(rows, "auto").lean
+        return _FirstNetworks(self.model, self.device).first_pass(rows, "auto").lean
 
     def fit(self, rows: Rows, polarity: str, reference: Rows | None = None) -> Fit:
         networks = _FirstNetworks(self.model, self.device)
         if reference is None:
-            return view.fit(networks, networks.look(rows, polarity), rows)
-        return view.fit_series(networks, networks.look(reference, polarity), rows, reference)
+            return view.fit(networks, networks.first_pass(rows, polarity), rows)
+        return view.fit_series(networks, networks.first_pass(reference, polarity), rows, reference)

@@ -1,4 +1,4 @@
-"""One view of traced rows: the order of `Networks.look` and `view.fit`, with branches that a graph can take.
+"""One view of traced rows: the order of `Networks.first_pass` and `view.fit`, with branches that a graph can take.
 
 The features and every rule are the package's own functions.
 """
@@ -26,7 +26,7 @@ class Sketch(NamedTuple):
 
     signs: Array
     curve: Array
-    verdicts: Array
+    logits: Array
     state: Array
     inputs: Array  # those that both networks take
     mean: Array
@@ -41,9 +41,9 @@ class Sketch(NamedTuple):
         """With the flagged rows from `other`."""
         return Sketch._make(by_row(flags, *pair) for pair in zip(other.pick(flags), self, strict=True))
 
-    def said(self) -> Draft:
-        """For the names of its verdicts."""
-        return Draft._make([None] * len(Draft._fields))._replace(verdicts=self.verdicts)
+    def as_draft(self) -> Draft:
+        """For the names of its logits."""
+        return Draft._make([None] * len(Draft._fields))._replace(logits=self.logits)
 
     def seen(self, context: Array, cover: Array) -> Evidence:
         inputs = np.zeros_like(self.mean, shape=(features.REFINE_INPUTS, *self.mean.shape))
@@ -78,47 +78,47 @@ class OneView:
         lag = features.bins_per_point(self.points)
         upright = bins.turned(signs), fast * signs.astype(np.float32)
         seen = features.gather_evidence(*upright, float(both), self.context, lag)
-        per_bin, per_knot, verdicts, state = self._network(
+        per_bin, per_knot, logits, state = self._network(
             "draft.onnx", inputs=seen.inputs[None], context=seen.context[None]
         )
         curve = spline.at_bins(spline.fit(*features.pose(np, seen, per_bin, per_knot, seen.size)))
         shared = seen.inputs[:SHARED_INPUTS]
-        return Sketch(signs, curve, verdicts, state, shared, seen.mean, seen.chord, seen.below, seen.noise)
+        return Sketch(signs, curve, logits, state, shared, seen.mean, seen.chord, seen.below, seen.noise)
 
     def _other_way(self, bins: Bins, fast: Array, first: Sketch) -> list[Array]:
-        """Whether there is a rival reading, its curve, and the sketch of the better way up."""
+        """Whether there is an alternative baseline, its curve, and the sketch of the better way up."""
         other = self._draft(bins, fast, -first.signs)
-        _, better, close = weigh(first.said().upright, other.said().upright, other.signs[:, 0])
+        _, better, close = weigh(first.as_draft().upright, other.as_draft().upright, other.signs[:, 0])
         winner = first.unless(better, other)
         blank = is_blank(winner.seen(self.context, bins.cover), winner.curve, bins.rough, self.points)
         turned_back = blank & (winner.signs[:, 0] < 0)
-        rival = -first.unless(~better, other).curve
-        return [(close & ~turned_back)[:, None], rival, *first.unless(better != turned_back, other)]
+        alternative = -first.unless(~better, other).curve
+        return [(close & ~turned_back)[:, None], alternative, *first.unless(better != turned_back, other)]
 
-    def _look(self, bins: Bins) -> tuple[Sketch, Array, Array, Array]:
-        """The sketch to go on with, which rows have peaks of both signs, which a rival reading, and its curve."""
+    def _first_pass(self, bins: Bins) -> tuple[Sketch, Array, Array, Array]:
+        """The sketch to go on with, which rows have peaks of both signs, which an alternative baseline, and its curve."""
         fast = bins.mean - spline.at_bins(bins.mean.astype(float) @ features.stiff_fit(np.eye(BINS)))
         signs = skew_signs(fast)
         first = self._draft(bins, fast, signs)
-        doubtful = first.said().upright < np.where(signs[:, 0] > 0, *Networks.certain)
-        has_rival, rival, *fields = for_rows(
-            doubtful,
+        undecided = first.as_draft().upright < np.where(signs[:, 0] > 0, *Networks.certain)
+        has_alternative, alternative, *fields = for_rows(
+            undecided,
             lambda rows: self._other_way(bins.pick(rows), fast[rows], first.pick(rows)),
             [np.zeros_like(signs, bool), first.curve, *first],
         )
-        both: Array = np.zeros_like(doubtful)
+        both: Array = np.zeros_like(undecided)
         if self.model.architecture.detects_both_signs:
-            both = Sketch(*fields).said().both_signs
+            both = Sketch(*fields).as_draft().both_signs
             fields = for_rows(
                 both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields
             )
-        return Sketch(*fields), both, has_rival & ~both[:, None], rival
+        return Sketch(*fields), both, has_alternative & ~both[:, None], alternative
 
     def fit(self, y: Array, valid: Array, has_gaps: Array) -> Viewed:
         bins, frame = to_bins(y)
         (cover,) = either(has_gaps, lambda: [to_bins(y, valid)[0].cover], lambda: [bins.cover])
         bins = bins._replace(cover=cover)
-        sketch, both, has_rival, rival = self._look(bins)
+        sketch, both, has_alternative, alternative = self._first_pass(bins)
         seen, scale = sketch.seen(self.context, bins.cover), frame.scale * sketch.signs
 
         inputs, residual, size = features.refine_inputs(np, seen, sketch.curve)
@@ -126,12 +126,12 @@ class OneView:
             "model.onnx", inputs=inputs[None], context=seen.context[None], state=sketch.state
         )
         coefficients = spline.fit(*features.pose(np, seen, per_bin, per_knot, size, residual))
-        decided = coefficients, features.gate(np, per_bin) * seen.cover, view.own_band(per_knot, size)
-        coefficients, gate, band = either(
+        decided = coefficients, features.gate(np, per_bin) * seen.cover, view.own_uncertainty(per_knot, size)
+        coefficients, gate, uncertainty = either(
             self.spares_main_band, lambda: _sparing_main_band(seen, *decided), lambda: decided
         )
         curve = spline.at_bins(coefficients)
-        band = np.maximum(band, view.widest_gaps(rival, curve) * has_rival)
+        uncertainty = np.maximum(uncertainty, view.widest_gaps(alternative, curve) * has_alternative)
 
         tilted = coefficients * scale + frame.slope * spline.index_line(self.points)
         smooth = self.basis.curves(tilted) + frame.level
@@ -144,16 +144,16 @@ class OneView:
         (baseline,) = for_rows(gate.max(axis=1) > 0, along_edges, [smooth])
         return Viewed(
             baseline,
-            self.basis.curves(view.band_coefficients(band, scale)),
+            self.basis.curves(view.uncertainty_coefficients(uncertainty, scale)),
             (sketch.signs[:, 0] * ~both).astype(np.int32),
-            zoom_odds(sketch.said().zooms).sum(axis=0) > 1,
+            zoom_odds(sketch.as_draft().zooms).sum(axis=0) > 1,
         )
 
 
-def _sparing_main_band(seen: Evidence, coefficients: Array, gate: Array, band: Array) -> list[Array]:
+def _sparing_main_band(seen: Evidence, coefficients: Array, gate: Array, uncertainty: Array) -> list[Array]:
     curve = spline.at_bins(coefficients)
     climbed = view.has_climbed(curve, seen)[:, None]
     stiffness = np.zeros_like(seen.noise) + np.full(TERMS - BINS, view.CHORD_STIFFNESS, np.float32)
     chord = spline.fit(*Problem(np.concatenate([seen.cover, stiffness], axis=1), seen.chord))
-    reaching = np.maximum(band, view.widest_gaps(curve, seen.chord) * climbed)
+    reaching = np.maximum(uncertainty, view.widest_gaps(curve, seen.chord) * climbed)
     return [np.where(climbed, chord, coefficients), gate * ~climbed, reaching]

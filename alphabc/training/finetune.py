@@ -135,7 +135,7 @@ def finetune(
         load_weights(module, base)
         return module
 
-    def taught(some: list[Label], done: int) -> ModelFolder:
+    def trained(some: list[Label], done: int) -> ModelFolder:
         module = from_base()
         batches = partial(mixed_batches, module=module, examples=[Example.of(label, base) for label in some])
         trainer = lightning.Trainer(
@@ -158,13 +158,13 @@ def finetune(
     synthetic_before, held, held_error = validate(from_base())["error"], list[Label](), None
     if measurable:
         held, rest = _hold_out(labels, seed)
-        trial = taught(rest, 0)
+        trial = trained(rest, 0)
         held_error = label_error(base, held), label_error(trial, held)
         if not held_error[1] < REAL_GAIN * held_error[0]:
             return Report(
                 len(labels), len(held), held_error, (synthetic_before, trial.card["validation_error"]), False
             )
-    final = taught(labels, count * measurable)
+    final = trained(labels, count * measurable)
     report = Report(
         len(labels), len(held), held_error, (synthetic_before, final.card["validation_error"]), True
     )

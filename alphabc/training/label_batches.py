@@ -19,7 +19,7 @@ from alphabc.neural.standard.padding import measured_spans
 from alphabc.neural.standard.parts import LONGEST_VIEW
 from alphabc.neural.standard.steps import find_steps, staircase
 from alphabc.synthetic.draw import Rng, chance, log_uniform, random_field
-from alphabc.training.batches import Batch, Lesson, Told, joined, paper_batch, standard_batch
+from alphabc.training.batches import Batch, Hints, TrainingRows, joined, paper_batch, standard_batch
 from alphabc.training.modules import BaselineModule
 from alphabc.types import SIGNS, Bools, Floats, Rows
 
@@ -35,7 +35,7 @@ class Example(NamedTuple):
     baseline: Floats
     trusted: Bools
     both_signs: bool
-    told: Told
+    hints: Hints
     window: int  # the points that the model fits at once
 
     @classmethod
@@ -44,21 +44,21 @@ class Example(NamedTuple):
         grid, sign = Grid.of(label.x, len(label.y)), SIGNS[label.polarity] or 1
         pair = np.array([label.y, label.baseline])
         pair, _ = grid.enter(sign * pair, np.isfinite(pair))
-        doubted, _ = grid.enter(1.0 - label.trusted()[None], None)
-        rows, window = np.concatenate([pair, doubted]), grid.size
-        told = Told(label.kind)
+        untrusted, _ = grid.enter(1.0 - label.trusted()[None], None)
+        rows, window = np.concatenate([pair, untrusted]), grid.size
+        hints = Hints(label.kind)
         if base.architecture.abilities.humps:
-            told = Told(label.kind, label.humps, span_of(label.x, label.kind, label.x_label))
+            hints = Hints(label.kind, label.humps, span_of(label.x, label.kind, label.x_label))
         if base.architecture.design != "paper":
             start, end = measured_spans(Rows(rows[:1])).get(0, (0, grid.size))
             rows, window = rows[:, start:end], end - start
             rows[:2] -= staircase(rows[:1], find_steps(rows[:1]).get(0, []))
         if base.architecture.design == "standard":
             polarity = "both" if label.polarity == "both" else "up"
-            window = StandardModel(base, "cpu", *told).window(Rows(rows[:1]), polarity)
+            window = StandardModel(base, "cpu", *hints).window(Rows(rows[:1]), polarity)
         shrinking = min(1.0, LONGEST / window)
-        y, baseline, doubt = shrink(rows, int(rows.shape[1] * shrinking))
-        return cls(y, baseline, doubt < 1e-6, label.polarity == "both", told, int(window * shrinking))
+        y, baseline, distrust = shrink(rows, int(rows.shape[1] * shrinking))
+        return cls(y, baseline, distrust < 1e-6, label.polarity == "both", hints, int(window * shrinking))
 
 
 def _varied(rng: Rng, example: Example, points: int) -> tuple[Floats, Floats, Bools]:
@@ -84,15 +84,15 @@ def _standard(rng: Rng, example: Example, rows: int) -> Batch:
         np.array, zip(*(_varied(rng, example, points) for _ in range(rows)), strict=True)
     )
     # A file may declare a kind that the label lacks, or the reverse: the convention must hold either way.
-    kind = str(rng.choice([example.told.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2]))
+    kind = str(rng.choice([example.hints.kind, "auto", rng.choice(NAMES)], p=[0.5, 0.3, 0.2]))
     # The word that helped to draw a label should not be needed once it is learned.
-    humps = example.told.humps if chance(rng, 0.4) else "auto"
-    span = example.told.span if chance(rng, 0.75) else None
-    lesson = Lesson.plain(y, baseline, Told(kind, humps, span), example.both_signs)
+    humps = example.hints.humps if chance(rng, 0.4) else "auto"
+    span = example.hints.span if chance(rng, 0.75) else None
+    examples = TrainingRows.plain(y, baseline, Hints(kind, humps, span), example.both_signs)
     if example.both_signs and chance(rng, 0.2):  # so that polarity "auto" learns to see them
-        lesson = lesson._replace(told_both=np.zeros(rows, bool))
+        examples = examples._replace(told_both=np.zeros(rows, bool))
     spectra = points / example.window if points > 1.2 * example.window else 1.0
-    return standard_batch(lesson._replace(trusted=trusted, spectra=np.full(rows, spectra)))
+    return standard_batch(examples._replace(trusted=trusted, spectra=np.full(rows, spectra)))
 
 
 def _paper(rng: Rng, example: Example, rows: int) -> Batch:

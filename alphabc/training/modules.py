@@ -12,7 +12,7 @@ from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
 from alphabc.neural.architectures import PAPER, SECOND_STANDARD, STANDARD, Architecture
 from alphabc.neural.standard.channels import BinOutput
-from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_band, pose, refine_inputs
+from alphabc.neural.standard.features import ZOOMS, Evidence, gate, log_uncertainty, pose, refine_inputs
 from alphabc.synthetic.draw import Rng
 from alphabc.synthetic.mix import Mix
 from alphabc.synthetic.paper import PaperRanges
@@ -113,7 +113,8 @@ class BaselineModule(lightning.LightningModule):
         loss, figures = self.assess(batch)
         self.samples_seen += len(batch["truth"]) * self.trainer.world_size
         self.log_dict({"train/loss": loss, "train/error": figures.pop("error")}, prog_bar=True)
-        if (self.global_step + 1) % self.trainer.log_every_n_steps == 0:  # each costs time, written or not
+        every = self.trainer.log_every_n_steps  # type: ignore[attr-defined]
+        if (self.global_step + 1) % every == 0:  # each costs time, written or not
             self.log_dict({f"train/{name}": value for name, value in figures.items()})
             self.log("train/learning_rate", self.trainer.optimizers[0].param_groups[0]["lr"])
         return loss
@@ -218,11 +219,11 @@ class StandardModule(BaselineModule):
             checkpoint["optimizer_states"] = []
 
     def source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        told = self.architecture.abilities.humps
-        return partial(batches.standard_batches, size=size, reuse=self.reuse, mix=self.mix, told=told)
+        hints = self.architecture.abilities.humps
+        return partial(batches.standard_batches, size=size, reuse=self.reuse, mix=self.mix, with_hints=hints)
 
     def validation_source(self, size: int) -> Callable[[Rng], Iterator[Batch]]:
-        return partial(self.source(size), mix=Mix())
+        return partial(self.source(size), mix=Mix())  # type: ignore[call-arg]
 
     def graphs(self, batch: Tensors) -> Graphs:
         seen = _evidence(batch)
@@ -238,7 +239,7 @@ class StandardModule(BaselineModule):
             torch.autocast, self.device.type, torch.bfloat16, self.reduced_precision and self.training
         )
         with reduced():
-            per_bin, per_knot, verdicts, state = self.network.draft(_picture(seen.inputs), context)
+            per_bin, per_knot, logits, state = self.network.draft(_picture(seen.inputs), context)
         draft = fit_spline(*pose(torch, seen, per_bin.unbind(), per_knot.unbind(), seen.size))
         inputs, residual, size = refine_inputs(torch, seen, draft.detach())
         with reduced():
@@ -246,12 +247,12 @@ class StandardModule(BaselineModule):
         per_bin, per_knot = per_bin.unbind(), per_knot.unbind()  # far cheaper to differentiate than indexing
         final = fit_spline(*pose(torch, seen, per_bin, per_knot, size, residual))
         final = final + gate(torch, per_bin) * seen.cover * (seen.mean - final)
-        band = log_band(torch, per_knot, size)
-        logits = verdicts[:, :, 0].T
+        uncertainty = log_uncertainty(torch, per_knot, size)
+        logits = logits[:, :, 0].T
         return Prediction(
             draft,
             final,
-            band,
+            uncertainty,
             per_bin[BinOutput.GATE],
             logits[:, 0],
             logits[:, 1 : 1 + ZOOMS],

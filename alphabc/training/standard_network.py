@@ -119,21 +119,21 @@ class UNet(nn.Module):
 class Draft(nn.Module):
     """First pass: a coarse fit, which way the peaks point, and whether the trace needs a closer look."""
 
-    def __init__(self, widths: Widths, verdicts: int) -> None:
+    def __init__(self, widths: Widths, logit_count: int) -> None:
         super().__init__()
         self.stem = _conv(DRAFT_INPUTS, widths.draft[0], 12, 8, 1.4)
         self.body = UNet(widths.draft)
         self.head = _conv(widths.draft[0], DRAFT_BIN_CHANNELS + DRAFT_KNOT_CHANNELS, 1, gain=0.02)
-        self.upright_head = _conv(widths.draft[-1], verdicts, 1, gain=0.1)
+        self.upright_head = _conv(widths.draft[-1], logit_count, 1, gain=0.1)
 
     def forward(self, inputs: Tensor, context: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         state, overview = self.body(self.stem(inputs), context)  # (1, 32, rows, 64)
         outputs = _head(self.head, state)
-        verdicts = _head(self.upright_head, overview)  # (verdicts, rows, 1) logits
+        logits = _head(self.upright_head, overview)  # (logit_count, rows, 1)
         return (
             _unfolded(outputs[:DRAFT_BIN_CHANNELS], 8),
             _unfolded(outputs[DRAFT_BIN_CHANNELS:], 2),
-            verdicts,
+            logits,
             state,
         )
 
@@ -164,5 +164,5 @@ class StandardNetwork(nn.Module):
     def __init__(self, architecture: Architecture = STANDARD, widths: Widths | None = None) -> None:
         super().__init__()
         widths = widths or Widths()
-        self.draft = Draft(widths, verdicts=1 + ZOOMS + architecture.detects_both_signs)
+        self.draft = Draft(widths, logit_count=1 + ZOOMS + architecture.detects_both_signs)
         self.refine = Refine(widths, smooth=architecture.smooths_uncertainty)

@@ -1,4 +1,4 @@
-"""Weights of an older standard architecture, as those of a newer, so that old models can be taught further.
+"""Weights of an older standard architecture, as those of a newer, so that old models can be trained further.
 
 Every new layer and input starts at zero, so the network begins by computing what it did.
 """
@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from alphabc.neural.standard.features import HAS_SPAN
 
-#: A logit that keeps a new output off, a verdict or the gate, until training turns it on.
+#: A logit that keeps a new output off, a decision or the gate, until training turns it on.
 OFF = -6.0
 
 

@@ -14,7 +14,7 @@ from alphabc.synthetic.framing import FRAMINGS, draw_framing, draw_scene
 from alphabc.synthetic.mix import Mix
 from alphabc.synthetic.traces import draw_trace
 from alphabc.training import export, spline_layer
-from alphabc.training.batches import Lesson, standard_batch
+from alphabc.training.batches import TrainingRows, standard_batch
 from alphabc.training.modules import PaperModule, StandardModule, Stream, as_tensors
 from alphabc.training.paper_network import PaperNetwork
 
@@ -82,7 +82,7 @@ def test_the_spline_layers_gradient_and_both_solvers():
 def test_training_and_inference_draw_the_same_baseline(make_known):
     known, module = make_known(1024), StandardModule()
     export.load_weights(module, open_model("standard"))
-    batch = standard_batch(Lesson.plain(known.y[None], known.baseline[None]))
+    batch = standard_batch(TrainingRows.plain(known.y[None], known.baseline[None]))
     found = to_bins(known.y[None])[1].enter(alphabc.correct(known.y).baseline, np.arange(1024.0))
     assert_allclose(module.eval()(as_tensors(batch)).final.detach(), split(found).mean(axis=1), atol=1e-4)
 

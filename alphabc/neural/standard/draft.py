@@ -44,23 +44,23 @@ class Draft(NamedTuple):
     signs: Floats  # (rows, 1), +1 or -1
     per_bin: Floats
     per_knot: Floats
-    verdicts: Floats  # (verdicts, rows, 1) logits, which the properties below name
+    logits: Floats  # (logits, rows, 1), which the properties below name
     state: Floats
     seen: Evidence
 
     @property
     def upright(self) -> Floats:
-        return self.verdicts[0, :, 0]
+        return self.logits[0, :, 0]
 
     @property
     def zooms(self) -> Floats:
-        return self.verdicts[1 : 1 + ZOOMS, :, 0]
+        return self.logits[1 : 1 + ZOOMS, :, 0]
 
     @property
     def both_signs(self) -> Bools:
         """Never for older architectures, nor in a view too wide, where the baseline's turns pass for peaks."""
         fits_one_view = np.add.reduce(zoom_odds(self.zooms)) <= 1
-        return ((self.verdicts[1 + ZOOMS :, :, 0] > BOTH_SIGNS).sum(axis=0) > 0) & fits_one_view
+        return ((self.logits[1 + ZOOMS :, :, 0] > BOTH_SIGNS).sum(axis=0) > 0) & fits_one_view
 
     def arrays(self) -> tuple[Floats, ...]:
         return (*self[:-1], *self.seen)
@@ -77,13 +77,13 @@ class Draft(NamedTuple):
         return spline.at_bins(spline.fit(*pose(np, self.seen, self.per_bin, self.per_knot, self.seen.size)))
 
 
-class Look(NamedTuple):
+class FirstPass(NamedTuple):
     draft: Draft
     frame: Frame  # its scale carries the sign
     both: Bools  # (rows,) fitted with peaks of both signs
     # (rows,) logits by which down beats up, less `EVIDENCE`; infinite where one way was not tried
     lean: Floats
-    rivals: Floats | None = None  # (rows, BINS): the other way's baseline after a close call, else NaN
+    alternatives: Floats | None = None  # (rows, BINS): the other way's baseline after a close call, else NaN
 
 
 def skew_signs(fast: Floats) -> Floats:
@@ -120,8 +120,8 @@ class Networks:
     span: float | None = None
     #: `CERTAIN` for a trace first tried peaks up, and peaks down. Some look right both ways, so none is turned untried.
     certain: tuple[float, float] = (CERTAIN, np.inf)
-    spans_readings = True  # the band reaches to the other way up, where that was a close call
-    heeds_crowding = True  # a series' drift is straighter where bands never part
+    widens_for_close_calls = True  # the uncertainty reaches to the other way up, where that was a close call
+    straightens_when_crowded = True  # a series' drift is straighter where bands never part
 
     @property
     def may_zoom(self) -> bool:
@@ -147,42 +147,44 @@ class Networks:
         per_bin, per_knot = run(self.model, "model.onnx", self.device, feed)
         return per_bin, per_knot
 
-    def look(self, rows: Rows, polarity: str) -> Look:
+    def first_pass(self, rows: Rows, polarity: str) -> FirstPass:
         (bins, frame), (count, points) = self.bin(rows), rows.y.shape
         fast = high_pass(bins.mean)
         if polarity == "auto":
-            draft, lean, rivals = self._either_way(bins, fast, points)
+            draft, lean, alternatives = self._either_way(bins, fast, points)
             if (both := draft.both_signs).any():
                 numbers = np.flatnonzero(both)
-                draft.put(numbers, self.look(parts.some(rows, numbers), "both").draft)
+                draft.put(numbers, self.first_pass(parts.some(rows, numbers), "both").draft)
                 lean[both] = 0.0
-                if rivals is not None:
-                    rivals[both] = np.nan
+                if alternatives is not None:
+                    alternatives[both] = np.nan
         else:
             signs, both = np.full((count, 1), SIGNS[polarity] or 1.0), np.full(count, polarity == "both")
-            lean, rivals = -np.inf * signs[:, 0], None
+            lean, alternatives = -np.inf * signs[:, 0], None
             if polarity == "both" and self.model.architecture.detects_both_signs:
                 signs = skew_signs(fast)
             draft = self.draft(bins, fast, signs, points, polarity == "both")
-        return Look(draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), both, lean, rivals)
+        return FirstPass(
+            draft, Frame(frame.level, frame.slope, frame.scale * draft.signs), both, lean, alternatives
+        )
 
     def _either_way(self, bins: Bins, fast: Floats, points: int) -> tuple[Draft, Floats, Floats | None]:
         signs = skew_signs(fast)
-        draft, lean, rivals = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
-        doubtful = draft.upright < np.where(signs[:, 0] > 0, *self.certain)
-        if not doubtful.any() and (signs > 0).all():
-            return draft, lean, rivals
+        draft, lean, alternatives = self.draft(bins, fast, signs, points), -np.inf * signs[:, 0], None
+        undecided = draft.upright < np.where(signs[:, 0] > 0, *self.certain)
+        if not undecided.any() and (signs > 0).all():
+            return draft, lean, alternatives
         bins = Bins._make(
             map(np.array, bins)
         )  # the draft shares these arrays, and its rows are replaced below
-        if doubtful.any():
-            numbers = np.flatnonzero(doubtful)
-            other = self.draft(bins.pick(doubtful), fast[doubtful], -signs[doubtful], points)
+        if undecided.any():
+            numbers = np.flatnonzero(undecided)
+            other = self.draft(bins.pick(undecided), fast[undecided], -signs[undecided], points)
             lean[numbers], better, close = weigh(draft.upright[numbers], other.upright, other.signs[:, 0])
             if close.any():
-                rivals = np.full(fast.shape, np.nan, np.float32)
-                curves = draft.pick(doubtful).pick(close).curve(), other.pick(close).curve()
-                rivals[numbers[close]] = -np.where(better[close, None], *curves)
+                alternatives = np.full(fast.shape, np.nan, np.float32)
+                curves = draft.pick(undecided).pick(close).curve(), other.pick(close).curve()
+                alternatives[numbers[close]] = -np.where(better[close, None], *curves)
             draft.put(numbers[better], other.pick(better))
         if (down := draft.signs[:, 0] < 0).any():
             turned = draft.pick(down)
@@ -191,6 +193,6 @@ class Networks:
                 upward = self.draft(bins.pick(down), fast[down], np.ones((down.sum(), 1)), points)
                 draft.put(np.flatnonzero(down), upward)
                 lean[down] = 0.0
-                if rivals is not None:
-                    rivals[down] = np.nan
-        return draft, lean, rivals
+                if alternatives is not None:
+                    alternatives[down] = np.nan
+        return draft, lean, alternatives

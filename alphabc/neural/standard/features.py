@@ -213,6 +213,6 @@ def gate(xp: Any, per_bin: Array) -> Array:
     return (0.5 + 0.55 * xp.tanh(0.5 * per_bin[BinOutput.GATE])).clip(0, 1)
 
 
-def log_band(xp: Any, per_knot: Array, size: Array) -> Array:
-    """The log of the 90% band's half width, (rows, SEGMENTS)."""
+def log_uncertainty(xp: Any, per_knot: Array, size: Array) -> Array:
+    """The log of the 90% uncertainty, (rows, SEGMENTS)."""
     return per_knot[KnotOutput.UNCERTAINTY] - 2 + xp.log(size)

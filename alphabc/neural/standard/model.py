@@ -7,7 +7,7 @@ import numpy as np
 
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.standard import parts, stages, view, zoom
-from alphabc.neural.standard.draft import Look, Networks, is_blank
+from alphabc.neural.standard.draft import FirstPass, Networks, is_blank
 from alphabc.types import Abilities, Fit, Floats, Rows
 
 #: In order. Each hands what it leaves to the next, and the last to `_fit_in_windows`.
@@ -44,23 +44,23 @@ class StandardModel:
         leans, both_ways = np.empty(len(rows.y)), replace(self._networks, certain=(np.inf, np.inf))
         for (start, end), which in stages.rows_by_span(rows, self.model.architecture).items():
             small = parts.reduced(parts.between(parts.some(rows, which), start, end))
-            look = both_ways.look(small, "auto")
-            leans[which] = look.lean
+            first_pass = both_ways.first_pass(small, "auto")
+            leans[which] = first_pass.lean
             if self.model.architecture.detects_blanks:  # noise alone can look strongly upright
-                rough, draft = both_ways.bin(small)[0].rough, look.draft
+                rough, draft = both_ways.bin(small)[0].rough, first_pass.draft
                 leans[which[is_blank(draft.seen, draft.curve(), rough, small.y.shape[1])]] = 0.0
         return leans
 
     def window(self, row: Rows, polarity: str) -> int:
         """How many points of one row are fitted at once."""
-        choices = self._choose_windows(row, self._networks.look(parts.reduced(row), polarity), polarity)
+        choices = self._choose_windows(row, self._networks.first_pass(parts.reduced(row), polarity), polarity)
         return choices[0].window if choices else row.y.shape[1]
 
-    def _choose_windows(self, rows: Rows, look: Look, polarity: str) -> dict[int, zoom.Choice]:
+    def _choose_windows(self, rows: Rows, first_pass: FirstPass, polarity: str) -> dict[int, zoom.Choice]:
         """For the rows that need more than one view."""
         if not self._networks.may_zoom:
             return {}
-        spectra, very_long, choices = zoom.spectra_in(look), rows.y.shape[1] >= zoom.PROBED_FROM, {}
+        spectra, very_long, choices = zoom.spectra_in(first_pass), rows.y.shape[1] >= zoom.PROBED_FROM, {}
         for row in np.flatnonzero((spectra > 1) | very_long).tolist():
             if choice := zoom.choose_window(self._networks, parts.one(rows, row), spectra[row], polarity):
                 choices[row] = choice
@@ -70,26 +70,26 @@ class StandardModel:
         """Most rows need only one, the whole trace."""
         rows, reference, polarity, guide = task.rows, task.reference, task.polarity, task.guide
         small = parts.reduced(guide)
-        look, zoomed = self._networks.look(small, polarity), {}
-        for row, choice in self._choose_windows(guide, look, polarity).items():
+        first_pass, zoomed = self._networks.first_pass(small, polarity), {}
+        for row, choice in self._choose_windows(guide, first_pass, polarity).items():
             fit = partial(self._fit_in_one_view, choice.polarity)
             these = rows if reference else parts.one(rows, row)
             zoomed[row] = zoom.fit_in_windows(these, choice.window, reference, fit)
         if zoomed and len(guide.y) == 1:
             return zoomed[0]
-        whole = self._finish(look, rows, small, reference is not None)
+        whole = self._finish(first_pass, rows, small, reference is not None)
         for row, part in zoomed.items():
             parts.place(whole, part, np.array([row]))
         return whole
 
     def _fit_in_one_view(self, polarity: str, rows: Rows, reference: Rows | None) -> Fit:
         small = parts.reduced(reference or rows)
-        return self._finish(self._networks.look(small, polarity), rows, small, reference is not None)
+        return self._finish(self._networks.first_pass(small, polarity), rows, small, reference is not None)
 
-    def _finish(self, look: Look, rows: Rows, seen: Rows, series: bool) -> Fit:
-        """`look` was taken at `seen`: the rows, or a series' reference, reduced."""
+    def _finish(self, first_pass: FirstPass, rows: Rows, seen: Rows, series: bool) -> Fit:
+        """`first_pass` was taken at `seen`: the rows, or a series' reference, reduced."""
         if series:
-            fit = view.fit_series(self._networks, look, parts.reduced(rows), seen)
+            fit = view.fit_series(self._networks, first_pass, parts.reduced(rows), seen)
         else:
-            fit = view.fit(self._networks, look, seen)
+            fit = view.fit(self._networks, first_pass, seen)
         return parts.enlarged(fit, rows.y.shape[1])

@@ -52,8 +52,8 @@ def averaged_down(rows: Rows) -> Rows:
 
 def enlarged(fit: Fit, points: int) -> Fit:
     """The way back from `reduced`."""
-    band = None if fit.uncertainty is None else stretch(fit.uncertainty, points)
-    return Fit(stretch(fit.baseline, points), fit.signs, band)
+    uncertainty = None if fit.uncertainty is None else stretch(fit.uncertainty, points)
+    return Fit(stretch(fit.baseline, points), fit.signs, uncertainty)
 
 
 def place(whole: Fit, part: Fit, which: Ints, where: slice = slice(None)) -> None:

@@ -8,20 +8,20 @@ from alphabc.core.numerics.resampling import sample
 from alphabc.neural.standard import series, spline
 from alphabc.neural.standard.bins import BINS, Frame, bin_position, split
 from alphabc.neural.standard.channels import BinOutput
-from alphabc.neural.standard.draft import Look, Networks
+from alphabc.neural.standard.draft import FirstPass, Networks
 from alphabc.neural.standard.features import (
     GATE_OPENS,
     Evidence,
     Problem,
     gate,
-    log_band,
+    log_uncertainty,
     pose,
     refine_inputs,
 )
 from alphabc.types import Anchors, Bools, Fit, Floats, Ints, Rows
 
-#: The band's half width is never more than this share of the trace's range, but to reach another reading.
-WIDEST_BAND = 0.5
+#: The uncertainty is never more than this share of the trace's range, except to reach an alternative baseline.
+WIDEST_UNCERTAINTY = 0.5
 #: Told "region", a baseline may take at most this share of the trace's greatest height over its chord.
 MOST_TAKEN = 0.5
 #: Of the spline that then stands for the chord.
@@ -29,13 +29,13 @@ CHORD_STIFFNESS = 1e5
 #: A bin of a series' mean that lies this many times the noise from its despiked self holds a spike.
 SPIKE = 5
 #: The segments on either side of each coefficient.
-_BAND_PLACES = np.arange(-2, spline.SEGMENTS + 2).clip(0, spline.SEGMENTS - 1)
+_SEGMENTS_BESIDE = np.arange(-2, spline.SEGMENTS + 2).clip(0, spline.SEGMENTS - 1)
 
 
 class Decision(NamedTuple):
     problem: Problem
     gate: Floats | None  # (rows, BINS); None where it is shut throughout
-    band: Floats  # (rows, SEGMENTS)
+    uncertainty: Floats  # (rows, SEGMENTS)
 
 
 def _solve(problem: Problem, frame: Frame, anchors: Anchors | None, points: int) -> Floats:
@@ -60,17 +60,17 @@ def _follow_edges(baseline: Floats, lift: Floats) -> None:
     baseline[rows] += sample(lift[rows], place)
 
 
-def band_coefficients(band: Floats, scale: Floats) -> Floats:
-    edges = band[:, _BAND_PLACES]
+def uncertainty_coefficients(uncertainty: Floats, scale: Floats) -> Floats:
+    edges = uncertainty[:, _SEGMENTS_BESIDE]
     return 0.5 * np.abs(scale) * (edges[:, 1:] + edges[:, :-1])
 
 
-def _draw_band(band: Floats, scale: Floats, points: int) -> Floats:
-    return spline.at_points(band_coefficients(band, scale), points)
+def _draw_uncertainty(uncertainty: Floats, scale: Floats, points: int) -> Floats:
+    return spline.at_points(uncertainty_coefficients(uncertainty, scale), points)
 
 
-def own_band(per_knot: Floats, size: Floats) -> Floats:
-    return np.exp(np.minimum(log_band(np, per_knot, size), np.log(WIDEST_BAND)))
+def own_uncertainty(per_knot: Floats, size: Floats) -> Floats:
+    return np.exp(np.minimum(log_uncertainty(np, per_knot, size), np.log(WIDEST_UNCERTAINTY)))
 
 
 def widest_gaps(one: Floats, other: Floats) -> Floats:
@@ -102,56 +102,60 @@ def _sparing_main_band(decision: Decision, seen: Evidence) -> Decision:
     )
     if decision.gate is not None:
         decision.gate[climbed] = 0
-    other_reading = widest_gaps(curve, seen.chord)
-    return decision._replace(band=np.maximum(decision.band, other_reading * climbed[:, None]))
+    to_the_alternative = widest_gaps(curve, seen.chord)
+    return decision._replace(
+        uncertainty=np.maximum(decision.uncertainty, to_the_alternative * climbed[:, None])
+    )
 
 
-def decide(networks: Networks, look: Look, anchors: Anchors | None, points: int) -> Decision:
-    draft, seen = look.draft, look.draft.seen
+def decide(networks: Networks, first_pass: FirstPass, anchors: Anchors | None, points: int) -> Decision:
+    draft, seen = first_pass.draft, first_pass.draft.seen
     problem = pose(np, seen, draft.per_bin, draft.per_knot, seen.size)
-    curve = spline.at_bins(_solve(problem, look.frame, anchors, points))
+    curve = spline.at_bins(_solve(problem, first_pass.frame, anchors, points))
     inputs, residual, size = refine_inputs(np, seen, curve)
     per_bin, per_knot = networks.refine(inputs, draft)
     opened = gate(np, per_bin) * seen.cover if per_bin[BinOutput.GATE].max() > GATE_OPENS else None
-    band = own_band(per_knot, size)
-    decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, band)
+    uncertainty = own_uncertainty(per_knot, size)
+    decision = Decision(pose(np, seen, per_bin, per_knot, size, residual), opened, uncertainty)
     if networks.spares_main_band:
         return _sparing_main_band(decision, seen)
     return decision
 
 
-def _reported(look: Look) -> Ints:
-    return np.where(look.both, 0, look.draft.signs[:, 0]).astype(np.int8)
+def _reported(first_pass: FirstPass) -> Ints:
+    return np.where(first_pass.both, 0, first_pass.draft.signs[:, 0]).astype(np.int8)
 
 
-def fit(networks: Networks, look: Look, rows: Rows) -> Fit:
+def fit(networks: Networks, first_pass: FirstPass, rows: Rows) -> Fit:
     points = rows.y.shape[1]
-    decision = decide(networks, look, rows.anchors, points)
-    coefficients = _solve(decision.problem, look.frame, rows.anchors, points)
-    baseline, band = _draw(coefficients, look.frame, points), decision.band
+    decision = decide(networks, first_pass, rows.anchors, points)
+    coefficients = _solve(decision.problem, first_pass.frame, rows.anchors, points)
+    baseline, uncertainty = _draw(coefficients, first_pass.frame, points), decision.uncertainty
     if decision.gate is not None:
-        lift = (look.draft.seen.mean - spline.at_bins(coefficients)) * look.frame.scale
+        lift = (first_pass.draft.seen.mean - spline.at_bins(coefficients)) * first_pass.frame.scale
         _follow_edges(baseline, decision.gate * lift)
-    if look.rivals is not None and networks.spans_readings:
-        band = np.fmax(band, widest_gaps(look.rivals, spline.at_bins(coefficients)))
-    return Fit(baseline, _reported(look), _draw_band(band, look.frame.scale, points))
+    if first_pass.alternatives is not None and networks.widens_for_close_calls:
+        uncertainty = np.fmax(uncertainty, widest_gaps(first_pass.alternatives, spline.at_bins(coefficients)))
+    return Fit(
+        baseline, _reported(first_pass), _draw_uncertainty(uncertainty, first_pass.frame.scale, points)
+    )
 
 
-def fit_series(networks: Networks, look: Look, rows: Rows, reference: Rows) -> Fit:
-    """Fit every row with the one linear operator that the networks choose in their `look` at `reference`."""
+def fit_series(networks: Networks, first_pass: FirstPass, rows: Rows, reference: Rows) -> Fit:
+    """Fit every row with the one linear operator that the networks choose in their `first_pass` at `reference`."""
     count, points = rows.y.shape
-    decision, index = decide(networks, look, reference.anchors, points), np.arange(points, dtype=float)
-    seen, common = look.draft.seen, spline.fit(*decision.problem)
-    scale = np.abs(look.frame.scale).item() or 1.0
+    decision, index = decide(networks, first_pass, reference.anchors, points), np.arange(points, dtype=float)
+    seen, common = first_pass.draft.seen, spline.fit(*decision.problem)
+    scale = np.abs(first_pass.frame.scale).item() or 1.0
     own = Frame(rows.y.mean(axis=1, keepdims=True), np.zeros((count, 1)), np.full((count, 1), scale))
-    typical = split(look.frame.enter(reference.y, index)).mean(axis=1)
+    typical = split(first_pass.frame.enter(reference.y, index)).mean(axis=1)
     mean = split(own.enter(rows.y, index)).mean(axis=1)
     # Rows are not despiked, which is not linear; bins with a spike in the reference are left out instead.
     cover = np.where(np.abs(typical - seen.mean) < SPIKE * seen.noise, 1, 1e-9).repeat(count, axis=0)
     if rows.valid is not None:
         cover *= np.maximum(split(rows.valid.astype(float)).mean(axis=1), 1e-9)
     weights = decision.problem.weights
-    if networks.heeds_crowding:
+    if networks.straightens_when_crowded:
         weights = series.for_crowding(weights, seen, common)
     drift, shares = series.pose_drift(weights, cover, mean, typical, common)
 
@@ -163,5 +167,7 @@ def fit_series(networks: Networks, look: Look, rows: Rows, reference: Rows) -> F
     baseline = _draw(coefficients, own, points)
     if decision.gate is not None:
         _follow_edges(baseline, decision.gate * (mean - spline.at_bins(coefficients, float)) * scale)
-    band = _draw_band(decision.band * np.maximum(np.abs(shares[:, 1:]), 0.5), look.frame.scale, points)
-    return Fit(baseline, np.repeat(_reported(look), count), band)
+    uncertainty = _draw_uncertainty(
+        decision.uncertainty * np.maximum(np.abs(shares[:, 1:]), 0.5), first_pass.frame.scale, points
+    )
+    return Fit(baseline, np.repeat(_reported(first_pass), count), uncertainty)

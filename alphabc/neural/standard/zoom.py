@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphabc.neural.standard import parts
-from alphabc.neural.standard.draft import Look, Networks, zoom_odds
+from alphabc.neural.standard.draft import FirstPass, Networks, zoom_odds
 from alphabc.neural.standard.features import ZOOMS
 from alphabc.types import Fit, Floats, Ints, Rows
 
@@ -30,9 +30,9 @@ class Choice(NamedTuple):
     polarity: str  # as judged in windows of that size
 
 
-def spectra_in(look: Look) -> Floats:
+def spectra_in(first_pass: FirstPass) -> Floats:
     """How many spectra's worth of baseline each row holds; exactly 1 where one view is the likelier."""
-    odds = zoom_odds(look.draft.zooms)
+    odds = zoom_odds(first_pass.draft.zooms)
     several = np.add.reduce(odds)
     zoomed = several > 1
     if not zoomed.any():
@@ -44,9 +44,9 @@ def _probe(networks: Networks, row: Rows, window: int, polarity: str) -> tuple[f
     """The spectra in a typical window of this size, and which way the windows' peaks point."""
     points = row.y.shape[1]
     starts = np.linspace(0, points - window, min(PROBES, 2 * points // window - 1)).astype(int)
-    look = networks.look(parts.reduced(parts.windows(row, starts, window)), polarity)
-    way = "down" if look.lean.clip(-10, 10).mean() > 0 else "up"
-    return float(np.median(spectra_in(look))), "both" if look.both.mean() > BOTH_SHARE else way
+    first_pass = networks.first_pass(parts.reduced(parts.windows(row, starts, window)), polarity)
+    way = "down" if first_pass.lean.clip(-10, 10).mean() > 0 else "up"
+    return float(np.median(spectra_in(first_pass))), "both" if first_pass.both.mean() > BOTH_SHARE else way
 
 
 def choose_window(networks: Networks, row: Rows, spectra: float, polarity: str) -> Choice | None:
@@ -69,13 +69,13 @@ def _starts(points: int, window: int) -> Ints:
 
 
 class _Blend:
-    """A weighted mean of overlapping fits, whose band also spans their disagreement."""
+    """A weighted mean of overlapping fits, whose uncertainty also spans their disagreement."""
 
     def __init__(self, rows: Rows, window: int) -> None:
         self.rows, self.taper = rows, np.sin(np.pi * (np.arange(window) + 0.5) / window) ** 4
-        self.weight, self.mean, self.spread, self.band = (np.zeros(rows.y.shape) for _ in range(4))
+        self.weight, self.mean, self.spread, self.uncertainty = (np.zeros(rows.y.shape) for _ in range(4))
 
-    def add(self, start: int, baseline: Floats, band: Floats) -> None:
+    def add(self, start: int, baseline: Floats, uncertainty: Floats) -> None:
         where, points = np.s_[:, start : start + len(self.taper)], len(self.mean[0])
         weight = self.taper.copy()
         if start == 0:  # the trace's own ends have no better view
@@ -88,12 +88,16 @@ class _Blend:
         step = baseline - self.mean[where]
         self.mean[where] += step * (weight / self.weight[where])  # West's running mean and variance
         self.spread[where] += weight * step * (baseline - self.mean[where])
-        self.band[where] += weight * band
+        self.uncertainty[where] += weight * uncertainty
 
     def fit(self, signs: Ints) -> Fit:
-        self.band /= self.weight
+        self.uncertainty /= self.weight
         self.spread /= self.weight
-        return Fit(self.mean, signs, np.hypot(self.band, 2 * np.sqrt(np.abs(self.spread)), out=self.band))
+        return Fit(
+            self.mean,
+            signs,
+            np.hypot(self.uncertainty, 2 * np.sqrt(np.abs(self.spread)), out=self.uncertainty),
+        )
 
 
 def _bridged(rows: Rows) -> Rows:
@@ -122,6 +126,6 @@ def fit_in_windows(
         batch = together[first : first + each]
         found = fit(_bridged(parts.windows(rows, batch, window)), None)
         assert found.uncertainty is not None
-        for start, baseline, band in zip(batch, found.baseline, found.uncertainty, strict=True):
-            blend.add(start, baseline, band)
+        for start, baseline, uncertainty in zip(batch, found.baseline, found.uncertainty, strict=True):
+            blend.add(start, baseline, uncertainty)
     return blend.fit(found.signs[: len(rows.y)])

@@ -136,7 +136,7 @@ def test_a_series_follows_a_curved_drift_only_where_bands_part(width, followed):
 
 def test_no_trace_is_turned_down_before_it_is_tried_up(known):
     networks = Networks(open_model("standard"))
-    up, down = networks.look(Rows(np.array([known.y, -known.y])), "auto").lean
+    up, down = networks.first_pass(Rows(np.array([known.y, -known.y])), "auto").lean
     assert up < 0 < down < np.inf
 
 
