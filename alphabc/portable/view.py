@@ -96,7 +96,7 @@ class OneView:
         return [(close & ~turned_back)[:, None], alternative, *first.unless(better != turned_back, other)]
 
     def _first_pass(self, bins: Bins) -> tuple[Sketch, Array, Array, Array]:
-        """The sketch to go on with, which rows have peaks of both signs, which an alternative baseline, and its curve."""
+        """The sketch to go on with, the rows of both signs, those with an alternative baseline, and its curve."""
         fast = bins.mean - spline.at_bins(bins.mean.astype(float) @ features.stiff_fit(np.eye(BINS)))
         signs = skew_signs(fast)
         first = self._draft(bins, fast, signs)

@@ -85,8 +85,8 @@ def test_an_older_model_can_be_the_base_and_claims_no_new_abilities(
 
 def test_a_label_is_taught_with_its_word_and_span_to_a_model_that_takes_them(known):
     label = Label("a", known.x, known.y, known.baseline, "imported", "up", kind="raman", humps="keep")
-    assert Example.of(label, open_model("standard")).told == ("raman", "keep", 1400)
-    assert Example.of(label, open_model("standard-2")).told == ("raman", "auto", None)
+    assert Example.of(label, open_model("standard")).hints == ("raman", "keep", 1400)
+    assert Example.of(label, open_model("standard-2")).hints == ("raman", "auto", None)
 
 
 def test_a_label_is_taught_as_it_will_be_seen(make_known):
@@ -96,7 +96,7 @@ def test_a_label_is_taught_as_it_will_be_seen(make_known):
     y, baseline = np.pad(y - baseline + drift + 9, 200), np.pad(drift + 9, 200)
     label = Label("a", np.arange(len(y), dtype=float), y, baseline, "imported", "up", kind="chromatogram")
     example = Example.of(label, open_model("standard"))
-    assert (len(example.y), example.told.kind) == (18_000, "chromatogram")
+    assert (len(example.y), example.hints.kind) == (18_000, "chromatogram")
     assert np.abs(np.diff(example.baseline)).max() < 0.05
     assert example.window < 5000
     batches = mixed_batches(np.random.default_rng(0), StandardModule(batch_size=36), [example])
