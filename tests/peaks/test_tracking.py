@@ -102,6 +102,12 @@ def test_a_peak_on_a_wide_band_is_skimmed_off_it():
     assert tracked.area == pytest.approx(np.array([[25, 1], [30, 2], [35, 3], [40, 4]]), rel=0.05)
 
 
+def test_a_hump_beside_a_peak_adds_nothing_whether_or_not_a_runs_baseline_took_it():
+    levels = 2.0 ** np.arange(7)
+    sequence = [[(2, 5), (7.8, level), (8.3, 0 if level == 2 else 1.2, 0.4)] for level in levels]
+    assert np.ptp(track(sequence, {"a": 7.8}).area[:, 0] - levels) < 0.1
+
+
 def test_an_error_of_the_baseline_adds_no_area():
     sequence = [run([(7.8, 1)], seed, error=error) for seed, error in enumerate((0.3, -0.2, 0, 0.1))]
     assert track(sequence, {"a": 7.8}).area == pytest.approx(1, rel=0.015)

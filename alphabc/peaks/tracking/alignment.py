@@ -23,6 +23,8 @@ LONE_DRIFT, LONE_WIDTHS = 0.02, 3.0
 STRETCH = 0.03
 #: A shift of more than a width is believed only if this share of the tops then match.
 LEAST_MATCHED = 0.6
+#: A top that is this many times as wide as in the run before may be two.
+BLEND_WIDTH = 1.3
 #: The bands of a spectrum keep their limits while they stay within this share of their width.
 STEADY_BAND = 0.5
 
@@ -117,14 +119,21 @@ class _Aligner:
         # Among peaks that kept their places, one that stands elsewhere is another compound.
         is_same = (surprises <= widths + beside) | (len(own) < 3)
         run.shifted = tops.position[own][is_same & (surprises > widths)].tolist()
-        own, known, widths = own[is_same], known[is_same], widths[is_same]
+        # A top that has widened and moved on its own is a blend with a neighbour, and says nothing of the drift.
+        is_blend = (
+            (tops.width[own] > BLEND_WIDTH * self._known.width[known])
+            & (surprises > widths / 4)
+            & (len(own) > 1)
+        )
+        matched, sure = (own[is_same], known[is_same]), is_same & ~is_blend
+        own, known, widths = own[sure], known[sure], widths[sure]
         if len(own):
             places = self._known.position[known]
             shifts = tops.position[own] - places
             from_noise = 3 * np.sqrt(widths * run.step_at(places)) * run.noise / np.abs(tops.height[own])
             shifts[np.abs(shifts) < np.maximum(from_noise, 0 if self._drifts else STEADY_BAND * widths)] = 0
             run.drift = Drift(places, np.maximum.accumulate(places + shifts) - places)
-        self._remember(run, tops, own, known)
+        self._remember(run, tops, *matched)
 
     def _remember(self, run: Run, tops: Tops, own: Ints, known: Ints) -> None:
         self._counts[known] += 1

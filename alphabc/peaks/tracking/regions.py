@@ -30,6 +30,8 @@ ODD_RUNS = 0.05
 LOSS_AT_FOOT, LOSS_IN_VALLEY, LOSS_BESIDE_HUMP = 0.04, 0.005, 0.25
 #: A summit of the mean is plain if it rises above its valleys by these shares of its height, and of the tallest.
 PLAIN_OF_HEIGHT, PLAIN_OF_TALLEST = 0.4, 0.05
+#: On a hump under this share of its height, a peak's foot is at most this many widths from its top.
+LOW_HUMP, FOOT_ON_HUMP = 0.1, 5.0
 #: A run's level is its mean within this share of the width: of a foot, and of a top, a valley or a skim's end.
 FOOT_SPAN, POINT_SPAN = 0.3, 0.1
 #: The mean of runs on unlike axes is drawn on beyond the longest by at most this many times its points.
@@ -206,6 +208,9 @@ class _Planner:
                 above[limit] = y[max(point - half, 0) : point + half + 1].mean() - level - noise
                 ground[limit] = level
         regions = self._joined([region for region, _ in peaks], ground)
+        for left, right in pairwise(regions):
+            if left.end == right.start:
+                _trim_beside_hump(left, right, above)
         group: list[Region] = []
         is_down: list[bool] = []  # at the group's two ends
         for left, right in pairwise([None, *regions, None]):
@@ -253,6 +258,19 @@ class _Planner:
 
 def _is_hump_beside(wide: Region, narrow: Region) -> bool:
     return wide.main.width > PEER_WIDTH * narrow.main.width and wide.main.height < narrow.main.height
+
+
+def _trim_beside_hump(left: Region, right: Region, above: dict[float, float]) -> None:
+    """A peak on a low hump would follow it far out on the other side. Its own foot is near, and on the hump."""
+    is_left = _is_hump_beside(right, left)
+    peak, hump = (left, right) if is_left else (right, left)
+    if not _is_hump_beside(hump, peak) or hump.main.height > LOW_HUMP * peak.main.height:
+        return
+    reach, span = FOOT_ON_HUMP * peak.main.width, FOOT_SPAN * peak.main.width
+    if is_left and (start := peak.tops[0].position - reach) > peak.start:
+        peak.start, peak.feet, above[start] = start, (Foot(start, span), peak.feet[1]), 0.0
+    if not is_left and (end := peak.tops[-1].position + reach) < peak.end:
+        peak.end, peak.feet, above[end] = end, (peak.feet[0], Foot(end, span)), 0.0
 
 
 def _are_down(left: Region | None, right: Region | None, above: dict[float, float]) -> tuple[bool, bool]:
