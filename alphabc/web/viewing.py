@@ -15,7 +15,7 @@ from alphabc.io.write.arrangement import x_label_of
 from alphabc.peaks.edits import PeakEdits
 from alphabc.peaks.table import flags_of, unit_of
 from alphabc.results.areas import window_peaks
-from alphabc.results.maps import map_of
+from alphabc.results.maps import Map, map_of
 from alphabc.results.peaks import peak_editor
 from alphabc.results.readings import other_reading
 from alphabc.results.transmittance import Converted, from_baseline
@@ -139,6 +139,11 @@ def sketches(request: asking.AboutSketches, workspace: Current) -> Response:
     return packed([drawn.get(each) for each in request.traces])
 
 
+def _axis_name(stage: Map, label: str) -> str:
+    """A label is the name of one of the stage's axes, perhaps with its unit."""
+    return max((name for name in stage.names if label.startswith(name)), key=len)
+
+
 @router.post("/image")
 def show_image(request: asking.AboutImage, workspace: Current) -> Response:
     batch, (file, *_) = request.opened(workspace)
@@ -158,11 +163,11 @@ def show_image(request: asking.AboutImage, workspace: Current) -> Response:
     return answer(
         {
             **vars(image),
-            "x_name": image.x_label,
-            "y_name": image.y_label,
+            "x_name": _axis_name(stage, image.x_label),
+            "y_name": _axis_name(stage, image.y_label),
             "x_range": x_edges[[0, -1]],
             "y_range": y_edges[[0, -1]],
             "quantity": "area" if request.window else "review score",
-            "colour_range": np.nanpercentile(values, [1, 99]),
+            "colour_range": image.colour_limits(),
         }
     )

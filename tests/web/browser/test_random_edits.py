@@ -202,7 +202,9 @@ def test_the_saved_recipe_gives_the_pages_numbers_after_every_edit(page, cli, se
         print(deed)  # shown if the test fails
         getattr(user, deed)()
         recipes.append(check(page, cli))
-    assert len({json.dumps(recipe) for recipe in recipes}) > STEPS / 2
+    assert (
+        len({json.dumps(recipe) for recipe in recipes}) > STEPS / 4
+    )  # an undo or a selection makes no new one
     assert any(recipe.get("exceptions") for recipe in recipes)
 
     while "open" not in page.get_attribute("#undo", "title"):
