@@ -16,7 +16,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(ROOT / "tests" / "neural"):
             item.add_marker(
-                pytest.mark.filterwarnings("error", "ignore::alphabc.ReviewWarning"), append=False
+                pytest.mark.filterwarnings("error", "ignore::alphabc.AlphaBCWarning"), append=False
             )
 
 

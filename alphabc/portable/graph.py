@@ -8,7 +8,7 @@ from onnx import helper
 
 from alphabc._version import __version__
 from alphabc.core.grid import MIN_POINTS
-from alphabc.core.kinds import HUMPS, NAMES
+from alphabc.core.kinds import HUMPS, NAMES, POINTING_UP
 from alphabc.core.numerics.resampling import sample
 from alphabc.neural.folder import ModelFolder
 from alphabc.neural.standard import features, parts, zoom
@@ -75,6 +75,7 @@ class _OptionalInputs:
         self._every, self._which = every, kind * len(HUMPS) + humps
         self.may_zoom = self._chosen([each.may_zoom for each in every])
         self.spares_main_band = self._chosen([each.spares_main_band for each in every])
+        self.detects_polarity = self._chosen([each.kind not in POINTING_UP for each in every])
 
     def _input(self, name: str, default: float) -> Array:
         declared, number = optional(name, default, DESCRIPTIONS[name])
@@ -140,7 +141,11 @@ def build(model: ModelFolder) -> onnx.ModelProto:
         most = (CHUNK_POINTS // points).clip(1, CHUNK_ROWS)
         seen = np.minimum(points, parts.LONGEST_VIEW)
         view = OneView(
-            model, spline.Basis.of(seen), optional_inputs.context(seen), optional_inputs.spares_main_band
+            model,
+            spline.Basis.of(seen),
+            optional_inputs.context(seen),
+            optional_inputs.spares_main_band,
+            optional_inputs.detects_polarity,
         )
         outputs = in_chunks(y, most, lambda chunk: _corrected(view, optional_inputs.may_zoom, chunk))
         graph = whole.closed(

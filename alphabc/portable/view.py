@@ -65,6 +65,7 @@ class OneView:
     basis: spline.Basis  # at the points that are seen
     context: Array  # (CONTEXT, 1, 1)
     spares_main_band: Array
+    detects_polarity: Array  # false for a kind whose peaks always point up
 
     @property
     def points(self) -> Array:
@@ -98,9 +99,10 @@ class OneView:
     def _first_pass(self, bins: Bins) -> tuple[Sketch, Array, Array, Array]:
         """The sketch to go on with, the rows of both signs, those with an alternative baseline, and its curve."""
         fast = bins.mean - spline.at_bins(bins.mean.astype(float) @ features.stiff_fit(np.eye(BINS)))
-        signs = skew_signs(fast)
+        signs = np.where(self.detects_polarity, skew_signs(fast), 1.0)
         first = self._draft(bins, fast, signs)
         undecided = first.as_draft().upright < np.where(signs[:, 0] > 0, *Networks.certain)
+        undecided = undecided & self.detects_polarity
         has_alternative, alternative, *fields = for_rows(
             undecided,
             lambda rows: self._other_way(bins.pick(rows), fast[rows], first.pick(rows)),
@@ -108,7 +110,7 @@ class OneView:
         )
         both: Array = np.zeros_like(undecided)
         if self.model.architecture.detects_both_signs:
-            both = Sketch(*fields).as_draft().both_signs
+            both = Sketch(*fields).as_draft().both_signs & self.detects_polarity
             fields = for_rows(
                 both, lambda rows: self._draft(bins.pick(rows), fast[rows], signs[rows], True), fields
             )

@@ -17,7 +17,8 @@ Y = np.linspace(0, 1, 50) ** 2
         ({"y": 3.0}, "single number"),
         ({"y": Y[:15]}, "at least 16"),
         ({"y": [[1, 2], [3]]}, "equal length"),
-        ({"y": ["a"] * 20}, "must hold numbers"),
+        ({"y": np.array(["a"] * 20)}, "must hold numbers"),
+        ({"y": ["a"] * 20}, "pass the traces from alphabc.read"),
         ({"y": Y * 1j}, "complex"),
         ({"x": np.arange(49)}, "50 points"),
         ({"x": np.ones(50)}, "all values of x"),
@@ -103,7 +104,7 @@ def test_correcting_never_imports_torch(python):
 
 def test_a_kind_that_the_method_cannot_use_is_warned_of(known):
     with pytest.warns(alphabc.AlphaBCWarning, match="asls makes no use of the kind"):
-        alphabc.correct(known.y, method="asls", kind="raman")
+        alphabc.correct(known.y, method="asls", kind="nmr")
 
 
 @pytest.mark.parametrize("x", [np.arange(50.0)[::-1], np.random.default_rng(0).integers(0, 30, 50) / 2])
