@@ -208,9 +208,9 @@ class _Planner:
                 above[limit] = y[max(point - half, 0) : point + half + 1].mean() - level - noise
                 ground[limit] = level
         regions = self._joined([region for region, _ in peaks], ground)
-        for left, right in pairwise(regions):
-            if left.end == right.start:
-                _trim_beside_hump(left, right, above)
+        for before, after in pairwise(regions):
+            if before.end == after.start:
+                _trim_beside_hump(before, after, above)
         group: list[Region] = []
         is_down: list[bool] = []  # at the group's two ends
         for left, right in pairwise([None, *regions, None]):
