@@ -66,9 +66,7 @@ def _agreements(content: bytes, model: folder.ModelFolder) -> Iterator[bool]:
         if StandardModel(model).abilities.humps:
             feed |= {"humps": np.array(HUMPS.index(humps), np.int64), "span": np.array(np.ptp(x))}
         baseline, uncertainty, polarity, partial = session.run(None, feed)
-        ours = correct_array(
-            y, x, -1, Settings(model=model, kind=kind, humps=humps, x_label="cm-1", kind_sets_polarity=False)
-        )
+        ours = correct_array(y, x, -1, Settings(model=model, kind=kind, humps=humps, x_label="cm-1"))
         agree = _is_close(baseline, ours.baseline, ours.corrected)
         agree &= _is_close(uncertainty, ours.uncertainty, ours.uncertainty)
         agree &= POLARITY_NAMES[polarity] == ours.polarity
