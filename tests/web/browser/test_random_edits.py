@@ -1,6 +1,6 @@
 """After any sequence of edits, the saved recipe, run by the command, gives the numbers that the page shows and saves.
 
-PAGE_SEEDS=20 tries more sequences, and PAGE_STEPS=60 longer ones.
+PAGE_SEEDS=20 tries more sequences, and PAGE_ROUNDS=3 longer ones.
 """
 
 import json
@@ -39,7 +39,8 @@ pytestmark = pytest.mark.slow
 FILES = ("runs.csv", "one.csv", "notes.txt")
 #: As one table names them.
 TRACES = ("runs: a", "runs: b", "runs: c", "one")
-STEPS = int(os.environ.get("PAGE_STEPS", "16"))
+#: How often each thing is done in a sequence.
+ROUNDS = int(os.environ.get("PAGE_ROUNDS", "1"))
 
 
 def write_files():
@@ -198,12 +199,12 @@ def test_the_saved_recipe_gives_the_pages_numbers_after_every_edit(page, cli, se
     user = User(page, seed)
     deeds = sorted(name for name in vars(User) if name.startswith("do_"))
     recipes = [check(page, cli)]
-    for deed in user.random.choices(deeds, k=STEPS):
+    for deed in user.random.sample(deeds * ROUNDS, len(deeds) * ROUNDS):
         print(deed)  # shown if the test fails
         getattr(user, deed)()
         recipes.append(check(page, cli))
     assert (
-        len({json.dumps(recipe) for recipe in recipes}) > STEPS / 4
+        len({json.dumps(recipe) for recipe in recipes}) > len(recipes) / 3
     )  # an undo or a selection makes no new one
     assert any(recipe.get("exceptions") for recipe in recipes)
 

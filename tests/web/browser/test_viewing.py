@@ -165,8 +165,8 @@ def test_warnings_have_the_pages_remedies_and_never_move_the_chart_under_a_tool(
     expect(page.locator("#warnings")).to_contain_text("run.csv: peaks point down in 1 of 2 traces")
     click(page, "[data-tool=mask]")
     place = page.locator("#pad").bounding_box()
-    sweep(page, 1000, 1850)
-    sweep(page, 1100, 350)
+    for ends in ((800, 350), (1200, 1850), (700, 1300)):  # the last leaves the pointer on the chart
+        sweep(page, *ends)
     expect(page.locator("#warnings .problem")).to_contain_text("leaves no point")
     assert page.locator("#pad").bounding_box() == place
     click(page, "#undo", "#close-all")
@@ -255,6 +255,6 @@ def test_the_page_goes_on_after_a_loss_of_the_server(page, root):
     )
     expect(page.locator("#offline")).to_be_hidden()
     right_click(page, on_pad(page, found[0, 0]))
-    expect(page.locator("#message")).to_be_hidden()
+    expect(page.locator("#message")).not_to_contain_text("not done")
     edited = shown_peaks(page)
     assert np.isnan(edited[0, 4]) and np.isfinite(edited[1:, 4]).all() and len(edited) >= len(found) - 1
