@@ -9,7 +9,7 @@ from fastapi import APIRouter, Response
 from alphabc.batch.recipe import Recipe
 from alphabc.errors import AlphaBCError, ReadError
 from alphabc.web import schemas
-from alphabc.web.answers import BINARY, attachment
+from alphabc.web.answers import BINARY, answer, attachment
 from alphabc.web.inputs import reading_of
 from alphabc.web.workspace import Current
 
@@ -45,8 +45,8 @@ def _as_request(stored: Recipe) -> schemas.Recipe:
     )
 
 
-@router.post("/read")
-def read_recipe(file: schemas.File, workspace: Current) -> schemas.ReadRecipe:
+@router.post("/read", response_model=schemas.ReadRecipe)
+def read_recipe(file: schemas.File, workspace: Current) -> Response:
     """A recipe as settings. Its model is sought by name among this server's, never in the folder that it names."""
     stored = Recipe.parse(file.content, file.name)
     try:
@@ -62,4 +62,6 @@ def read_recipe(file: schemas.File, workspace: Current) -> schemas.ReadRecipe:
     cautions = [f"{file.name}: {text}" for text in stored.warnings()]
     if stored.exceptions:
         cautions.append(f"{file.name}: has exceptions for single files or traces, which these settings lack")
-    return schemas.ReadRecipe(**dict(asked), cautions=cautions)
+    content = asked.model_dump()
+    content["settings"]["blank"] = settings.blank and settings.blank.plain()  # as /api/blank gives it
+    return answer({**content, "cautions": cautions})
