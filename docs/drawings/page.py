@@ -63,7 +63,7 @@ def draw() -> None:
 
             click(page, "[name=series]", "[data-view=trace]", "#teach", "#save")
             click(page, "#traces .member >> nth=4", "[data-tool=anchors]")
-            for across, down in ((0.31, 0.385), (0.69, 0.695)):
+            for across, down in ((0.31, 0.325), (0.69, 0.695)):
                 click_chart(page, across, down)
             save(page, "page-teaching.png")
         finally:
