@@ -26,11 +26,6 @@ def _group(rng: Rng) -> Floats:
         signal = signal + log_uniform(rng, 0.03, 0.8) * bands(
             _CANVAS, place.clip(0.3, 0.7), wide, np.ones(1), 0
         )
-    if chance(rng, 0.2):  # a low shelf that runs out to one end of the window
-        reach = (np.ptp(centres) + 2 * width) * rng.uniform(0.5, 1)
-        place = np.clip([centres.min() - reach * rng.uniform(0.4, 0.8)], 0.2, None)
-        shelf = bands(_CANVAS, place, np.array([reach]), np.ones(1), 0)
-        signal = signal + log_uniform(rng, 0.04, 0.3) * signal.max() * shelf
     if chance(rng, 0.35):  # the long side of a metal's line or of a melting peak
         share = rng.uniform(0.2, 1)
         signal = (1 - share) * signal + share * tailing(signal, width * log_uniform(rng, 0.3, 2.5))

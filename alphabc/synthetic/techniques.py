@@ -148,14 +148,11 @@ def unresolved(rng: Rng, t: Floats) -> Scene:
 def few_points(rng: Rng, t: Floats) -> Scene:
     """A few dozen points from a plate reader or a filter wheel: one to three peaks on a simple curve."""
     count = log_count(rng, 1, 3)
-    width = log_uniform(rng, 1.5 / len(t), 0.2 / count**0.6)
-    widths = width * np.exp(rng.normal(0, 0.2, count))
+    widths = log_uniform(rng, 1.5 / len(t), 0.22 / count**0.6) * np.exp(rng.normal(0, 0.2, count))
     signal = bands(t, rng.uniform(0.12, 0.88, count), widths, heights(rng, count, 0.6), rng.random() ** 3)
-    # Under wide peaks, a hump is likelier their own feet.
-    kinds = (shapes.gentle, shapes.gentle, shapes.swell) if width * count < 0.14 else (shapes.gentle,)
-    curve = shapes.blend(rng, t, kinds, most=1)
+    curve = shapes.blend(rng, t, (shapes.gentle, shapes.gentle, shapes.swell, shapes.glow), most=1)
     curve = curve[:: int(either_sign(rng))]
-    return Scene(tallest_is_one(signal), log_uniform(rng, 0.15, 4) * curve, log_uniform(rng, 1e-3, 0.07), 0.1)
+    return Scene(tallest_is_one(signal), log_uniform(rng, 0.05, 4) * curve, log_uniform(rng, 1e-3, 0.07), 0.1)
 
 
 def short_scan(rng: Rng, t: Floats) -> Scene:
