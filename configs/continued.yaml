@@ -1,4 +1,4 @@
-# Goes after standard.yaml, to go on from the standard-3 weights in the package.
+# Goes after standard.yaml, and makes the shipped weights from standard-3: about half an hour on one core.
 start_from: standard-3
 output: models/continued
 run_dir: runs/continued

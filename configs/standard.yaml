@@ -1,4 +1,4 @@
-# The standard model from scratch: about 50 minutes on one core. More steps give a better model.
+# The standard model from random weights: about four hours on one core. If it is stopped, run it again to resume.
 seed_everything: 0
 output: models/standard
 run_dir: runs/standard
@@ -13,5 +13,5 @@ model:
     workers: 0
     bfloat16: true  # slower than float32 on a processor that lacks it
 trainer:
-  max_steps: 16000
+  max_steps: 100000
   val_check_interval: 2000

@@ -8,7 +8,7 @@ from alphabc.neural import folder
 #: How the fingerprint of each release's models starts. New weights need a new version, and so a new line.
 WEIGHTS = {
     "0.1.0": {"standard": "0b8372869c52", "paper": "16d8ad5bf621"},
-    "0.2.0": {"standard": "0b8372869c52", "paper": "16d8ad5bf621"},
+    "0.2.0": {"standard": "b0492a34f539", "paper": "16d8ad5bf621"},
 }
 
 
