@@ -35,7 +35,7 @@ EXAMPLES, EXAMPLE_VALUES = 128, 2**21
 VOTERS = 14
 #: A component is followed if it is over this many times the model's own scatter about a linear map. In smaller ones
 #: its changes of mind would pass for baseline, and spoil a calibration.
-OVER_SCATTER = 5
+OVER_SCATTER = 10
 #: That limit is kept between these shares of what is at stake: the signal, or so many times the model's uncertainty
 #: if that is less. A scatter can be small by chance, and a large component must never be left out.
 OF_STAKE, UNCERTAINTIES = (0.03, 0.25), 1.5
