@@ -19,12 +19,13 @@ CODE = "read_differently"
 #: Traces are compared at this many points, so that noise is small.
 POINTS = 64
 #: Of a longer trace only about so many points are read, which keeps this quick beside the fit.
-READ_POINTS = 2048
+READ_POINTS = 1024
 LEAST_COMPARED, MOST_COMPARED, MOST_VALUES = 4, 64, 2**20
 #: What the traces share has a component for each so many of them, and at most so many.
 TRACES_A_COMPONENT, MOST_COMPONENTS = 4, 6
 #: The correction may magnify the differences between traces so many times, and add this share of the signal.
 MAGNIFIED, TOLERATED = 2, 0.1
+_LINES = orthonormal(np.linspace(-1, 1, POINTS) ** np.arange(2)[:, None])
 
 
 def compared(count: int, points: int) -> Ints:
@@ -36,7 +37,8 @@ def compared(count: int, points: int) -> Ints:
 def _coarse(rows: Floats) -> Floats:
     """For rows in the order of x."""
     rows = np.array(rows[:, :: 1 + (rows.shape[1] - 1) // READ_POINTS], float)
-    bridge(rows, np.isfinite(rows))
+    if not np.isfinite(rows.sum()):
+        bridge(rows, np.isfinite(rows))
     return shrink(rows, POINTS)
 
 
@@ -45,8 +47,7 @@ def _read_differently(baselines: Floats, signals: Floats, numbers: Ints, total: 
     if len(numbers) < LEAST_COMPARED or not (unit := np.median(lengths(signals))):
         return []
     y, signals = (baselines + signals) / unit, signals / unit
-    line = orthonormal(np.linspace(-1, 1, POINTS) ** np.arange(2)[:, None])
-    y -= times(inner(y, line), line)
+    y -= times(inner(y, _LINES), _LINES)
     count = min(len(y) // TRACES_A_COMPONENT, MOST_COMPONENTS)
     scores = np.linalg.eigh(inner(y, y))[1][:, -count:].T
     # What of each does not follow from the shared components. The baselines' is the difference of the two.

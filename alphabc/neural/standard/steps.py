@@ -66,7 +66,8 @@ def _size(y: Floats, before: int, after: int, reach: int) -> Floats:
 
 def sieve(change: Floats) -> tuple[Ints, Ints]:
     """Rows and places, less `MARGIN`, of the differences between points that are worth a look."""
-    sharp = np.abs(change[:, MARGIN:-MARGIN] - change[:, MARGIN - 2 : -MARGIN - 2])
+    sharp = change[:, MARGIN:-MARGIN] - change[:, MARGIN - 2 : -MARGIN - 2]
+    np.abs(sharp, out=sharp)
     sampled = np.sort(sharp[:, :: at_least(1, sharp.shape[1] // 128)], axis=1)
     sieved = np.flatnonzero(sharp > SIEVE * sampled[:, sampled.shape[1] // 2, None])
     return np.divmod(sieved, sharp.shape[1])
