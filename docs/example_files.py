@@ -84,7 +84,7 @@ def powder(number):
     bands = rng.uniform(0.7, 1.3) * sum(area * band(shift, at, 6) for at, area in areas.items())
     glow = 600 + rng.uniform(1500, 4000) * np.exp((200 - shift) / rng.uniform(900, 1500))
     if number == 4:
-        bands = bands / 6 + 2_000_000 * band(shift, 900, 160)
+        bands = bands / 6 + 1_200_000 * band(shift, 900, 160)
     if number == 9:
         glow = 70_000 * np.exp((200 - shift) / 700)
     counts = np.minimum(rng.poisson(bands + glow), 32_767)
