@@ -39,7 +39,8 @@ if TYPE_CHECKING:
 # ONNX Runtime starts its telemetry when it is imported, before any call could turn it off. Every
 # process that runs AlphaBC, a worker too, passes through here first.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-sys.meta_path.append(MovedModules())
+# First, or the usual finder would load a second copy of a module from within a moved package.
+sys.meta_path.insert(0, MovedModules())
 
 __all__ = [
     "AlphaBCError",

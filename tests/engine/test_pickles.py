@@ -10,6 +10,7 @@ import pickle
 import pickletools
 import re
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from sklearn.base import clone
 
 import alphabc
 from alphabc.engine import pickles
+from alphabc.legacy.moved import MOVED
 from alphabc.sklearn import BaselineCorrector
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -76,3 +78,8 @@ def test_public_classes_are_found_where_the_first_release_pickled_them():
     for module, names in homes.items():
         for name in names.split():
             assert pickle.loads(f"calphabc.{module}\n{name}\n.".encode()) is getattr(alphabc, name)
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_a_moved_module_is_the_same_under_its_old_name(old, new):
+    assert import_module(old) is import_module(new)

@@ -65,7 +65,9 @@ def test_a_short_scan_of_sparse_counts_has_a_baseline_above_zero():
     for rng in map(np.random.default_rng, SEEDS):
         y = rng.poisson(0.4 + 12 * gauss(t, 0.75, 0.02)) * (np.abs(t - 0.5) < 0.45)
         levels.append(alphabc.correct(y, kind="diffraction").baseline[30:150].mean())
-    assert 0.2 < np.median(levels) < 0.5  # the mean is 0.4; the manual states that the model falls short of it
+    assert (
+        0.2 < np.median(levels) < 0.5
+    )  # the mean is 0.4; the manual states that the model falls short of it
     assert min(levels) > 0.05
 
 
