@@ -189,7 +189,7 @@ def series_hint(traces: list[Trace], settings: Settings, front_end: FrontEnd) ->
     if not chosen:
         return None
     try:
-        found = diagnose(correct_traces(chosen, settings)) if chosen else ()
+        found = diagnose(correct_traces(chosen, settings))
     except InputError:  # it is reported where they are corrected
         return None
     # Their names and numbers would mean nothing to the caller.
