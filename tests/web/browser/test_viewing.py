@@ -201,7 +201,8 @@ def test_long_names_stay_apart(page, make_known):
     expect(page.locator("#name")).to_have_text(names[0])
 
 
-def test_each_file_keeps_the_way_that_it_is_read(page, make_known):
+def test_each_file_keeps_the_way_that_it_is_read(page, make_known, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     x, y, _ = make_known()
     either_way = np.random.default_rng(0).normal(size=(40, 24)).round(3)
     texts = {
